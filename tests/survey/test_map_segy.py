@@ -47,7 +47,7 @@ def test_traces_keep_their_order_and_every_header(make_survey, target, by, worke
 def test_the_pipeline_sees_whole_gathers_of_a_file_sorted_otherwise(
     make_survey, target, monkeypatch
 ):
-    monkeypatch.setattr("seisflow.io._segy_scan._CHUNK_BYTES", 240 * 5)
+    monkeypatch.setattr("seisflow.io._segy._scan._CHUNK_BYTES", 240 * 5)
     seen = []
     source = make_survey(order=by_crossline, offsets=(100, 200))
     run = map_segy(lambda g: seen.append(g.samples[:, :2].tolist()) or g, source, target, workers=1)

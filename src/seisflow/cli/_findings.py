@@ -9,10 +9,10 @@ import numpy as np
 import seisflow as sf
 from seisflow.cli._horizon_findings import examine_horizons
 from seisflow.errors import AmbiguityError, SeisflowError
-from seisflow.io._columns import Column, Table
-from seisflow.io._las_file import parse_las
-from seisflow.io._las_header import is_las
-from seisflow.io._table import parse_table
+from seisflow.io._las._file import parse_las
+from seisflow.io._las._header import is_las
+from seisflow.io._tables._columns import Column, Table
+from seisflow.io._tables._reader import parse_table
 from seisflow.io._text import Text, is_text, read_text
 from seisflow.records import Log, Role, Well
 from seisflow.units import Floats, Quantity

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from seisflow.errors import SeisflowError, SeisflowWarning
-from seisflow.io._horizon_contents import Surface
-from seisflow.io._read_horizon import horizon_format, parse_surfaces
+from seisflow.io._horizons._contents import Surface
+from seisflow.io._horizons._reader import horizon_format, parse_surfaces
 from seisflow.io._text import Text
 from seisflow.units import Floats
 

@@ -1,25 +1,25 @@
 """Reading and writing well logs, seismic data, tables and horizons."""
 
-from seisflow.io._checkshots import read_checkshots
-from seisflow.io._log_tables import read_logs
-from seisflow.io._pandas import from_pandas, to_pandas
-from seisflow.io._picks import Picks, read_picks
-from seisflow.io._read_horizon import HorizonFormat, read_horizon, read_horizons
-from seisflow.io._read_las import read_las
+from seisflow.io._frames._pandas import from_pandas, to_pandas
+from seisflow.io._frames._xarray import from_xarray, to_xarray
+from seisflow.io._horizons._reader import HorizonFormat, read_horizon, read_horizons
+from seisflow.io._horizons._writer import write_horizon
+from seisflow.io._las._reader import read_las
+from seisflow.io._las._writer import write_las
 from seisflow.io._seg2 import read_seg2
-from seisflow.io._segy_inspection import SegyInfo, VaryingBytes, inspect_segy
-from seisflow.io._segy_options import SegyOptions
-from seisflow.io._segy_reader import HeaderField, read_segy
-from seisflow.io._segy_volume import read_volume
-from seisflow.io._segy_writer import write_segy
-from seisflow.io._surveys import read_deviation
-from seisflow.io._table import TableFormat, read_table
+from seisflow.io._segy._inspection import SegyInfo, VaryingBytes, inspect_segy
+from seisflow.io._segy._options import SegyOptions
+from seisflow.io._segy._reader import HeaderField, read_segy
+from seisflow.io._segy._volume import read_volume
+from seisflow.io._segy._writer import write_segy
+from seisflow.io._tables._reader import TableFormat, read_table
+from seisflow.io._tables._writer import write_table
 from seisflow.io._three_component import read_three_component, split_components
-from seisflow.io._tops import read_tops
-from seisflow.io._write_horizon import write_horizon
-from seisflow.io._write_las import write_las
-from seisflow.io._write_table import write_table
-from seisflow.io._xarray import from_xarray, to_xarray
+from seisflow.io._wells._checkshots import read_checkshots
+from seisflow.io._wells._logs import read_logs
+from seisflow.io._wells._picks import Picks, read_picks
+from seisflow.io._wells._surveys import read_deviation
+from seisflow.io._wells._tops import read_tops
 
 __all__ = [
     "HeaderField",

@@ -8,9 +8,9 @@ import numpy as np
 
 from seisflow.errors import AmbiguityError, InputError
 from seisflow.errors._checks import check_choice
-from seisflow.io._segy_headers import HeaderChoices
-from seisflow.io._segy_options import SegyOptions
-from seisflow.io._segy_reader import read_segy
+from seisflow.io._segy._headers import HeaderChoices
+from seisflow.io._segy._options import SegyOptions
+from seisflow.io._segy._reader import read_segy
 from seisflow.records import Gather, ThreeComponent
 from seisflow.units import convert
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
-from seisflow.io._segy_file import Meaning, Rows, SegyFile
-from seisflow.io._segy_headers import HeaderChoices
-from seisflow.io._segy_options import SegyOptions
-from seisflow.io._segy_scan import expand_runs, first_look, scan
+from seisflow.io._segy._file import Meaning, Rows, SegyFile
+from seisflow.io._segy._headers import HeaderChoices
+from seisflow.io._segy._options import SegyOptions
+from seisflow.io._segy._scan import expand_runs, first_look, scan
 from seisflow.units import Floats
 
 __all__: list[str] = []

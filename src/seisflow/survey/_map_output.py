@@ -9,9 +9,9 @@ import pint
 
 from seisflow.errors import InputError
 from seisflow.flow import Branches
-from seisflow.io._segy_numbers import Bytes
-from seisflow.io._segy_placement import unit_text
-from seisflow.io._segy_volume import bin_traces, locate_bins, on_grid
+from seisflow.io._segy._numbers import Bytes
+from seisflow.io._segy._placement import unit_text
+from seisflow.io._segy._volume import bin_traces, locate_bins, on_grid
 from seisflow.records import Estimate, Horizon, Record, Traces
 from seisflow.records._domains import domain_kind
 from seisflow.survey._groups import Groups, Source

@@ -14,8 +14,8 @@ from seisflow.errors import FileError, InputError, SeisflowError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
 from seisflow.flow import Pipeline, step
-from seisflow.io._segy_headers import HeaderChoices
-from seisflow.io._segy_options import SegyOptions
+from seisflow.io._segy._headers import HeaderChoices
+from seisflow.io._segy._options import SegyOptions
 from seisflow.records import FrozenMap, Horizon, Record
 from seisflow.survey._fingerprint import fingerprint
 from seisflow.survey._groups import (

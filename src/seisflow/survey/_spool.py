@@ -17,8 +17,8 @@ import attrs
 import numpy as np
 
 from seisflow.errors import FileError
-from seisflow.io._segy_file import Rows
-from seisflow.io._segy_numbers import Bytes
+from seisflow.io._segy._file import Rows
+from seisflow.io._segy._numbers import Bytes
 
 __all__: list[str] = []
 

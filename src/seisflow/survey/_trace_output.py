@@ -11,15 +11,15 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.io import _segy_standard as standard
 from seisflow.io._atomic import atomic_write
-from seisflow.io._segy_fields import Slot, short
-from seisflow.io._segy_headers import HeaderMap, slot_statement
-from seisflow.io._segy_numbers import Bytes, encode
-from seisflow.io._segy_placement import DELAY, magnitude, pack, place, unit_text
-from seisflow.io._segy_scan import all_words
-from seisflow.io._segy_standard import HEADER_SIZE, TRACE_WORDS
-from seisflow.io._segy_writer import WrittenAxis, check_samples, file_head
+from seisflow.io._segy import _standard as standard
+from seisflow.io._segy._fields import Slot, short
+from seisflow.io._segy._headers import HeaderMap, slot_statement
+from seisflow.io._segy._numbers import Bytes, encode
+from seisflow.io._segy._placement import DELAY, magnitude, pack, place, unit_text
+from seisflow.io._segy._scan import all_words
+from seisflow.io._segy._standard import HEADER_SIZE, TRACE_WORDS
+from seisflow.io._segy._writer import WrittenAxis, check_samples, file_head
 from seisflow.records import Gather, Volume
 from seisflow.survey._groups import Groups, Source
 from seisflow.survey._spool import Spool

@@ -12,8 +12,8 @@ from returns.pipeline import is_successful
 
 from seisflow.errors import InputError, SeisflowError
 from seisflow.flow import Pipeline
-from seisflow.io._segy_file import Rows
-from seisflow.io._segy_numbers import Bytes
+from seisflow.io._segy._file import Rows
+from seisflow.io._segy._numbers import Bytes
 from seisflow.records import Gather, Record
 from seisflow.survey._groups import Source, describe_key
 

@@ -157,7 +157,7 @@ def test_inspection_shows_where_the_depths_are(make_segy):
 
 
 def test_inspection_misses_no_extreme_when_it_reads_in_chunks(make_segy, monkeypatch):
-    monkeypatch.setattr("seisflow.io._segy_scan._CHUNK_BYTES", 240 * 7)
+    monkeypatch.setattr("seisflow.io._segy._scan._CHUNK_BYTES", 240 * 7)
     offsets, kinds = np.zeros(50, int), np.ones(50, int)
     offsets[[13, 43]], kinds[[21, 22]] = (-5, 9), (2, 12)
     info = sf.io.inspect_segy(

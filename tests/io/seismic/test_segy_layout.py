@@ -189,7 +189,7 @@ def test_absurd_sizes_are_refused_before_any_allocation(make_segy, monkeypatch):
 
 
 def test_a_large_file_is_read_in_blocks(make_segy, monkeypatch):
-    monkeypatch.setattr("seisflow.io._segy_file._BLOCK_BYTES", 600)
+    monkeypatch.setattr("seisflow.io._segy._file._BLOCK_BYTES", 600)
     samples = np.arange(22.0).reshape(11, 2)
     gather = sf.io.read_segy(make_segy(samples, trace={21: ("i", range(11))}))
     assert gather == sf.Gather(samples, dt="2 ms", headers={"cdp": range(11)})

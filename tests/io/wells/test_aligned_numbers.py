@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seisflow.io._aligned_numbers import aligned_numbers
+from seisflow.io._las._aligned_numbers import aligned_numbers
 
 
 def by_float(lines):

@@ -1,0 +1,1 @@
+"""Horizons, as columns, grids and card images."""

@@ -1,0 +1,140 @@
+"""Telling the data of a table from the titles above and the footers below."""
+
+import re
+from collections import Counter
+
+from seisflow.errors import FileError
+from seisflow.errors._warnings import warn
+from seisflow.io._numbers import is_null, is_number
+from seisflow.io._tables._columns import check_width
+from seisflow.io._tables._heading import Heading, find_heading, is_usual_heading
+from seisflow.io._tables._rows import BLANKS, Row, filled_width, join_names
+
+__all__: list[str] = []
+
+_BEGINS_LIKE_A_NUMBER = re.compile(r"[-+]?[.,]?\d")
+_SUMMARY = re.compile(r"(totals?|sum|mean|average):?", re.IGNORECASE)
+_SAMPLE = 200
+_MOST_TITLES = 30
+
+
+def locate_data(source: str, rows: list[Row], separator: str) -> tuple[list[Row], Heading | None]:
+    """Find the rows of data, damaged ones included, and their heading if they have one."""
+    plain = [row for row in rows if not row.is_comment]
+    check_width(source, max((len(row.cells) for row in plain), default=0))
+    body = plain[_after_titles(plain) :]
+    if body and _SUMMARY.fullmatch(body[-1].cells[0]):
+        body = body[:-1]
+    if separator == BLANKS and len(_widths(body)) > 1:
+        body = join_names(body)
+    numeric = numeric_positions(body)
+    first = next((n for n, row in enumerate(body) if _is_data(row, numeric)), None)
+    if first is None:
+        raise FileError(f"{source} holds no rows of numbers, so it is not a table of data.")
+    last = next(n for n in reversed(range(len(body))) if _is_data(body[n], numeric))
+    above = [row for row in rows if row.line < body[first].line]
+    data = body[first : last + 1]
+    heading = find_heading(above, usual_width(data), separator)
+    if heading is None and separator == BLANKS and len(numeric) < usual_width(data):
+        # Every name may have the same number of words, which only the heading gives away.
+        joined = join_names(data)
+        heading = find_heading(above, usual_width(joined), separator)
+        if heading or len(numeric) == 1:
+            data = joined
+    width = usual_width(data)
+    if heading is not None:
+        data = _under_heading(body[:first], data, above, heading)
+    elif first and len(body[first - 1].cells) == width and _has_number(body[first - 1]):
+        title = body[first - 1]
+        warn(f"{source}, line {title.line}: {title.text.strip()!r:.60} was taken for a title.")
+    return data + _damaged_end(data[-1], body[last + 1 :], numeric[0], width), heading
+
+
+def usual_width(rows: list[Row]) -> int:
+    """Give the number of cells that most rows have."""
+    widths = Counter(len(row.cells) for row in _sample(rows))
+    width = max(widths, key=lambda count: (widths[count], count))
+    # A separator at the end of every line does not make another column.
+    if any(filled_width(row.cells) >= width for row in rows):
+        return width
+    return max(filled_width(row.cells) for row in rows)
+
+
+def numeric_positions(rows: list[Row]) -> list[int]:
+    """List the columns in which numbers are usual."""
+    votes = Counter[int]()
+    sample = list(filter(_has_number, _sample(rows)))
+    width = usual_width(sample) if sample else 0
+    for row in sample:
+        for position, cell in enumerate(row.cells[:width]):
+            if not is_null(cell):
+                votes[position] += 2 if is_number(cell) else -1
+    return [position for position, vote in sorted(votes.items()) if vote > 0]
+
+
+def _widths(rows: list[Row]) -> set[int]:
+    """List the widths of the rows that have numbers."""
+    widths = set()
+    for row in rows:
+        if len(row.cells) not in widths and _has_number(row):
+            widths.add(len(row.cells))
+    return widths
+
+
+def _sample(rows: list[Row]) -> list[Row]:
+    return rows[:: len(rows) // _SAMPLE + 1]
+
+
+def _after_titles(rows: list[Row]) -> int:
+    """Skip to a customary heading near the top, since a title like "KB, 25" can pass for data."""
+    top = rows[:_SAMPLE]
+    numbered = [position for position, row in enumerate(top) if _has_number(row)]
+    start = 0
+    for position, row in enumerate(top[: max(numbered, default=0)]):
+        if row.text.strip() == "END HEADER":
+            return position + 1
+        if all(is_number(cell) or not cell for cell in row.cells):
+            break
+        # Such a word further down is a name, or the heading repeated.
+        if not start and position < _MOST_TITLES and is_usual_heading(row):
+            start = position + 1
+    return start
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _is_data(row: Row, numeric: list[int]) -> bool:
+    cells = [row.cells[position] for position in numeric if position < len(row.cells)]
+    filled = [cell for cell in cells if not is_null(cell)]
+    numbers = sum(bool(_BEGINS_LIKE_A_NUMBER.match(cell)) for cell in filled)
+    lone = len(row.cells) == 1 < len(numeric)
+    return not lone and any(map(is_number, filled)) and 2 * numbers > len(filled)
+
+
+def _under_heading(
+    early: list[Row], data: list[Row], above: list[Row], heading: Heading
+) -> list[Row]:
+    """Add the damaged rows between heading and data, and drop the heading where it recurs."""
+    damaged = [
+        row
+        for row in early
+        if row.line > heading.last_line
+        and (_has_number(row) or len(row.cells) == len(heading.names))
+    ]
+    titles = [row for row in above if row.line <= heading.last_line][-2:]
+    repeats = [row.cells for row in titles if not _has_number(row)]
+    return [row for row in damaged + data if row.cells not in repeats]
+
+
+def _damaged_end(last: Row, rest: list[Row], position: int, width: int) -> list[Row]:
+    """Tell broken last rows, which must be reported, from footers."""
+    damaged = []
+    for row in rest:
+        cut_short = position < len(row.cells) and _BEGINS_LIKE_A_NUMBER.match(row.cells[position])
+        # As in a last top whose depth is blank, or "eroded".
+        named = position > 0 and len(row.cells) == width <= 2 * sum(map(bool, row.cells))
+        if cut_short or (named and row.line == last.line + 1):
+            damaged.append(last := row)
+    return damaged

@@ -1,0 +1,177 @@
+"""The one reader of text tables, under checkshots, tops, surveys, picks, logs and horizons."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisflow.errors import FileError
+from seisflow.errors._checks import check_choice
+from seisflow.io._numbers import DecimalMark, decimal_marks, is_number
+from seisflow.io._tables._body import locate_data, numeric_positions, usual_width
+from seisflow.io._tables._columns import Column, Table, distinct_names
+from seisflow.io._tables._rows import BLANKS, Row, filled_width, split_rows, strip_units
+from seisflow.io._text import MAX_TEXT_BYTES, FilePath, Text, read_text
+from seisflow.records import FrozenMap
+from seisflow.units import Quantity
+from seisflow.units._spellings import from_spelling
+
+__all__ = ["TableFormat", "read_table"]
+
+_GUARDED_FORMULA = re.compile(r"'+[-+=@]")
+
+
+class TableFormat(TypedDict, total=False):
+    """Keywords that every reader of tables takes. Each overrides what is detected.
+
+    Attributes
+    ----------
+    separator
+        One character; a space stands for any run of blanks.
+    decimal
+        ``"."`` or ``","``.
+    encoding
+        A codec name, such as ``"cp1250"``.
+    nulls
+        The values that mean "missing". Given these, no others are assumed.
+    max_bytes
+        The largest file to read, 512 MiB by default.
+    """
+
+    separator: str | None
+    decimal: DecimalMark | None
+    encoding: str | None
+    nulls: Sequence[float] | None
+    max_bytes: int
+
+
+def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
+    """Read any text table, such as one from `write_table`, as columns by name.
+
+    A column of numbers is a quantity, dimensionless if its heading gives no unit, and a column of
+    words is an array of strings. Numbers in a unit that is not known stay a bare array, under
+    their whole heading. Columns without a heading are named ``"column 1"`` and so on.
+
+    Parameters
+    ----------
+    path
+        The file, with any separator, decimal mark, encoding, titles and comments.
+    **layout
+        See `TableFormat`.
+    """
+    table = load_table(path, **layout)
+    names: list[str] = []
+    columns: list[Quantity | NDArray[Any]] = []
+    for column in table.columns:
+        name, unit = table.label(column), from_spelling(column.unit, of=column.name).value_or(None)
+        if column.is_numeric and unit is not None:
+            columns.append(Quantity(table.numbers(column), unit))
+        else:
+            columns.append(table.numbers(column) if column.is_numeric else table.text(column))
+            name = f"{name} ({column.unit})" if column.unit else name
+        names.append(name)
+    return FrozenMap(zip(distinct_names(names), columns, strict=True), "column")
+
+
+def load_table(path: FilePath, **layout: Unpack[TableFormat]) -> Table:
+    """Read a file as a table whose columns are still to be interpreted."""
+    return parse_table(load_text(path, layout), layout)
+
+
+def load_text(path: FilePath, layout: TableFormat) -> Text:
+    """Decode a file as a table's format says."""
+    if unknown := layout.keys() - TableFormat.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    limit = layout.get("max_bytes", MAX_TEXT_BYTES)
+    return read_text(path, encoding=layout.get("encoding"), max_bytes=limit)
+
+
+def parse_table(text: Text, layout: TableFormat) -> Table:
+    """Find the data, the heading and the notes among the lines of a file."""
+    check_choice(layout.get("decimal"), (None, ".", ","), "decimal")
+    rows, separator = split_rows(text, layout.get("separator"))
+    rows, typed_units = strip_units(rows)
+    body, heading = locate_data(text.source, rows, separator)
+    used = {row.line for row in body}
+    notes = tuple(row.text.strip() for row in rows if row.line not in used)
+    width = len(heading.names) if heading else usual_width(body)
+    names, units = (heading.names, heading.units) if heading else ([""] * width, [""] * width)
+    units = [typed_units.get(position, unit) for position, unit in enumerate(units)]
+    if period := _side_by_side(names):
+        body, names, units = _stacked(body, period), names[:period], units[:period]
+    cells = _rectangle(text.source, body, len(names), ragged=separator != BLANKS)
+    nulls = layout.get("nulls")
+    columns = tuple(
+        Column(
+            name=_unguarded(name),
+            unit=unit,
+            cells=[_unguarded(cell) for cell in column] if "'" in "".join(column) else column,
+            decimal=layout.get("decimal") or mark,
+            nulls=tuple(nulls or ()),
+            other_nulls=nulls is None,
+        )
+        for name, unit, column, mark in zip(names, units, cells, _marks(cells), strict=True)
+        if name or any(column)
+    )
+    lines = np.array([row.line for row in body], dtype=np.intp)
+    return Table(source=text.source, columns=columns, lines=lines, notes=notes, separator=separator)
+
+
+def _side_by_side(names: list[str]) -> int | None:
+    """Give the number of columns in a record, if each line holds several records."""
+    period = len(set(names))
+    repeats = len(names) // period
+    return period if period > 1 and repeats > 1 and names == names[:period] * repeats else None
+
+
+def _stacked(rows: list[Row], period: int) -> list[Row]:
+    return [
+        row._replace(cells=row.cells[start : start + period])
+        for row in rows
+        for start in range(0, filled_width(row.cells), period)
+    ]
+
+
+def _rectangle(source: str, rows: list[Row], width: int, *, ragged: bool) -> list[Sequence[str]]:
+    """Turn rows into columns, refusing a row whose cells cannot be told apart."""
+    # Some programs leave off blank cells at the end of a row; then a last column is mostly blank
+    # or is text, such as remarks. A missing number could have been any of the row's.
+    numeric = numeric_positions(rows) if ragged else [width - 1]
+    needed = min(width, 1 + max(numeric, default=0))
+    cells = []
+    for row in rows:
+        if len(row.cells) < needed or any(row.cells[width:]):
+            count = len(row.cells) if len(row.cells) < width else filled_width(row.cells)
+            raise FileError(
+                f"{source}, line {row.line}: {row.text.strip()!r:.80} has {count} values where "
+                f"the table has {width} columns. Correct that line, or name the separator=."
+            )
+        cells.append(row.cells if len(row.cells) == width else (row.cells + [""] * width)[:width])
+    return list(zip(*cells, strict=True))
+
+
+def _marks(columns: list[Sequence[str]]) -> list[DecimalMark | None]:
+    """Decide each column's decimal mark from its own cells, or else from the whole table's."""
+    commas = ["," in "".join(cells) and any(map(_has_comma, cells)) for cells in columns]
+    if not any(commas):
+        return ["."] * len(columns)
+    proven = [decimal_marks(set(cells)) for cells in columns]
+    everywhere: set[DecimalMark] = set().union(*proven)
+    marks: list[DecimalMark | None] = []
+    for cells, own, has_comma in zip(columns, proven, commas, strict=True):
+        found = own or everywhere
+        # Among 0.9 and 1.1, the cell 1,031 is a slip of the finger as likely as a thousand.
+        slip = own == {"."} and has_comma and not any("," in c and "." in c for c in cells)
+        marks.append(min(found) if len(found) == 1 and not slip else None)
+    return marks
+
+
+def _has_comma(cell: str) -> bool:
+    return "," in cell and is_number(cell)
+
+
+def _unguarded(cell: str) -> str:
+    """Remove the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    return cell[1:] if _GUARDED_FORMULA.match(cell) else cell

@@ -1,0 +1,1 @@
+"""Tables of well data: logs, tops, surveys, checkshots and picks."""

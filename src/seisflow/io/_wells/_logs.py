@@ -1,0 +1,88 @@
+"""Logs in a plain table."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Unpack
+
+import attrs
+
+from seisflow.errors import AmbiguityError
+from seisflow.io._tables._columns import Column, Table
+from seisflow.io._tables._logs import build_logs, stated_units
+from seisflow.io._tables._meanings import (
+    DEPTH_BELOW_DATUM,
+    MEASURED_DEPTH,
+    VERTICAL_DEPTH,
+    column_unit,
+    find_column,
+    missing_column,
+    one_well,
+    well_column,
+)
+from seisflow.io._tables._reader import TableFormat, load_table
+from seisflow.io._text import FilePath
+from seisflow.records import Well
+from seisflow.units import LENGTH, TIME, UnitLike
+from seisflow.units._spellings import from_spelling
+
+__all__ = ["read_logs"]
+
+
+def read_logs(
+    path: FilePath,
+    *,
+    units: Mapping[str, UnitLike] | None = None,
+    index: str | int | None = None,
+    well: str | None = None,
+    **layout: Unpack[TableFormat],
+) -> Well:
+    """Read logs from CSV or any other text table, with a column for each curve.
+
+    Units come from the headings, as in ``DT (us/ft)`` or ``DT.US/F``, or from the row below them.
+    A curve without one is bare numbers, which a calculation that needs a unit refuses.
+
+    Parameters
+    ----------
+    path
+        The file.
+    units
+        Units by heading, for columns whose own is missing or wrong, the index included.
+    index
+        The column of depths or times: a heading, or a position counted from 1.
+    well
+        Which well to read from a table of several.
+    **layout
+        See `TableFormat`.
+    """
+    table = one_well(load_table(path, **layout), well)
+    names = well_column(table)
+    name = str(table.text(names)[0]) if names else well or ""
+    columns = tuple(_unit_after_dot(column) for column in table.columns if column is not names)
+    table = attrs.evolve(table, columns=columns)
+    given = stated_units(table, units)
+    axis = _index_column(table) if index is None else table.column(index)
+    unit = given.get(axis) or column_unit(table, axis, LENGTH) or column_unit(table, axis, TIME)
+    if unit is None:
+        raise AmbiguityError(
+            f"{table.source} gives no known unit for its index. "
+            f"Say which, as in units={{{table.label(axis)!r}: 'm'}}."
+        )
+    logs, text_logs = build_logs(table, axis, unit, given)
+    return Well(name or Path(path).stem, logs=logs, text_logs=text_logs)
+
+
+def _index_column(table: Table) -> Column:
+    for patterns in (MEASURED_DEPTH, DEPTH_BELOW_DATUM, VERTICAL_DEPTH, [r"^(time|twt)\b"]):
+        if found := find_column(table, patterns):
+            return found
+    if not any(column.name for column in table.columns) or table.columns[0].unit:
+        return table.columns[0]
+    raise missing_column(table, "the depths", "index")
+
+
+def _unit_after_dot(column: Column) -> Column:
+    found = re.fullmatch(r"(\w+)\.(\S+)", column.name)
+    if column.unit or found is None or from_spelling(found[2]).value_or(None) is None:
+        return column
+    return attrs.evolve(column, name=found[1], unit=found[2])

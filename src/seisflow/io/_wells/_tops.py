@@ -1,0 +1,125 @@
+"""Formation tops."""
+
+from typing import Unpack
+
+import numpy as np
+
+from seisflow.errors import FileError
+from seisflow.errors._warnings import warn
+from seisflow.io._tables._columns import Column, Table, distinct_names
+from seisflow.io._tables._meanings import (
+    DEPTH_BELOW_DATUM,
+    MEASURED_DEPTH,
+    VERTICAL_DEPTH,
+    column_unit,
+    find_column,
+    missing_column,
+    numeric_columns,
+    required_unit,
+)
+from seisflow.io._tables._reader import TableFormat
+from seisflow.io._text import FilePath
+from seisflow.io._wells._opening import open_well_table
+from seisflow.records import FrozenMap
+from seisflow.units import LENGTH, TIME, Quantity, UnitLike, as_unit
+from seisflow.units._spellings import from_spelling
+
+__all__ = ["read_tops"]
+
+TOPS_SECTIONS = "TOPS?"
+_NAME = (
+    r"^(topn|(top|formation|surface|marker|horizon|pick|zone|unit|strat\w*) name)$",
+    r"^(formation|fm|surface|marker|horizon|pick|zone|strat\w*|lithostrat\w*)s?\b",
+    r"^(name|tops?|unit)$",
+)
+
+
+def read_tops(
+    path: FilePath,
+    *,
+    depth_unit: UnitLike | None = None,
+    name_column: str | int | None = None,
+    depth_column: str | int | None = None,
+    well: str | None = None,
+    **layout: Unpack[TableFormat],
+) -> FrozenMap[Quantity]:
+    """Read formation tops, as depths by name, ready for `Well.with_tops`.
+
+    Measured depth is preferred where there are several depths. A name that occurs twice becomes
+    ``name:1`` and ``name:2``; a top without a depth is left out with a warning.
+
+    Parameters
+    ----------
+    path
+        A text table, or a LAS 3.0 file with a section of tops.
+    depth_unit
+        Needed where the file does not say, since depths alone cannot tell metres from feet.
+    name_column, depth_column
+        A heading, or a position counted from 1, where the choice is unsure or wrong.
+    well
+        Which well to read from a table of several.
+    **layout
+        See `TableFormat`.
+    """
+    table = open_well_table(path, layout, well, TOPS_SECTIONS)
+    return tops_from_table(table, depth_unit, name_column, depth_column)
+
+
+def tops_from_table(
+    table: Table,
+    unit: UnitLike | None = None,
+    name_column: str | int | None = None,
+    depth_column: str | int | None = None,
+    *,
+    fallback_unit: UnitLike | None = None,
+) -> FrozenMap[Quantity]:
+    """Pair the names in a table with their depths."""
+    depth = _depth_column(table) if depth_column is None else table.column(depth_column)
+    names = _names(table, depth) if name_column is None else _text(table, table.column(name_column))
+    # The tops of a well whose logs are in time are times.
+    if unit is None and from_spelling(depth.unit).value_or("") in ("s", "ms"):
+        unit = column_unit(table, depth, TIME)
+    elif (unit := column_unit(table, depth, LENGTH, unit) or fallback_unit) is None:
+        unit = required_unit(table, depth, LENGTH, None, "depth_unit")
+    assert unit is not None
+    values = table.numbers(depth)
+    picks = list(zip(names, values.tolist(), strict=True))
+    if picks and not any(name and np.isfinite(at) for name, at in picks):
+        raise FileError(f"{table.source} has no row with both a name and a depth.")
+    if lost := [name or f"{at:g}" for name, at in picks if not (name and np.isfinite(at))]:
+        warn(f"{table.source}: left out for want of a name or depth: {', '.join(lost[:20])}.")
+    kept = list(dict.fromkeys((name, at) for name, at in picks if name and np.isfinite(at)))
+    labels, length = distinct_names(name for name, _ in kept), as_unit(unit)
+    return FrozenMap(zip(labels, (Quantity(at, length) for _, at in kept), strict=True), "top")
+
+
+def _depth_column(table: Table) -> Column:
+    if found := find_column(table, (r"^topt\b", r"\btop (md|depth)\b", *MEASURED_DEPTH, r"^top\b")):
+        return found
+    if found := find_column(table, (*DEPTH_BELOW_DATUM, *VERTICAL_DEPTH)):
+        warn(
+            f"{table.source} has no measured depths, so the tops are {found.name}, as written. "
+            "Convert them before adding them to logs in measured depth."
+        )
+        return found
+    numeric = numeric_columns(table)
+    if len(numeric) != 1:
+        raise missing_column(table, "the depths", "depth_column")
+    return numeric[0]
+
+
+def _names(table: Table, depth: Column) -> list[str]:
+    texts = [column for column in table.columns if not column.is_numeric]
+    for pattern in _NAME:
+        found = find_column(table, [pattern], numeric=False)
+        if found is not None and found is not depth and (found in texts or not texts):
+            return _text(table, found)
+    # A column that never changes names the well or the interpreter.
+    varying = [column for column in texts if len(set(column.cells)) > 1] or texts
+    if len(varying) == 1:
+        return _text(table, varying[0])
+    raise missing_column(table, "the names", "name_column")
+
+
+def _text(table: Table, column: Column) -> list[str]:
+    return [str(name) for name in table.text(column)]
