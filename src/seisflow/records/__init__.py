@@ -5,6 +5,7 @@ from seisflow.records._deviation import Deviation, WellPath
 from seisflow.records._domains import Domain
 from seisflow.records._estimate import Estimate, Interval
 from seisflow.records._file_header import FileHeader
+from seisflow.records._flags import Flag, Flagged, flags_of
 from seisflow.records._frozen import FrozenMap, Record
 from seisflow.records._gather import Gather, ThreeComponent
 from seisflow.records._grid import Grid
@@ -28,6 +29,8 @@ __all__ = [
     "Domain",
     "Estimate",
     "FileHeader",
+    "Flag",
+    "Flagged",
     "FrozenMap",
     "Gather",
     "Grid",
@@ -48,5 +51,6 @@ __all__ = [
     "Well",
     "WellPath",
     "as_velocity",
+    "flags_of",
     "pointwise",
 ]

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
+from seisflow.records._flags import Flag, as_flags
 from seisflow.records._frozen import Record, describe
 from seisflow.units import (
     FRACTION,
@@ -45,7 +46,8 @@ class Estimate(Record):
     degrees_of_freedom
         Of the error, where it was itself estimated from few data.
     flags
-        Reasons to distrust the value, in plain words. Empty when there are none.
+        Reasons to distrust the value, in plain words, each with a `Flag.code`. Empty when
+        there are none.
 
     Examples
     --------
@@ -56,7 +58,7 @@ class Estimate(Record):
     value: Quantity = attrs.field(converter=_quantity)
     error: Quantity = attrs.field(converter=_quantity)
     degrees_of_freedom: float = attrs.field(default=math.inf, kw_only=True)
-    flags: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    flags: tuple[Flag, ...] = attrs.field(default=(), kw_only=True, converter=as_flags)
 
     def __attrs_post_init__(self) -> None:
         error = self._error_in(self.value.units)
