@@ -4,7 +4,7 @@ import pytest
 import seisflow as sf
 from seisflow.errors import DomainError, InputError, UnitError
 from seisflow.records import as_velocity
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import same_layout
 from seisflow.testing import assert_close
 
 Q, nan = sf.Quantity, np.nan

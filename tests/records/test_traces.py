@@ -4,7 +4,7 @@ import pytest
 import seisflow as sf
 from seisflow.errors import DomainError, InputError, NotFoundError, UnitError
 from seisflow.records._frozen import adopt
-from seisflow.records._grid import same_grid
+from seisflow.records._pairing import same_grid
 from seisflow.testing import assert_close
 
 Q = sf.Quantity

@@ -6,7 +6,7 @@ from scipy.signal import butter, freqs
 import seisflow as sf
 from seisflow import signal
 from seisflow.errors import InputError
-from seisflow.signal._filters import trapezoid_response
+from seisflow.signal._fourier import trapezoid_response
 
 SPIKE = sf.Gather(np.eye(1, 2000, 1000), dt="2 ms", start="-2 s")
 FREQUENCIES = np.fft.rfftfreq(2000, 0.002)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import seisflow as sf
 from seisflow import signal
 from seisflow.errors import InputError
-from seisflow.signal._median import median_across
+from seisflow.signal._running import median_across
 
 
 def filtered(samples, traces, **headers):

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from seisflow.signal._silence import muted, muted_ends
+from seisflow.signal._signals import muted, muted_ends
 
 
 @pytest.mark.parametrize(("mark", "pattern"), [(muted_ends, "^0+|0+$"), (muted, "^0+|0+$|000+")])

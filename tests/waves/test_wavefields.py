@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from seisflow.waves._wavefields import polarisation
+from seisflow.waves._two_point import polarisation
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import seisflow as sf
 from seisflow import Quantity
 from seisflow.errors import AmbiguityError, DataWarning, InputError
 from seisflow.welltie import trace_along_well
-from seisflow.welltie._along_well import _spacing, _trace_positions, trace_to_tie
+from seisflow.welltie._along_well import trace_positions, trace_spacing, trace_to_tie
 
 GRID = sf.Grid.regular((12, 30), spacing="25 m", azimuth="20 deg", easting="5 km", northing="9 km")
 EAST, NORTH = np.moveaxis(GRID.metres(), -1, 0)
@@ -149,13 +149,13 @@ def test_lines_are_told_from_swaths_and_their_spacing_is_the_usual_step():
         ([0, 10, 20, 0, 10, 20], False, 10),
     ]:
         line = line_of(np.ones((len(east), 2)), east)
-        places, found = _trace_positions(line)
-        assert (found, _spacing(line, places)) == (is_line, spacing)
+        places, found = trace_positions(line)
+        assert (found, trace_spacing(line, places)) == (is_line, spacing)
     for shape, is_line, spacing in [((2, 3), False, 30), ((1, 3), True, 10)]:
         grid = sf.Grid.regular(shape, spacing=("30 m", "10 m"), azimuth="20 deg")
         volume = sf.Volume(np.ones((*shape, 2)), dt="4 ms", grid=grid)
-        places, found = _trace_positions(volume)
-        assert (found, _spacing(volume, places)) == (is_line, pytest.approx(spacing))
+        places, found = trace_positions(volume)
+        assert (found, trace_spacing(volume, places)) == (is_line, pytest.approx(spacing))
 
 
 def stacked(samples, **headers):

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, signal, stats
 
 from seisflow.errors import InputError
+from seisflow.signal._correlation import correlation
 from seisflow.welltie._matching import (
     _TAPER_BIAS,
     _autocorrelation,
@@ -15,7 +16,6 @@ from seisflow.welltie._matching import (
     _standard_errors,
     best_match,
     chance,
-    correlation,
 )
 
 CYCLES = np.fft.rfftfreq(256)

@@ -4,7 +4,12 @@ import difflib
 import numbers
 from collections.abc import Iterable
 
+import numpy as np
+from numpy.typing import NDArray
+
+from seisflow.errors import ValidityWarning
 from seisflow.errors._exceptions import InputError, NotFoundError
+from seisflow.errors._warnings import warn
 
 __all__: list[str] = []
 
@@ -36,3 +41,10 @@ def not_found(what: str, name: object, available: Iterable[str]) -> NotFoundErro
     close = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     hint = f" Did you mean {by_lower_case[close[0]]!r}?" if close else ""
     return NotFoundError(f"There is no {what} {name!r}.{hint} Available: {', '.join(names)}.")
+
+
+def warn_outside(outside: NDArray[np.bool_] | np.bool_, problem: str, advice: str) -> None:
+    """Warn once, with a count, if some samples lie outside a model's range."""
+    if count := np.count_nonzero(outside):
+        where = f" in {count} of {outside.size} samples" if outside.size > 1 else ""
+        warn(f"{problem}{where}. {advice}", ValidityWarning)

@@ -7,8 +7,8 @@ from scipy import fft, special
 from seisflow.errors import InputError
 from seisflow.fractures._splitting import LEAST_DELAY
 from seisflow.records import Estimate, Gather, Record, ThreeComponent
-from seisflow.records._log import rows_between
-from seisflow.records._traces import same_sampling
+from seisflow.records._domains import rows_between
+from seisflow.records._pairing import same_sampling
 from seisflow.signal import lag
 from seisflow.signal._fourier import padded_size
 from seisflow.signal._rotation import turned

@@ -15,7 +15,7 @@ from seisflow.fractures._harmonics import (
     as_rows,
     doubts,
 )
-from seisflow.prestack._binning import Indices
+from seisflow.prestack._geometry import Indices
 from seisflow.records import Estimate, Record
 from seisflow.records._frozen import describe
 from seisflow.units import (

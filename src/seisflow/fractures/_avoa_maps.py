@@ -17,8 +17,7 @@ from seisflow.fractures._avoa import (
     usable_angles,
 )
 from seisflow.fractures._avoa_solver import FarAngle, Solved, solve
-from seisflow.prestack._binning import stations
-from seisflow.prestack._geometry import header, require_header
+from seisflow.prestack._geometry import header, require_header, stations
 from seisflow.prestack._supergathers import supergathers, taken
 from seisflow.records import Estimate, Gather, Grid, Horizon
 from seisflow.signal._signals import check_record

@@ -12,8 +12,7 @@ from seisflow.fractures._harmonics import (
     rounding_floor,
 )
 from seisflow.fractures._shared_errors import design_effect
-from seisflow.prestack._binning import Indices
-from seisflow.prestack._stacking import sector_numbers
+from seisflow.prestack._geometry import Indices, sector_numbers
 from seisflow.signal._least_squares import solve_least_squares
 from seisflow.units import (
     Floats,

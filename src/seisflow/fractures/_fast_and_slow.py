@@ -8,8 +8,8 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.fractures._splitting import Splitting, splitting, trace_azimuths
 from seisflow.records import Estimate, Record, ThreeComponent
+from seisflow.signal._fourier import shift_samples
 from seisflow.signal._rotation import turned
-from seisflow.signal._shift import shift_samples
 from seisflow.signal._signals import Samples, refilled
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import (

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.prestack._supergathers import widest_gap
 from seisflow.records import Estimate
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, UnitLike, to_si
 
 __all__ = ["mean_direction"]

@@ -4,12 +4,11 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Estimate, Material, Record
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.rock import Cracks, Fractures, crack_density
-from seisflow.rock._arguments import only_solids, warn_outside
-from seisflow.rock._cracks import Conversion
+from seisflow.rock._arguments import Conversion, only_solids
 from seisflow.units import (
     FRACTION,
     LENGTH,

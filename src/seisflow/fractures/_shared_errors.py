@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisflow.prestack._binning import Indices
+from seisflow.prestack._geometry import Indices
 from seisflow.signal import LinearFit
 from seisflow.units import Floats
 

@@ -8,7 +8,7 @@ from seisflow.errors._warnings import warn
 from seisflow.fractures._splitting_fit import Fit, fit_splitting
 from seisflow.fractures._unsplitting import Horizontals
 from seisflow.records import Estimate, Record, ThreeComponent
-from seisflow.records._log import rows_between
+from seisflow.records._domains import rows_between
 from seisflow.units import (
     ANGLE,
     FRACTION,

@@ -11,7 +11,7 @@ from seisflow.errors import AmbiguityError, InputError
 from seisflow.fractures._avoa import AvoaFit, fit_avoa
 from seisflow.fractures._avoa_maps import check_fit
 from seisflow.records import Estimate, StiffnessTensor
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.signal._signals import check_record
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, from_si, to_si, to_si_scalar
 from seisflow.waves import anisotropic_zoeppritz

@@ -1,6 +1,6 @@
 """Peaks, troughs and zero crossings of plain traces, and snapping a horizon to them."""
 
-from typing import Literal, TypeAlias, get_args
+from typing import TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.horizons._placement import result_grid, sample_positions, surface_at
+from seisflow.horizons._placement import Event, result_grid, sample_positions, surface_at
 from seisflow.records import Horizon, Traces
 from seisflow.records._domains import domain_kind
 from seisflow.signal._signals import Samples, interval_of
@@ -18,7 +18,6 @@ from seisflow.units import Floats, QuantityLike, to_si_scalar
 
 __all__ = ["snap"]
 
-Event: TypeAlias = Literal["peak", "trough", "rising_zero", "falling_zero"]
 Rows: TypeAlias = NDArray[np.intp]
 
 _FINE = np.linspace(-1, 1, 17)

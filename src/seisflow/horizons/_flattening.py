@@ -6,7 +6,7 @@ from seisflow.errors import InputError
 from seisflow.horizons._amplitudes import check_within
 from seisflow.horizons._placement import sample_positions
 from seisflow.records import AnyTraces, Horizon, Traces
-from seisflow.signal._shift import shift_samples
+from seisflow.signal._fourier import shift_samples
 from seisflow.signal._signals import refilled
 from seisflow.units import Floats, QuantityLike
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from seisflow.horizons._events import Event, Rows, cut_out, nearest_event
+from seisflow.horizons._events import Rows, cut_out, nearest_event
+from seisflow.horizons._placement import Event
 from seisflow.signal._signals import Samples
 from seisflow.signal._sinc import REACH, interpolate_samples, parabola_vertex
 from seisflow.units import Floats

@@ -1,15 +1,18 @@
 """Where a horizon lies among the samples of a volume or a 2-D line."""
 
+from typing import Literal, TypeAlias
+
 import numpy as np
 
 from seisflow.errors import DomainError, InputError
 from seisflow.records import Domain, Grid, Horizon, Traces, Volume
 from seisflow.records._domains import domain_kind, same_domain
-from seisflow.records._grid import same_grid
+from seisflow.records._pairing import same_grid
 from seisflow.signal._signals import check_record, interval_of
 from seisflow.units import Floats, Quantity, QuantityLike, from_si, to_si, to_si_scalar
 
 __all__: list[str] = []
+Event: TypeAlias = Literal["peak", "trough", "rising_zero", "falling_zero"]
 
 
 def surface_domain(horizon: Horizon, name: str) -> Domain:

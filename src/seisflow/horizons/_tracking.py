@@ -8,10 +8,10 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
-from seisflow.horizons._events import Event, Rows, nearest_event
+from seisflow.horizons._events import Rows, nearest_event
 from seisflow.horizons._growth import Rules, grow
 from seisflow.horizons._picks import Pick, locate_picks
-from seisflow.horizons._placement import grid_of, surface_at
+from seisflow.horizons._placement import Event, grid_of, surface_at
 from seisflow.records import Horizon, Record, Traces
 from seisflow.records._domains import domain_kind
 from seisflow.signal._fourier import dominant_frequency

@@ -25,6 +25,7 @@ from seisflow.units import (
     to_si_scalar,
 )
 from seisflow.units._boundary import drop_unphysical
+from seisflow.waves._two_point import garotta_vpvs
 
 __all__ = [
     "IntervalVpVs",
@@ -163,11 +164,6 @@ def smallest_isochron(
     wanted = to_si(relative_error, FRACTION.positive, "relative_error")
     ratio = to_si(vpvs, _VPVS, "vpvs")
     return from_si(_error_times_isochron(ratio, isochron_error) / wanted / ratio, TIME, "ms")
-
-
-def garotta_vpvs(pp_isochron: Floats, ps_isochron: Floats) -> Floats:
-    """Give Vp/Vs from plain isochrons in one unit; NaN where the PP one is not positive."""
-    return np.asarray(2 * ps_isochron / np.where(pp_isochron > 0, pp_isochron, np.nan) - 1)
 
 
 def _error_times_isochron(vpvs: Floats, isochron_error: QuantityLike) -> Floats:

@@ -10,11 +10,12 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.inversion._between_wells import Framework
 from seisflow.inversion._joint import JointInversion
-from seisflow.inversion._low_frequency import LOW_BAND, filtered_log, spread_logs
+from seisflow.inversion._low_frequency import filtered_log, spread_logs
 from seisflow.inversion._model_based import model_based
 from seisflow.inversion._operator import Pulse
 from seisflow.inversion._result import Inversion, match
 from seisflow.inversion._wells import (
+    LOW_BAND,
     ControlWell,
     Property,
     bin_of,
@@ -24,7 +25,7 @@ from seisflow.inversion._wells import (
     wells_with,
 )
 from seisflow.records import AnyTraces, Estimate, Gather, Horizon, Log, Record, Traces, Wavelet
-from seisflow.signal._filters import trapezoid_corners
+from seisflow.signal._fourier import trapezoid_corners
 from seisflow.signal._signals import bridged, check_record
 from seisflow.units import Floats, QuantityLike, RatioLike, from_si, to_si
 

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Log, Traces, Volume
+from seisflow.records import AnyTraces, Log, Traces, Volume
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
-from seisflow.records._grid import same_grid
-from seisflow.records._traces import AnyTraces, same_sampling
+from seisflow.records._pairing import same_grid, same_sampling
 from seisflow.signal._signals import Samples, bridged
 from seisflow.units import Floats, Kind, Quantity, QuantityLike, as_quantity
 from seisflow.units._boundary import drop_unphysical

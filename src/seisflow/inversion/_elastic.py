@@ -9,14 +9,14 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._checks import check_choice
 from seisflow.inversion._background import Background, like
-from seisflow.inversion._low_frequency import LOW_BAND, filtered_log
+from seisflow.inversion._low_frequency import filtered_log
 from seisflow.inversion._model_based import model_based
 from seisflow.inversion._registration import Registration, to_pp_time, wavelet_to_pp_time
 from seisflow.inversion._result import Inversion
-from seisflow.inversion._wells import ControlWell, Property, log_beside, wells_with
+from seisflow.inversion._wells import LOW_BAND, ControlWell, Property, log_beside, wells_with
 from seisflow.records import AnyTraces, Record, Traces, Wavelet
-from seisflow.records._pointwise import same_layout
-from seisflow.signal._filters import trapezoid_corners
+from seisflow.records._pairing import same_layout
+from seisflow.signal._fourier import trapezoid_corners
 from seisflow.signal._signals import check_record
 from seisflow.synthetics._primaries import one_row, polarity
 from seisflow.units import (
@@ -33,8 +33,8 @@ from seisflow.units import (
     as_quantity,
     to_si,
 )
-from seisflow.waves._interfaces import INCIDENCE
-from seisflow.waves._linear import Mode, impedance_weights
+from seisflow.waves._interfaces import INCIDENCE, Mode
+from seisflow.waves._linear import impedance_weights
 
 __all__ = ["AngleStack", "ElasticModel", "log_covariance", "shear_impedance"]
 

@@ -15,7 +15,7 @@ from seisflow.inversion._model_based import BLOCK, check_amplitude, worth_invert
 from seisflow.inversion._operator import Pulse, on_layers
 from seisflow.inversion._posterior import Modes, modes_of, prior_for, read_damping
 from seisflow.records import AnyTraces, Record
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import same_layout
 from seisflow.signal._signals import Samples, bridged, check_record
 from seisflow.units import DENSITY, IMPEDANCE, RATIO, Floats, RatioLike, to_si
 

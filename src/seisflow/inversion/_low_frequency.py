@@ -8,16 +8,20 @@ from numpy.typing import NDArray
 from seisflow.inversion._background import like
 from seisflow.inversion._between_wells import Framework
 from seisflow.inversion._model_based import BLOCK
-from seisflow.inversion._wells import ControlWell, Property, kind_of, log_beside, wells_with
+from seisflow.inversion._wells import (
+    LOW_BAND,
+    ControlWell,
+    Property,
+    kind_of,
+    log_beside,
+    wells_with,
+)
 from seisflow.records import AnyTraces, Horizon, Traces
-from seisflow.signal._filters import trapezoid_corners, trapezoid_response
-from seisflow.signal._fourier import apply_zero_phase
+from seisflow.signal._fourier import apply_zero_phase, trapezoid_corners, trapezoid_response
 from seisflow.signal._signals import bridged, check_record
 from seisflow.units import Floats, QuantityLike
 
 __all__ = ["low_frequency_model"]
-
-LOW_BAND = ("0 Hz", "0 Hz", "10 Hz", "15 Hz")
 
 
 def low_frequency_model(

@@ -5,6 +5,7 @@ import math
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
@@ -25,7 +26,6 @@ from seisflow.units import (
     RatioLike,
     to_si_scalar,
 )
-from seisflow.welltie._matching import Mask
 
 __all__ = ["forward", "model_based"]
 
@@ -148,7 +148,7 @@ def model_based(
     )
 
 
-def worth_inverting(seismic: Traces, model: Background) -> Mask:
+def worth_inverting(seismic: Traces, model: Background) -> NDArray[np.bool_]:
     """Tell the live traces. Silence counts too, if it is all that a uniform earth would give."""
     live = seismic.live.ravel()
     if live.any() or "dead" in seismic.headers:
@@ -192,7 +192,9 @@ class _Problem:
         np.multiply(modes.spread(damping, variance), out[0], out=out[1])
         return damping
 
-    def _needs_own_solution(self, layers: Floats, start: Floats, known: Mask) -> Mask:
+    def _needs_own_solution(
+        self, layers: Floats, start: Floats, known: NDArray[np.bool_]
+    ) -> NDArray[np.bool_]:
         special = ~known.all(axis=1) | self.blocky
         if self.limits is not None:
             least, most = self.limits.room(start) + start

@@ -12,7 +12,7 @@ from scipy import fft
 from seisflow.errors import InputError
 from seisflow.records import Wavelet
 from seisflow.signal._convolution import pulse_and_origin
-from seisflow.signal._sinc import REACH, _table
+from seisflow.signal._sinc import REACH, sinc_table
 from seisflow.units import Floats
 
 _NEGLIGIBLE = 1e-5
@@ -37,7 +37,7 @@ class Pulse:
             raise InputError("The wavelet or its scale is zero. Use the wavelet of a well tie.")
         padded = np.pad(scale * samples, 2 * REACH)
         # One row of the sinc table does this without loading a compiled kernel.
-        half_way = _table()[len(_table()) // 2]
+        half_way = sinc_table()[len(sinc_table()) // 2]
         between = np.convolve(padded, half_way)[REACH : REACH + padded.size - 1]
         loud = np.flatnonzero(np.abs(between) > _NEGLIGIBLE * np.abs(between).max())
         values = tuple(between[loud[0] : loud[-1] + 1].tolist())

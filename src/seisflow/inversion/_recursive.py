@@ -8,7 +8,7 @@ from seisflow.inversion._low_frequency import filtered, filtered_log
 from seisflow.inversion._model_based import worth_inverting
 from seisflow.inversion._wells import ControlWell, Property, bin_of, kind_of, log_beside
 from seisflow.records import AnyTraces, Traces
-from seisflow.signal._filters import trapezoid_corners
+from seisflow.signal._fourier import trapezoid_corners
 from seisflow.signal._signals import Samples, check_record, zeroed
 from seisflow.units import IMPEDANCE, Floats, Quantity, QuantityLike, as_quantity
 

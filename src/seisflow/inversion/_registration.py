@@ -9,7 +9,6 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError
 from seisflow.horizons._placement import sample_positions
-from seisflow.horizons._vpvs import garotta_vpvs
 from seisflow.inversion._background import like
 from seisflow.inversion._between_wells import Framework, through_knots, whole
 from seisflow.inversion._low_frequency import filtered
@@ -18,8 +17,7 @@ from seisflow.inversion._wells import ControlWell, places_of, wells_with
 from seisflow.records import AnyTraces, Horizon, Record, Traces, Volume, Wavelet
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
-from seisflow.records._grid import same_grid
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import same_grid, same_layout
 from seisflow.signal import resample
 from seisflow.signal._signals import check_record
 from seisflow.signal._sinc import interpolate_samples
@@ -34,6 +32,7 @@ from seisflow.units import (
     to_si,
     to_si_scalar,
 )
+from seisflow.waves._two_point import garotta_vpvs
 
 __all__ = [
     "Registration",

@@ -17,7 +17,7 @@ from seisflow.inversion._registration import (
 )
 from seisflow.records import AnyTraces, Traces
 from seisflow.signal._fourier import apply_response
-from seisflow.signal._resampling import resample_samples
+from seisflow.signal._sinc import resample_samples
 from seisflow.signal._warping import alignment_errors, smooth_warp
 from seisflow.units import (
     TIME,

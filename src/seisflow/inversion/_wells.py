@@ -12,7 +12,7 @@ from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import grid_of
 from seisflow.inversion._background import Background
-from seisflow.records import Gather, Log, Record, Traces, Volume
+from seisflow.records import Gather, Log, Record, Traces, Volume, as_velocity
 from seisflow.records._domains import domain_kind, same_domain
 from seisflow.signal._signals import check_record
 from seisflow.units import (
@@ -20,6 +20,7 @@ from seisflow.units import (
     IMPEDANCE,
     LENGTH,
     TIME,
+    VELOCITY,
     Floats,
     Kind,
     Quantity,
@@ -29,14 +30,18 @@ from seisflow.units import (
     to_si_scalar,
 )
 from seisflow.welltie import Tie
-from seisflow.welltie._along_well import _hole_positions, _spacing, _trace_positions
-from seisflow.welltie._along_well import _is_mapped as _has_coordinates
+from seisflow.welltie._along_well import (
+    has_coordinates,
+    hole_positions,
+    trace_positions,
+    trace_spacing,
+)
 from seisflow.welltie._reflectivity import column
-from seisflow.welltie._sonic import velocity
 
 __all__ = ["ControlWell", "control_well"]
 
 Property: TypeAlias = Literal["p_impedance", "s_impedance", "density"]
+LOW_BAND = ("0 Hz", "0 Hz", "10 Hz", "15 Hz")
 
 
 def _length(value: Quantity | str | None) -> Quantity | None:
@@ -116,7 +121,8 @@ def control_well(
         "density": ("RHOB", density, DENSITY),
     }
     if well.find("s_sonic").value_or(None) is not None:
-        vs = np.interp(depth, to_si(well.index, LENGTH), velocity(well, "s_sonic"))
+        logged = to_si(as_velocity(well.curve("s_sonic")), VELOCITY.positive, "s_sonic")
+        vs = np.interp(depth, to_si(well.index, LENGTH), logged)
         logs["s_impedance"] = "IS", density * vs, IMPEDANCE
     in_time = {
         role: tie.in_time(tie.impedance.with_values(from_si(values, kind), name=name)).trim()
@@ -125,7 +131,7 @@ def control_well(
     }
     control = ControlWell(name=well.name, inline=inline, crossline=crossline).replace(**in_time)
     if well.easting is not None and well.northing is not None:
-        path = _hole_positions(tie.trace, well, tie.time_depth)[tie.scored]
+        path = hole_positions(tie.trace, well, tie.time_depth)[tie.scored]
         east, north = from_si(path[len(path) // 2], LENGTH)
         control = control.replace(easting=east, northing=north)
     return control if ps is None else control.replace(ps_time=_ps_against_pp(tie, ps))
@@ -172,7 +178,7 @@ def places_of(seismic: Traces) -> Floats:
     """Give each trace's map position or, without one, its row and column."""
     if _is_mapped(seismic):
         assert isinstance(seismic, Gather | Volume)
-        return _trace_positions(seismic)[0]
+        return trace_positions(seismic)[0]
     if isinstance(seismic, Gather) and {"inline", "crossline"} <= seismic.headers.keys():
         return np.stack([_line_numbers(seismic, name) for name in ("inline", "crossline")], -1)
     shape = seismic.samples.shape[:-1]
@@ -198,9 +204,9 @@ def bin_of(seismic: Traces, well: ControlWell) -> int:
             "coordinates. Give it inline= and crossline=."
         )
     assert isinstance(seismic, Gather | Volume)
-    places, line = _trace_positions(seismic)
+    places, line = trace_positions(seismic)
     position = [to_si_scalar(part, LENGTH) for part in (well.easting, well.northing)]
-    distance, spacing = np.linalg.norm(places - position, axis=-1), _spacing(seismic, places)
+    distance, spacing = np.linalg.norm(places - position, axis=-1), trace_spacing(seismic, places)
     remote = f"Well {well.name!r} is {distance.min():.0f} m from the nearest trace."
     if distance.min() > max(5 * spacing, 2000.0 * line):
         raise InputError(f"{remote} Check its easting and northing, or leave it out.")
@@ -220,7 +226,7 @@ def trace_at(seismic: Traces, row: int | NDArray[np.intp]) -> Gather:
 def _is_mapped(seismic: Traces) -> bool:
     if isinstance(seismic, Volume):
         return seismic.grid.easting is not None and bool(np.any(seismic.grid.metres()))
-    return isinstance(seismic, Gather) and _has_coordinates(seismic)
+    return isinstance(seismic, Gather) and has_coordinates(seismic)
 
 
 def _line_numbers(seismic: Traces, name: str) -> Floats:

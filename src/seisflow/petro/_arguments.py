@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import FRACTION, Floats, Kind, RatioLike, to_si
 
 APPARENT_POROSITY = FRACTION.within(-1.0, 1.0)

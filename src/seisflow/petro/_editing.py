@@ -8,8 +8,7 @@ from seisflow.petro._header import BIT_SIZE, from_header
 from seisflow.petro._relation import speed
 from seisflow.records import Log, Well
 from seisflow.records._domains import domain_kind
-from seisflow.records._log import same_index
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import same_index, same_layout
 from seisflow.signal._running import odd_count, running_median
 from seisflow.units import (
     DENSITY,

@@ -3,7 +3,6 @@
 import numpy as np
 
 from seisflow.errors._warnings import warn
-from seisflow.io._numbers import parse_number
 from seisflow.records import HeaderItem, Well
 from seisflow.units import Kind, Quantity, from_spelling, is_kind, to_si_scalar
 
@@ -25,7 +24,7 @@ def from_header(
         if item.section not in ("Well", "Parameter") or item.mnemonic.upper() not in mnemonics:
             continue
         number, unit = _number_and_unit(item, kind)
-        if not number > 0:
+        if not 0 < number < np.inf:
             continue
         if unit is None:
             stated = f"{item.mnemonic} = {item.value} {item.unit}".strip()
@@ -46,4 +45,7 @@ def _number_and_unit(item: HeaderItem, kind: Kind) -> tuple[float, str | None]:
     number, _, trailing = item.value.strip().partition(" ")
     unit = from_spelling(item.unit or trailing, of=kind.name).value_or(None)
     fits = unit is not None and is_kind(Quantity(1, unit), kind)
-    return parse_number(number, grouped=False), unit if fits else None
+    try:
+        return float(number.replace(",", ".")), unit if fits else None
+    except ValueError:
+        return np.nan, None

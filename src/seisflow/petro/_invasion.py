@@ -1,7 +1,7 @@
 """Undoing the effect of mud filtrate on the sonic and density logs."""
 
 from seisflow.records import Material, Well
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import same_layout
 from seisflow.rock import FluidReplacement, replace_fluid, wood
 from seisflow.units import FRACTION, QuantityLike, RatioLike, to_si
 

@@ -9,9 +9,9 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.petro._arguments import together
 from seisflow.records import Log, Material, Record, as_velocity
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import same_layout
 from seisflow.rock import kuster_toksoz
-from seisflow.rock._inclusions import Shape
+from seisflow.rock._arguments import Shape
 from seisflow.units import (
     DENSITY,
     FRACTION,

@@ -5,10 +5,9 @@ from typing import Literal
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.petro._arguments import APPARENT_POROSITY, together
 from seisflow.records import as_velocity, pointwise
-from seisflow.rock._arguments import warn_outside
 from seisflow.units import (
     DENSITY,
     FRACTION,

@@ -9,8 +9,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
 from seisflow.records import Estimate, FrozenMap, Record, pointwise
-from seisflow.records._material import broadcast_shape
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.signal import LinearFit, least_squares
 from seisflow.units import Floats, Quantity, RatioLike, as_quantity, convert
 

@@ -10,12 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import not_found
+from seisflow.errors._checks import not_found, warn_outside
 from seisflow.errors._warnings import warn
 from seisflow.records import FrozenMap, Record, as_velocity, pointwise
-from seisflow.records._material import broadcast_shape
-from seisflow.records._pointwise import same_layout
-from seisflow.rock._arguments import warn_outside
+from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.signal._least_squares import solve_least_squares
 from seisflow.units import (
     DENSITY,

@@ -8,8 +8,8 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.petro._arguments import together
 from seisflow.records import Estimate, pointwise
-from seisflow.records._pointwise import same_layout
-from seisflow.signal._conditioning import MEDIAN_TO_STANDARD_DEVIATION
+from seisflow.records._pairing import same_layout
+from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION
 from seisflow.units import (
     FRACTION,
     PERMEABILITY,

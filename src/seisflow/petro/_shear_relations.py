@@ -19,7 +19,7 @@ from seisflow.petro._relation import (
     warn_beyond_range,
 )
 from seisflow.records import pointwise
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import (
     FRACTION,
     PRESSURE,

@@ -14,7 +14,7 @@ from seisflow.petro._pay import Cutoffs, Zones, ZoneTable, flag_pay, zone_table
 from seisflow.petro._pressure import depth_below_surface
 from seisflow.petro._well_porosity import add_result, in_shale, logged
 from seisflow.records import Log, Record, Well
-from seisflow.records._log import rows_between
+from seisflow.records._domains import rows_between
 from seisflow.units import (
     FRACTION,
     RESISTIVITY,

@@ -11,10 +11,9 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.plot._axes import colour_bar, one_axes
 from seisflow.plot._maps import map_axes
-from seisflow.prestack._stacking import sector_numbers
+from seisflow.prestack._geometry import sector_numbers
 from seisflow.records import Horizon
-from seisflow.records._grid import same_grid
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape, same_grid
 from seisflow.signal._signals import check_record
 from seisflow.units import ANGLE, Floats, QuantityLike, RatioLike, as_quantity, to_si
 

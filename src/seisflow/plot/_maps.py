@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes
 from seisflow.records import Grid, Horizon
-from seisflow.records._grid import same_grid
+from seisflow.records._pairing import same_grid
 from seisflow.signal._signals import check_record
 from seisflow.units import Floats, RatioLike, as_quantity, convert
 

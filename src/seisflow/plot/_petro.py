@@ -11,7 +11,7 @@ from seisflow.petro import Evaluation, Relation, rock_volumes
 from seisflow.plot._axes import colour_bar, log_label, one_axes, row_of_axes
 from seisflow.plot._logs import draw_tops, logs
 from seisflow.records import Log, Role, Well
-from seisflow.records._log import same_index
+from seisflow.records._pairing import same_index
 from seisflow.signal import LineFit
 from seisflow.units import RESISTIVITY, SLOWNESS, Quantity, convert, is_kind
 

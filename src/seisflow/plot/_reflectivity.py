@@ -12,7 +12,7 @@ from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes, row_of_axes
 from seisflow.plot._traces import wiggles
 from seisflow.records import Estimate
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.synthetics import Wedge
 from seisflow.units import ANGLE, Quantity, QuantityLike, RatioLike, as_quantity, convert
 from seisflow.waves import AvoFit, ShueyTerms

@@ -12,7 +12,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.plot._axes import colour_bar, label, one_axes
 from seisflow.records import Material
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import same_layout
 from seisflow.rock._arguments import material_si
 from seisflow.units import FRACTION, Floats, RatioLike, as_quantity, convert, to_si
 

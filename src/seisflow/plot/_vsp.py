@@ -11,7 +11,7 @@ from seisflow.plot._logs import draw_tops, log
 from seisflow.plot._traces import image, wiggles
 from seisflow.recipes import ProcessedVsp
 from seisflow.records import Gather, Well, as_velocity
-from seisflow.records._traces import same_sampling
+from seisflow.records._pairing import same_sampling
 from seisflow.units import convert
 
 __all__ = [

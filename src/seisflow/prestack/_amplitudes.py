@@ -9,7 +9,7 @@ from seisflow.errors._checks import check_choice
 from seisflow.prestack._moveout import read_traces
 from seisflow.prestack._velocities import reflection_times, sample_times
 from seisflow.records import Gather
-from seisflow.signal._silence import muted
+from seisflow.signal._signals import muted
 from seisflow.signal._sinc import refine_peak
 from seisflow.signal._windowed import Statistic, amplitude_at, amplitude_between
 from seisflow.units import TIME, Floats, Quantity, QuantityLike, from_si, to_si_scalar

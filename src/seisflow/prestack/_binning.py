@@ -1,11 +1,10 @@
 """Putting traces into the bins of a grid."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.prestack._geometry import each_trace, header, positions
+from seisflow.prestack._geometry import Indices, each_trace, header, positions
 from seisflow.records import Gather, Grid
 from seisflow.signal._signals import check_record
 from seisflow.units import (
@@ -24,7 +23,6 @@ from seisflow.units import (
 
 __all__ = ["bin_conversion_points", "bin_midpoints", "covering_grid"]
 
-Indices = NDArray[np.intp]
 
 _MOST_BINS = 50_000_000
 # A regular survey can put midpoints on the edges of bins, where rounding must not choose the side.
@@ -115,23 +113,6 @@ def bins_of(gather: Gather, grid: Grid) -> Indices:
             "Bin the traces on that grid with sf.prestack.bin_midpoints."
         )
     return bins
-
-
-def labels_of(*keys: Floats) -> Indices:
-    """Label the distinct combinations of some keys in sorted order, with -1 where one is NaN."""
-    known = np.isfinite(keys).all(axis=0)
-    combined = np.zeros(np.count_nonzero(known), dtype=np.intp)
-    for key in keys:
-        values, codes = np.unique(key[known], return_inverse=True)
-        combined = np.unique(combined * values.size + codes, return_inverse=True)[1]
-    labels = np.full(known.size, -1, dtype=np.intp)
-    labels[known] = combined
-    return labels
-
-
-def stations(gather: Gather, point: str) -> Indices:
-    """Label the sources or the receivers, by their positions to the nearest decimetre."""
-    return labels_of(*positions(gather, point).round(1).T)
 
 
 def _places(numbers: Floats, lines: Floats) -> Indices:

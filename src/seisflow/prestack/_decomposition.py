@@ -8,10 +8,9 @@ from scipy import sparse
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.prestack._binning import Indices, labels_of, stations
-from seisflow.prestack._geometry import positions
+from seisflow.prestack._geometry import Indices, labels_of, positions, stations
 from seisflow.records import Gather
-from seisflow.signal._conditioning import MEDIAN_TO_STANDARD_DEVIATION
+from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION
 from seisflow.units import Floats
 
 __all__: list[str] = []

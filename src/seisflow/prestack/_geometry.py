@@ -1,6 +1,7 @@
 """Offset, azimuth and reflection point, from the coordinates of sources and receivers."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.records import Gather, ThreeComponent
@@ -20,6 +21,7 @@ _SOURCES = {
     "amplitude": "Measure it with sf.prestack.extract_amplitudes.",
     "reflection_time": "Give time=, or set it with sf.prestack.flatten.",
 }
+Indices = NDArray[np.intp]
 
 
 def assign_geometry(gather: Gather) -> Gather:
@@ -99,3 +101,25 @@ def each_trace(value: QuantityLike, gather: Gather, kind: Kind, name: str) -> Fl
             "Give one value, or one for each trace."
         )
     return np.broadcast_to(numbers.ravel(), len(gather))
+
+
+def labels_of(*keys: Floats) -> Indices:
+    """Label the distinct combinations of some keys in sorted order, with -1 where one is NaN."""
+    known = np.isfinite(keys).all(axis=0)
+    combined = np.zeros(np.count_nonzero(known), dtype=np.intp)
+    for key in keys:
+        values, codes = np.unique(key[known], return_inverse=True)
+        combined = np.unique(combined * values.size + codes, return_inverse=True)[1]
+    labels = np.full(known.size, -1, dtype=np.intp)
+    labels[known] = combined
+    return labels
+
+
+def stations(gather: Gather, point: str) -> Indices:
+    """Label the sources or the receivers, by their positions to the nearest decimetre."""
+    return labels_of(*positions(gather, point).round(1).T)
+
+
+def sector_numbers(azimuths: Floats, width: float, sectors: int) -> Floats:
+    """Count sectors from the one centred on north. An azimuth on an edge goes clockwise."""
+    return np.asarray(np.floor(azimuths / width + 0.5 + 1e-9) % sectors)

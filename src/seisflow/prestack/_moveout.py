@@ -10,8 +10,7 @@ from seisflow.errors import InputError
 from seisflow.prestack._geometry import distances
 from seisflow.prestack._velocities import SPEED, reflection_times, sample_times, value_at
 from seisflow.records import Domain, Gather
-from seisflow.signal._signals import Samples, refilled
-from seisflow.signal._silence import muted
+from seisflow.signal._signals import Samples, muted, refilled
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._windowed import trace_blocks
 from seisflow.units import (

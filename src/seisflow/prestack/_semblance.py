@@ -8,8 +8,7 @@ from seisflow.prestack._velocities import SPEED, sample_times
 from seisflow.records import Gather, Log
 from seisflow.records._frozen import adopt
 from seisflow.signal._running import boxcar_weights, running_mean
-from seisflow.signal._signals import zeroed
-from seisflow.signal._silence import muted
+from seisflow.signal._signals import muted, zeroed
 from seisflow.signal._sinc import parabola_vertex
 from seisflow.units import (
     TIME,

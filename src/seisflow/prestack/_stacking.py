@@ -9,12 +9,11 @@ from scipy import sparse
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
-from seisflow.prestack._binning import Indices, bins_of, labels_of
-from seisflow.prestack._geometry import distances, header
+from seisflow.prestack._binning import bins_of
+from seisflow.prestack._geometry import Indices, distances, header, labels_of, sector_numbers
 from seisflow.records import Gather, Grid, Volume
 from seisflow.records._frozen import adopt
-from seisflow.signal._signals import Samples, check_record
-from seisflow.signal._silence import muted
+from seisflow.signal._signals import Samples, check_record, muted
 from seisflow.units import ANGLE, LENGTH, Floats, Quantity, QuantityLike, from_si, to_si
 
 __all__ = ["assign_sectors", "stack", "stack_sectors", "stack_volume"]
@@ -125,11 +124,6 @@ def stack_sectors(
     mean = np.arctan2(np.bincount(groups, phasors.imag), np.bincount(groups, phasors.real))
     azimuths = (mean * period / (2 * np.pi)).round(12) % period
     return stack(sectored, by=keys).with_headers(azimuth=from_si(azimuths, ANGLE, "deg"))
-
-
-def sector_numbers(azimuths: Floats, width: float, sectors: int) -> Floats:
-    """Count sectors from the one centred on north. An azimuth on an edge goes clockwise."""
-    return np.asarray(np.floor(azimuths / width + 0.5 + 1e-9) % sectors)
 
 
 def _stacked(gather: Gather, groups: Indices, count: int) -> tuple[Samples, Floats]:

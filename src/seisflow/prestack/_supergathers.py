@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
-from seisflow.prestack._binning import Indices, bins_of
-from seisflow.prestack._geometry import distances, header
+from seisflow.prestack._binning import bins_of
+from seisflow.prestack._geometry import Indices, distances, header
 from seisflow.records import Gather, Grid, Horizon, Record
 from seisflow.units import ANGLE, LENGTH, Floats, from_si
 

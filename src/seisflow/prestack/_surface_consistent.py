@@ -18,11 +18,9 @@ from seisflow.prestack._decomposition import decompose, layout_of
 from seisflow.records import Gather, Record
 from seisflow.signal._convolution import convolve_samples
 from seisflow.signal._correlation import cross_correlation
-from seisflow.signal._gain import window_of, window_rms
-from seisflow.signal._phase import minimum_phase_spectrum
-from seisflow.signal._signals import refilled, zeroed
-from seisflow.signal._silence import muted_ends
-from seisflow.signal._windowed import trace_blocks
+from seisflow.signal._fourier import minimum_phase_spectrum
+from seisflow.signal._signals import muted_ends, refilled, zeroed
+from seisflow.signal._windowed import trace_blocks, window_of, window_rms
 from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
 
 __all__ = [

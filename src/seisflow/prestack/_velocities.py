@@ -4,8 +4,8 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.prestack._binning import Indices, bins_of
-from seisflow.prestack._geometry import each_trace, header, positions
+from seisflow.prestack._binning import bins_of
+from seisflow.prestack._geometry import Indices, each_trace, header, positions
 from seisflow.records import Domain, Gather, Grid, Horizon, Log
 from seisflow.records._domains import same_domain
 from seisflow.signal._signals import check_record

@@ -4,14 +4,14 @@ from seisflow.recipes._dawson_bay import SplittingStudy, dawson_bay_splitting
 from seisflow.recipes._fracturing import FracturedWell, Fracturing, fracturing
 from seisflow.recipes._interval_vpvs import IntervalStudy, interval_vpvs_study
 from seisflow.recipes._log_analysis import log_analysis
-from seisflow.recipes._modelled_channel import ModelledChannel, modelled_channel
-from seisflow.recipes._modelled_dawson_bay import modelled_dawson_bay
-from seisflow.recipes._modelled_mine import ModelledMine, modelled_potash_mine
-from seisflow.recipes._modelled_offset_vsp import ModelledOffsetVsp, modelled_offset_vsp
-from seisflow.recipes._modelled_sections import ModelledSections, modelled_sections
-from seisflow.recipes._modelled_vsp import ModelledVsp, modelled_vsp
-from seisflow.recipes._modelled_well import ModelledWell, modelled_well
-from seisflow.recipes._modelled_weyburn import modelled_weyburn, modelled_weyburn_layers
+from seisflow.recipes._modelled._channel import ModelledChannel, modelled_channel
+from seisflow.recipes._modelled._dawson_bay import modelled_dawson_bay
+from seisflow.recipes._modelled._mine import ModelledMine, modelled_potash_mine
+from seisflow.recipes._modelled._offset_vsp import ModelledOffsetVsp, modelled_offset_vsp
+from seisflow.recipes._modelled._sections import ModelledSections, modelled_sections
+from seisflow.recipes._modelled._vsp import ModelledVsp, modelled_vsp
+from seisflow.recipes._modelled._well import ModelledWell, modelled_well
+from seisflow.recipes._modelled._weyburn import modelled_weyburn, modelled_weyburn_layers
 from seisflow.recipes._offset_vsp import ImagedVsp, WalkawayAvo, offset_vsp, walkaway_avo
 from seisflow.recipes._pp_ps_inversion import ElasticStudy, RegisteredStacks, pp_ps_inversion
 from seisflow.recipes._tie import well_tie

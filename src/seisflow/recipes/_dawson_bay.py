@@ -10,7 +10,7 @@ from seisflow.fractures import (
     rotate_to_fast_slow,
     splitting,
 )
-from seisflow.recipes._modelled_dawson_bay import dawson_bay_rock
+from seisflow.recipes._modelled._dawson_bay import dawson_bay_rock
 from seisflow.records import Material, Record, ThreeComponent
 from seisflow.units import QuantityLike, RatioLike
 

@@ -8,7 +8,7 @@ import attrs
 from seisflow import horizons
 from seisflow.errors import InputError, SeisflowError
 from seisflow.flow import Pipeline, step
-from seisflow.horizons._events import Event
+from seisflow.horizons._placement import Event
 from seisflow.records import FrozenMap, Horizon, Record, Traces
 from seisflow.units import QuantityLike
 

@@ -9,8 +9,7 @@ from seisflow import inversion, petro
 from seisflow.errors import InputError
 from seisflow.flow import Pipeline, step
 from seisflow.inversion import AngleStack, ControlWell, ElasticModel, JointInversion, Registration
-from seisflow.inversion._low_frequency import LOW_BAND
-from seisflow.inversion._wells import Property
+from seisflow.inversion._wells import LOW_BAND, Property
 from seisflow.records import Horizon, Record
 from seisflow.units import QuantityLike, RatioLike
 

@@ -6,7 +6,6 @@ import numpy as np
 from seisflow import timelapse
 from seisflow.flow import Branches, Pipeline, fan_out, step
 from seisflow.records import Horizon, Record, Traces
-from seisflow.timelapse._pairs import Window
 from seisflow.units import TIME, QuantityLike, from_si, to_si_scalar
 
 __all__ = [
@@ -42,9 +41,9 @@ class TimeLapseWindows(Record):
         Where the delay is read.
     """
 
-    above: Window
-    reservoir: Window
-    below: Window
+    above: tuple[QuantityLike, QuantityLike]
+    reservoir: tuple[QuantityLike, QuantityLike]
+    below: tuple[QuantityLike, QuantityLike]
 
 
 @attrs.frozen(kw_only=True)
@@ -156,7 +155,12 @@ def _compare(
     )
 
 
-def _combine(changes: Branches, *, pp: Window, ps: Window) -> TimeLapseStudy:
+def _combine(
+    changes: Branches,
+    *,
+    pp: tuple[QuantityLike, QuantityLike],
+    ps: tuple[QuantityLike, QuantityLike],
+) -> TimeLapseStudy:
     pp_delay, ps_delay = changes.pp.delay, changes.ps.delay
     vpvs_change = timelapse.vpvs_change(
         pp=(_surface(pp[0], pp_delay), _surface(pp[1], pp_delay)),

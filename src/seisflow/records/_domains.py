@@ -4,14 +4,27 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from seisflow.errors import DomainError, UnitError
+from seisflow.errors import DomainError, InputError, UnitError
 from seisflow.errors._checks import check_choice
-from seisflow.units import LENGTH, TIME, Floats, Kind, Quantity, is_kind
+from seisflow.records._frozen import describe
+from seisflow.units import (
+    LENGTH,
+    TIME,
+    Floats,
+    Kind,
+    Quantity,
+    QuantityLike,
+    as_quantity,
+    is_kind,
+    to_si,
+    to_si_range,
+)
 
 __all__ = ["Domain"]
 
 Domain: TypeAlias = Literal["measured_depth", "depth", "pp_time", "ps_time", "ss_time"]
 """Along the hole; vertical depth below the seismic datum; or the two-way time of a wave mode."""
+MODE_DOMAINS: dict[str, Domain] = {"PP": "pp_time", "PS": "ps_time", "SS": "ss_time"}
 
 
 def domain_kind(domain: Domain) -> Kind:
@@ -63,3 +76,19 @@ def interpolate(at: Floats, axis: Floats, values: Floats) -> Floats:
 def nearest_sample(at: Floats, axis: Floats) -> np.typing.NDArray[np.intp]:
     """Find the position of the nearest sample on a sorted axis."""
     return np.searchsorted((axis[1:] + axis[:-1]) / 2, at)
+
+
+def rows_between(index: Quantity, domain: Domain, top: QuantityLike, base: QuantityLike) -> slice:
+    kind = domain_kind(domain)
+    ends = [as_quantity(top, kind, "top"), as_quantity(base, kind, "base")]
+    rows = span(to_si(index, kind), *to_si_range(ends, kind, "(top, base)"))
+    if rows.start == rows.stop:
+        raise InputError(
+            f"No sample lies from {describe(ends[0])} to {describe(ends[1])}. "
+            f"Choose an interval within {describe_axis(index, domain)}."
+        )
+    return rows
+
+
+def describe_axis(index: Quantity, domain: Domain) -> str:
+    return f"{domain} {describe(index[0])} to {describe(index[-1])}" if len(index) else "empty"

@@ -1,6 +1,7 @@
 """What a seismic file says of itself, and where it keeps its trace headers."""
 
 import math
+from collections.abc import Mapping
 from typing import Literal, TypeAlias, get_args
 
 import attrs
@@ -8,12 +9,24 @@ import attrs
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.records._frozen import FrozenMap, Record
+from seisflow.units import ANGLE, LENGTH, RATIO, TIME, Kind
 
 __all__ = ["FileHeader"]
 
 FieldType: TypeAlias = Literal[
     "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "float32", "float64", "ibm32"
 ]
+HEADER_KINDS: Mapping[str, Kind] = FrozenMap(
+    dict.fromkeys(("depth", "offset", "source_depth"), LENGTH)
+    | {
+        f"{point}_{coordinate}": LENGTH
+        for point in ("source", "receiver", "cdp")
+        for coordinate in ("easting", "northing", "elevation")
+    }
+    | dict.fromkeys(("azimuth", "angle"), ANGLE)
+    | dict.fromkeys(("inline", "crossline", "cdp", "shot", "dead"), RATIO)
+    | {"first_break": TIME}
+)
 
 
 @attrs.frozen

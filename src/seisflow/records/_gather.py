@@ -11,7 +11,8 @@ from seisflow.errors import InputError, UnitError
 from seisflow.records._domains import Domain
 from seisflow.records._file_header import FileHeader
 from seisflow.records._frozen import FrozenMap, Record, adopt, describe
-from seisflow.records._traces import Traces, same_sampling, trace_fields
+from seisflow.records._pairing import same_sampling
+from seisflow.records._traces import Traces, trace_fields
 from seisflow.units import Quantity, QuantityLike, RatioLike, UnitLike, as_quantity, convert
 
 __all__ = ["Gather", "ThreeComponent"]

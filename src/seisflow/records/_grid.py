@@ -121,21 +121,3 @@ def fitting_grid(grid: Grid | None, shape: tuple[int, ...]) -> Grid:
     if grid is not None and grid.shape != shape[:2]:
         raise InputError(f"The grid has {grid.shape} bins but the data have {shape[:2]}.")
     return Grid.numbered(shape) if grid is None else grid
-
-
-def same_grid(**grids: Grid) -> None:
-    """Refuse grids whose bins differ. The keywords name them in the message."""
-    (first_name, first), *others = grids.items()
-    for name, other in others:
-        same = np.array_equal(first.inlines, other.inlines) and np.array_equal(
-            first.crosslines, other.crosslines
-        )
-        if same and first.easting is not None and other.easting is not None:
-            # Files round coordinates, commonly to the metre.
-            same = not (np.abs(first.metres() - other.metres()) > 1.0).any()
-        if not same:
-            raise InputError(
-                f"{first_name} and {name} lie on different bins: {first!r} and {other!r}. "
-                "Put them on one grid, with its lines in one order; sf.horizons.regrid moves a "
-                "horizon."
-            )

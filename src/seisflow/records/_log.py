@@ -9,14 +9,16 @@ from seisflow.errors import InputError, UnitError
 from seisflow.errors._checks import check_choice
 from seisflow.records._domains import (
     Domain,
+    describe_axis,
     domain_kind,
     interpolate,
     nearest_sample,
     resolve_domain,
+    rows_between,
     same_domain,
-    span,
 )
 from seisflow.records._frozen import Record, adopt, describe
+from seisflow.records._pairing import same_index
 from seisflow.units import (
     Floats,
     Quantity,
@@ -28,7 +30,6 @@ from seisflow.units import (
     convert,
     from_si,
     to_si,
-    to_si_range,
     to_si_scalar,
 )
 
@@ -206,34 +207,6 @@ class Log(Record):
         )
 
 
-def same_index(first: Log, *others: Log) -> None:
-    """Refuse logs that are not sampled at the same depths or times, in whatever unit."""
-    kind = domain_kind(first.domain)
-    at = to_si(first.index, kind)
-    for log in others:
-        same_domain(**{f"log {first.name}": first.domain, f"the log {log.name}": log.domain})
-        theirs = to_si(log.index, kind)
-        if theirs.shape != at.shape or not (
-            np.array_equal(at, theirs) or np.allclose(at, theirs, rtol=1e-9, atol=1e-12)
-        ):
-            raise InputError(
-                f"Logs {first.name} and {log.name} are sampled differently. "
-                "Put them on one index with log.resample(other_log)."
-            )
-
-
-def rows_between(index: Quantity, domain: Domain, top: QuantityLike, base: QuantityLike) -> slice:
-    kind = domain_kind(domain)
-    ends = [as_quantity(top, kind, "top"), as_quantity(base, kind, "base")]
-    rows = span(to_si(index, kind), *to_si_range(ends, kind, "(top, base)"))
-    if rows.start == rows.stop:
-        raise InputError(
-            f"No sample lies from {describe(ends[0])} to {describe(ends[1])}. "
-            f"Choose an interval within {describe_axis(index, domain)}."
-        )
-    return rows
-
-
 def new_index(index: Quantity, domain: Domain, onto: QuantityLike) -> Quantity:
     if isinstance(onto, Log):
         same_domain(log=domain, onto=onto.domain)
@@ -247,10 +220,6 @@ def new_index(index: Quantity, domain: Domain, onto: QuantityLike) -> Quantity:
         return index
     count = int((old[-1] - old[0]) / step * (1 + 1e-12)) + 1
     return from_si(old[0] + step * np.arange(count), kind, index.units)
-
-
-def describe_axis(index: Quantity, domain: Domain) -> str:
-    return f"{domain} {describe(index[0])} to {describe(index[-1])}" if len(index) else "empty"
 
 
 def _cell_means(new: Floats, old: Floats, values: Floats) -> Floats:

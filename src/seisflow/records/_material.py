@@ -5,9 +5,9 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from seisflow.errors import InputError
 from seisflow.records._frozen import Record, adopt, describe
-from seisflow.records._pointwise import pointwise, same_layout
+from seisflow.records._pairing import broadcast_shape, same_layout
+from seisflow.records._pointwise import pointwise
 from seisflow.records._well import Well
 from seisflow.units import (
     DENSITY,
@@ -36,15 +36,6 @@ def as_velocity(sonic: QuantityLike) -> Quantity:
     if is_kind(as_quantity(sonic, name="sonic"), VELOCITY):
         return from_si(to_si(sonic, VELOCITY, "sonic"), VELOCITY)
     return from_si(1 / to_si(sonic, SLOWNESS, "sonic"), VELOCITY)
-
-
-def broadcast_shape(**arrays: Floats) -> tuple[int, ...]:
-    """Return the shape that some arrays broadcast to, or refuse them by their keywords."""
-    try:
-        return np.broadcast_shapes(*map(np.shape, arrays.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} is {np.shape(array)}" for name, array in arrays.items())
-        raise InputError(f"The shapes disagree: {shapes}. Give one value, or one each.") from None
 
 
 @attrs.frozen(init=False)

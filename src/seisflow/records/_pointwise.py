@@ -2,18 +2,15 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
 
 import numpy as np
 
-from seisflow.errors import InputError
-from seisflow.records._domains import same_domain
-from seisflow.records._grid import same_grid
 from seisflow.records._horizon import Horizon
-from seisflow.records._log import Log, same_index
-from seisflow.records._traces import AnyTraces, Traces, same_sampling
-from seisflow.records._volume import Volume
+from seisflow.records._log import Log
+from seisflow.records._pairing import same_layout
+from seisflow.records._traces import AnyTraces, Traces
 from seisflow.units import Quantity, RatioLike
 
 __all__ = ["pointwise"]
@@ -77,36 +74,3 @@ def pointwise(
         return cast(Pointwise[Parameters], lifted)
 
     return lift
-
-
-def same_layout(**arguments: object) -> Log | Horizon | Traces | None:
-    """Check that the records among some arguments line up sample by sample; return the first."""
-    records = dict(_records(arguments))
-    if not records:
-        return None
-    (first_name, first), *others = records.items()
-    for name, other in others:
-        if isinstance(first, Log) and isinstance(other, Log):
-            same_index(first, other)
-        elif isinstance(first, Horizon) and isinstance(other, Horizon):
-            same_domain(**{first_name: first.domain, name: other.domain})
-            same_grid(**{first_name: first.grid, name: other.grid})
-        elif isinstance(first, Traces) and type(other) is type(first):
-            same_sampling(**{first_name: first, name: other})
-            if isinstance(first, Volume) and isinstance(other, Volume):
-                same_grid(**{first_name: first.grid, name: other.grid})
-        else:
-            raise InputError(
-                f"{first_name} is a {type(first).__name__} but {name} is a {type(other).__name__}. "
-                "Pass records of one kind, or single values."
-            )
-    return first
-
-
-def _records(arguments: Mapping[str, object]) -> Iterator[tuple[str, Log | Horizon | Traces]]:
-    for name, value in arguments.items():
-        if isinstance(value, Log | Horizon | Traces):
-            yield name, value
-        elif isinstance(value, list | tuple | Mapping):
-            items = value.items() if isinstance(value, Mapping) else enumerate(value)
-            yield from _records({f"{name}[{key!r}]": item for key, item in items})

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records._frozen import Record, adopt, describe
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import DENSITY, MODULUS, Floats, Quantity, QuantityLike, convert, from_si, to_si
 from seisflow.units._boundary import drop_unphysical
 

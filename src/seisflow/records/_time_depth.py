@@ -4,9 +4,8 @@ import attrs
 import numpy as np
 
 from seisflow.errors import DomainError, InputError
-from seisflow.records._domains import Domain, domain_kind, interpolate
+from seisflow.records._domains import Domain, describe_axis, domain_kind, interpolate
 from seisflow.records._frozen import Record, describe
-from seisflow.records._log import describe_axis
 from seisflow.units import LENGTH, TIME, Quantity, QuantityLike, as_quantity, from_si, to_si
 
 __all__ = ["TimeDepth"]

@@ -9,16 +9,17 @@ import pint
 from numpy.typing import ArrayLike, NDArray
 
 from seisflow.errors import DomainError, InputError
-from seisflow.records._domains import Domain, domain_kind, resolve_domain, same_domain
-from seisflow.records._file_header import FileHeader
+from seisflow.records._domains import (
+    Domain,
+    describe_axis,
+    domain_kind,
+    resolve_domain,
+    rows_between,
+)
+from seisflow.records._file_header import HEADER_KINDS, FileHeader
 from seisflow.records._frozen import FrozenMap, Record, adopt, describe
-from seisflow.records._log import describe_axis, rows_between
 from seisflow.units import (
-    ANGLE,
-    LENGTH,
-    RATIO,
     TIME,
-    Kind,
     Quantity,
     QuantityLike,
     RatioLike,
@@ -31,18 +32,6 @@ from seisflow.units import (
 )
 
 __all__ = ["AnyTraces", "Traces"]
-
-HEADER_KINDS: Mapping[str, Kind] = FrozenMap(
-    dict.fromkeys(("depth", "offset", "source_depth"), LENGTH)
-    | {
-        f"{point}_{coordinate}": LENGTH
-        for point in ("source", "receiver", "cdp")
-        for coordinate in ("easting", "northing", "elevation")
-    }
-    | dict.fromkeys(("azimuth", "angle"), ANGLE)
-    | dict.fromkeys(("inline", "crossline", "cdp", "shot", "dead"), RATIO)
-    | {"first_break": TIME}
-)
 
 
 @attrs.frozen(init=False)
@@ -174,20 +163,3 @@ def _header(name: str, value: RatioLike, shape: tuple[int, ...]) -> Quantity:
             f"Header {name} has shape {np.shape(header.magnitude)}, but the traces have {shape}. "
             "Give one value, or one for each trace."
         ) from None
-
-
-def same_sampling(**records: Traces) -> None:
-    """Refuse traces that differ in domain, shape, start or interval. Keywords name them."""
-    same_domain(**{name: record.domain for name, record in records.items()})
-    (first_name, first), *others = records.items()
-    for name, other in others:
-        if other.samples.shape != first.samples.shape or not np.allclose(
-            convert(other.times, first.dt.units).magnitude,
-            first.times.magnitude,
-            rtol=0,
-            atol=1e-6 * first.dt.magnitude,
-        ):
-            raise InputError(
-                f"{first_name} is {first!r} but {name} is {other!r}. Give them the same traces "
-                "and times, with between() or sf.signal.resample."
-            )

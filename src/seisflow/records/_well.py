@@ -11,9 +11,16 @@ from returns.maybe import Maybe
 from seisflow.errors import AmbiguityError, DomainError, InputError, NotFoundError
 from seisflow.errors._checks import check_choice, not_found
 from seisflow.records._deviation import Deviation
-from seisflow.records._domains import Domain, domain_kind, nearest_sample
+from seisflow.records._domains import (
+    Domain,
+    describe_axis,
+    domain_kind,
+    nearest_sample,
+    rows_between,
+)
 from seisflow.records._frozen import FrozenMap, Record
-from seisflow.records._log import Log, describe_axis, new_index, rows_between, same_index
+from seisflow.records._log import Log, new_index
+from seisflow.records._pairing import same_index
 from seisflow.records._roles import Role, contenders, rank
 from seisflow.units import (
     LENGTH,

@@ -3,9 +3,10 @@
 import attrs
 import numpy as np
 
+from seisflow.errors._checks import warn_outside
 from seisflow.records import Record, StiffnessTensor
-from seisflow.records._material import broadcast_shape
-from seisflow.rock._arguments import aligned, tensor_si, warn_outside
+from seisflow.records._pairing import broadcast_shape
+from seisflow.rock._arguments import aligned, tensor_si
 from seisflow.rock._tensors import (
     hti_matrix,
     orthorhombic_matrix,

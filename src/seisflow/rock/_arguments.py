@@ -1,20 +1,19 @@
 """From the arguments of a rock model to plain SI arrays that are known to line up."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from seisflow.errors import InputError, ValidityWarning
-from seisflow.errors._warnings import warn
+from seisflow.errors import InputError
 from seisflow.records import Material, StiffnessTensor
-from seisflow.records._material import broadcast_shape
-from seisflow.records._pointwise import same_layout
+from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.units import Floats, Kind, RatioLike, to_si
 from seisflow.units._boundary import drop_unphysical
 
 Item = TypeVar("Item")
+Conversion = Literal["non_interacting", "first_order"]
+Shape: TypeAlias = Literal["spheroid", "sphere", "needle", "disk", "penny"]
 
 
 def aligned(**arguments: tuple[RatioLike, Kind]) -> list[Floats]:
@@ -71,10 +70,3 @@ def one_or_more(items: Item | Sequence[Item], kind: type[Item], name: str) -> li
     if not listed or not all(isinstance(item, kind) for item in listed):
         raise InputError(f"{name} must be one {kind.__name__} record, or a list of them.")
     return listed
-
-
-def warn_outside(outside: NDArray[np.bool_] | np.bool_, problem: str, advice: str) -> None:
-    """Warn once, with a count, if some samples lie outside a model's range."""
-    if count := np.count_nonzero(outside):
-        where = f" in {count} of {outside.size} samples" if outside.size > 1 else ""
-        warn(f"{problem}{where}. {advice}", ValidityWarning)

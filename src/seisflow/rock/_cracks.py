@@ -6,10 +6,10 @@ from typing import Literal, Self
 import attrs
 import numpy as np
 
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, Record, StiffnessTensor
-from seisflow.records._material import broadcast_shape
-from seisflow.rock._arguments import aligned, fill_si, one_or_more, only_solids, warn_outside
+from seisflow.records._pairing import broadcast_shape
+from seisflow.rock._arguments import Conversion, aligned, fill_si, one_or_more, only_solids
 from seisflow.rock._linear_slip import Fractures
 from seisflow.rock._spheroids import eshelby_tensor
 from seisflow.rock._tensors import (
@@ -39,8 +39,6 @@ _ASPECT_RATIO = Kind("a ratio of thickness to diameter", "", "0.01", low=1e-10, 
 _SPHERE_VOLUME = 4 * np.pi / 3
 # Where theories that neglect, or only approximate, the interaction of cracks are taken to end.
 _DILUTE = 0.1
-
-Conversion = Literal["non_interacting", "first_order"]
 
 
 @attrs.frozen(init=False)

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval2d
 
 from seisflow.errors import MissingExtraError
+from seisflow.errors._checks import warn_outside
 from seisflow.records import Material
-from seisflow.rock._arguments import aligned, warn_outside
+from seisflow.rock._arguments import aligned
 from seisflow.units import (
     FRACTION,
     PRESSURE,

@@ -4,9 +4,10 @@ import numpy as np
 
 from seisflow._kernels import kernel
 from seisflow.errors import InputError
+from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, StiffnessTensor
-from seisflow.records._material import broadcast_shape
-from seisflow.rock._arguments import fill_si, material_si, warn_outside
+from seisflow.records._pairing import broadcast_shape
+from seisflow.rock._arguments import fill_si, material_si
 from seisflow.rock._mixing import harmonic
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.rock._samplewise import distinct, run_samplewise

@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material
-from seisflow.records._material import broadcast_shape
-from seisflow.rock._arguments import aligned, only_solids, warn_outside
+from seisflow.records._pairing import broadcast_shape
+from seisflow.rock._arguments import aligned, only_solids
 from seisflow.rock._mixing import embedded
 from seisflow.rock._phases import stack_phases
 from seisflow.units import (

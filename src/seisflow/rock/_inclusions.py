@@ -1,17 +1,17 @@
 """Isotropic rock with randomly oriented inclusions of known shape."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal, TypeAlias, get_args
+from typing import get_args
 
 import attrs
 import numpy as np
 
 from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, Record
-from seisflow.records._material import broadcast_shape
-from seisflow.rock._arguments import aligned, fill_si, one_or_more, only_solids, warn_outside
+from seisflow.records._pairing import broadcast_shape
+from seisflow.rock._arguments import Shape, aligned, fill_si, one_or_more, only_solids
 from seisflow.rock._mixing import bound, harmonic, shear_constraint
 from seisflow.rock._phases import Constituents, OneEach, Phases, one_each, phases_si, stack_phases
 from seisflow.rock._spheroids import (
@@ -25,7 +25,6 @@ from seisflow.units._boundary import drop_unphysical
 
 __all__ = ["Pores", "differential_medium", "kuster_toksoz", "self_consistent"]
 
-Shape: TypeAlias = Literal["spheroid", "sphere", "needle", "disk", "penny"]
 
 ASPECT_RATIO = Kind("a ratio of thickness to diameter", "", "0.1", low=1e-10, high=1e10)
 # These shapes are limits of the spheroid, so one formula serves them all.

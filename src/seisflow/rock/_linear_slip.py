@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from seisflow.records import Material, Record, StiffnessTensor
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, one_or_more
 from seisflow.rock._tensors import COMPLIANCE, invert, medium_si, rotation_matrix, symmetrised
 from seisflow.units import ANGLE, FRACTION, Floats, Quantity, QuantityLike, RatioLike, from_si

@@ -5,7 +5,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material, Record
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, material_si
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.units import FRACTION, RATIO, Floats, RatioLike

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, fill_si
 from seisflow.units import FRACTION, Floats, Kind, RatioLike, to_si
 from seisflow.units._boundary import drop_unphysical

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
 from seisflow.records import Material, StiffnessTensor
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, material_si, tensor_si
 from seisflow.units import (
     ANGLE,

@@ -1,7 +1,7 @@
 """Shaly sand as a mixture of stiff and compliant pores."""
 
 from seisflow.records import Material
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, only_solids
 from seisflow.rock._gassmann import gassmann
 from seisflow.rock._inclusions import Pores, differential_medium

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.records import Log, Material, Role, Well
-from seisflow.records._log import rows_between, same_index
+from seisflow.records._domains import rows_between
+from seisflow.records._pairing import same_index
 from seisflow.rock._arguments import material_si
 from seisflow.units import (
     FRACTION,

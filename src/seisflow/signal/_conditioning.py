@@ -10,21 +10,24 @@ from seisflow.records import Log, Traces
 from seisflow.records._domains import domain_kind
 from seisflow.signal._running import (
     boxcar_weights,
-    known_median,
+    despike_values,
     odd_count,
-    running_deviation,
     running_mean,
     running_median,
 )
-from seisflow.signal._signals import Samples, axis_kind, check_record, interval_of, refilled
-from seisflow.units import RATIO, Floats, Quantity, QuantityLike, RatioLike, to_si, to_si_scalar
+from seisflow.signal._signals import (
+    Samples,
+    axis_kind,
+    check_record,
+    fill_values,
+    interval_of,
+    refilled,
+)
+from seisflow.units import RATIO, Quantity, QuantityLike, RatioLike, to_si, to_si_scalar
 
 __all__ = ["despike", "fill_gaps", "smooth"]
 
 Curves = TypeVar("Curves", bound=Log | Traces)
-
-MEDIAN_TO_STANDARD_DEVIATION = 1.4826
-"""The standard deviation of Gaussian noise over its median absolute deviation."""
 
 
 def despike(log: Log, *, length: QuantityLike | None = None, threshold: RatioLike = 4.0) -> Log:
@@ -100,31 +103,6 @@ def smooth(
     traces = cast(Traces, data)
     width = to_si_scalar(length, axis_kind(traces).positive, "length") / interval_of(traces)
     return cast(Curves, refilled(traces, smooth_values(traces.samples, width, method)))
-
-
-def despike_values(values: Samples, count: int, threshold: float) -> Samples:
-    """Apply Hampel's filter to plain values, in a window of an odd `count` of samples."""
-    median = running_median(values, count)
-    spread = running_deviation(values, median, count)
-    # A few samples often agree by chance, which would make spikes of their ordinary neighbours.
-    spread = np.maximum(spread, known_median(spread)[..., None])
-    spikes = np.abs(values - median) > threshold * MEDIAN_TO_STANDARD_DEVIATION * spread
-    return np.where(spikes, median, values)
-
-
-def fill_values(values: Floats, index: Floats, max_gap: float = np.inf) -> Floats:
-    """Interpolate one row of plain values across its inner gaps, up to a length."""
-    known = np.flatnonzero(np.isfinite(values))
-    if known.size < 2:
-        return values
-    gaps = known[0] + np.flatnonzero(~np.isfinite(values[known[0] : known[-1]]))
-    following = np.searchsorted(known, gaps)
-    above, below = known[following - 1], known[following]
-    lengths = (index[below] + index[below - 1] - index[above + 1] - index[above]) / 2
-    short = gaps[lengths <= max_gap * (1 + 1e-6)]
-    filled = values.copy()
-    filled[short] = np.interp(index[short], index[known], values[known])
-    return filled
 
 
 def smooth_values(values: Samples, width: float, method: str = "mean") -> Samples:

@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.records import Wavelet
-from seisflow.signal._shift import shift_samples
+from seisflow.signal._fourier import padded_size, shift_samples
 from seisflow.signal._signals import AnySignal, Samples, check_record, refilled, seconds_of, zeroed
 from seisflow.units import TIME, Floats, to_si_scalar
 
@@ -62,3 +63,27 @@ def convolve_samples(samples: Samples, pulse: Samples, origin: int) -> Samples:
     spectrum = fft.rfft(zeroed(samples), size) * fft.rfft(pulse.astype(samples.dtype), size)
     result = np.take(fft.irfft(spectrum, size), origin + np.arange(count), axis=-1)
     return np.where(np.isfinite(samples), result, np.nan)
+
+
+def deconvolve_samples(
+    samples: Samples,
+    pulse: Samples,
+    origin: ArrayLike,
+    damping: float,
+    desired: tuple[Floats, int] | None = None,
+) -> Samples:
+    """Deconvolve plain traces by a pulse, or one each, whose time zero is at index `origin`.
+
+    The origin may be fractional and one for each trace. `desired` is a pulse and its origin.
+    """
+    count, zero = samples.shape[-1], np.asarray(origin, dtype=np.float64)[..., None]
+    shape, centre = desired or (np.ones(1), 0)
+    reach = math.ceil(np.abs(zeroed(zero)).max()) + abs(centre)
+    size = padded_size(count + pulse.shape[-1] + shape.size + reach)
+    source = fft.rfft(zeroed(pulse).astype(np.float64), size)
+    power = np.abs(source) ** 2
+    peak = power.max(axis=-1, keepdims=True)
+    inverse = source.conj() * (1 / (power + damping * np.where(peak > 0, peak, np.nan)))
+    timing = np.exp(-2j * np.pi * fft.rfftfreq(size) * (zero - centre))
+    result = fft.irfft(fft.rfft(zeroed(samples), size) * inverse * timing * fft.rfft(shape, size))
+    return np.where(np.isfinite(samples), result[..., :count], np.nan).astype(samples.dtype)

@@ -9,8 +9,7 @@ from scipy import fft
 from seisflow.errors import InputError
 from seisflow.records import Estimate, Traces
 from seisflow.records._domains import same_domain
-from seisflow.signal._fourier import apply_response, padded_size
-from seisflow.signal._shift import shift_samples
+from seisflow.signal._fourier import apply_response, padded_size, shift_samples
 from seisflow.signal._signals import Samples, axis_kind, check_record, interval_of, zeroed
 from seisflow.signal._sinc import REACH, refine_peak
 from seisflow.signal._tapers import cosine_taper
@@ -178,3 +177,10 @@ def check_reference(traces: Traces, reference: Traces, name: str) -> None:
         raise InputError(
             f"The {name} has {theirs} traces against {batch}. Give one, or one for each trace."
         )
+
+
+def correlation(first: Floats, second: Floats) -> float:
+    """Give Pearson's coefficient, or zero if either is constant."""
+    first, second = first - first.mean(), second - second.mean()
+    scale = np.linalg.norm(first) * np.linalg.norm(second)
+    return float(np.clip(first @ second / scale, -1, 1)) if scale > 0 else 0.0

@@ -9,11 +9,11 @@ from scipy import fft
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import AnyTraces, Traces, Wavelet
-from seisflow.signal._convolution import convolve_samples, pulse_and_origin
+from seisflow.signal._convolution import convolve_samples, deconvolve_samples, pulse_and_origin
 from seisflow.signal._correlation import check_reference, cross_correlation
 from seisflow.signal._fourier import padded_size
-from seisflow.signal._gain import window_of
 from seisflow.signal._signals import Samples, check_record, refilled, seconds_of, zeroed
+from seisflow.signal._windowed import window_of
 from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
 
 __all__ = ["deconvolve", "deconvolve_spiking", "deconvolve_zero_phase"]
@@ -112,30 +112,6 @@ def deconvolve_zero_phase(
     size = 2 * padded_size(max(traces.samples.shape[-1], operators.shape[-1]))
     symmetric = fft.fftshift(fft.irfft(np.abs(fft.rfft(operators, size))), axes=-1)
     return refilled(traces, convolve_samples(traces.samples, symmetric, size // 2))
-
-
-def deconvolve_samples(
-    samples: Samples,
-    pulse: Samples,
-    origin: ArrayLike,
-    damping: float,
-    desired: tuple[Floats, int] | None = None,
-) -> Samples:
-    """Deconvolve plain traces by a pulse, or one each, whose time zero is at index `origin`.
-
-    The origin may be fractional and one for each trace. `desired` is a pulse and its origin.
-    """
-    count, zero = samples.shape[-1], np.asarray(origin, dtype=np.float64)[..., None]
-    shape, centre = desired or (np.ones(1), 0)
-    reach = math.ceil(np.abs(zeroed(zero)).max()) + abs(centre)
-    size = padded_size(count + pulse.shape[-1] + shape.size + reach)
-    source = fft.rfft(zeroed(pulse).astype(np.float64), size)
-    power = np.abs(source) ** 2
-    peak = power.max(axis=-1, keepdims=True)
-    inverse = source.conj() * (1 / (power + damping * np.where(peak > 0, peak, np.nan)))
-    timing = np.exp(-2j * np.pi * fft.rfftfreq(size) * (zero - centre))
-    result = fft.irfft(fft.rfft(zeroed(samples), size) * inverse * timing * fft.rfft(shape, size))
-    return np.where(np.isfinite(samples), result[..., :count], np.nan).astype(samples.dtype)
 
 
 def prediction_error_filters(autocorrelations: Floats, damping: float) -> Floats:

@@ -7,18 +7,15 @@ from seisflow.errors._warnings import warn
 from seisflow.records import AnyTraces, Traces
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import (
-    Samples,
     axis_kind,
     check_record,
     interval_of,
-    per_trace,
+    muted_ends,
     refilled,
     seconds_of,
-    zeroed,
 )
-from seisflow.signal._silence import muted_ends
-from seisflow.signal._tapers import window_weights
-from seisflow.units import RATIO, Floats, QuantityLike, RatioLike, from_si, to_si, to_si_scalar
+from seisflow.signal._windowed import window_of, window_rms
+from seisflow.units import RATIO, QuantityLike, RatioLike, to_si, to_si_scalar
 
 __all__ = ["agc", "balance", "gain"]
 
@@ -74,30 +71,3 @@ def agc(traces: AnyTraces, *, length: QuantityLike = "500 ms") -> AnyTraces:
     samples = traces.samples.astype(np.float64)
     power = running_mean(np.where(muted_ends(samples), np.nan, samples**2), boxcar_weights(width))
     return refilled(traces, samples / np.sqrt(np.where(power > 0, power, 1.0)), unit="")
-
-
-def window_of(traces: Traces, window: QuantityLike | None) -> Floats:
-    """Give weights of 1 inside a window whose ends may differ from trace to trace, else 0."""
-    kind = axis_kind(traces)
-    times = to_si(traces.times, kind)
-    if window is None:
-        return np.ones(times.size)
-    ends = to_si(window, kind, "window")
-    if ends.shape[:1] != (2,) or np.any(ends[0] >= ends[1]):
-        raise InputError(f"window={window!r} must be a start and an end, the earlier one first.")
-    first, last = (per_trace(from_si(end, kind), traces, "window") for end in ends)
-    inside = window_weights(times, first, last, 0.0)
-    weights = np.where(np.isnan(first + last)[..., None], 0.0, inside)
-    if not weights.any():
-        raise InputError(
-            f"window={window!r} holds no samples. Choose one between "
-            f"{traces.times[0]:g~P} and {traces.times[-1]:g~P}."
-        )
-    return weights
-
-
-def window_rms(samples: Samples, weights: Floats) -> Floats:
-    """Give the weighted RMS of each plain trace over its known samples; zero if there are none."""
-    counted = np.sum(weights * np.isfinite(samples), axis=-1)
-    energy = np.sum(weights * zeroed(samples).astype(np.float64) ** 2, axis=-1)
-    return np.asarray(np.sqrt(energy / np.where(counted > 0, counted, 1.0)))

@@ -6,8 +6,7 @@ from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
 from seisflow.records import Estimate, Record
-from seisflow.signal._conditioning import MEDIAN_TO_STANDARD_DEVIATION
-from seisflow.signal._running import known_median
+from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION, known_median
 from seisflow.units import RATIO, Floats, RatioLike, to_si
 
 __all__ = ["LinearFit", "least_squares"]

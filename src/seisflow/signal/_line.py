@@ -5,7 +5,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Estimate, Log, Record
-from seisflow.records._log import same_index
+from seisflow.records._pairing import same_index
 from seisflow.signal._least_squares import LinearFit, solve_least_squares
 from seisflow.units import RATIO, Floats, Quantity, RatioLike, UnitLike, as_quantity, convert, to_si
 

@@ -1,14 +1,18 @@
 """Phase rotation, the envelope and minimum phase."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.records import Wavelet
-from seisflow.signal._fourier import apply_response, padded_size
-from seisflow.signal._signals import AnySignal, Samples, axis_kind, check_record, refilled
-from seisflow.units import ANGLE, FRACTION, Floats, QuantityLike, RatioLike, to_si, to_si_scalar
+from seisflow.signal._fourier import (
+    envelope_samples,
+    minimum_phase_spectrum,
+    padded_size,
+    rotate_samples,
+)
+from seisflow.signal._signals import AnySignal, axis_kind, check_record, refilled
+from seisflow.units import ANGLE, FRACTION, QuantityLike, RatioLike, to_si, to_si_scalar
 
 __all__ = ["envelope", "minimum_phase", "rotate_phase"]
 
@@ -67,29 +71,3 @@ def minimum_phase(wavelet: Wavelet, *, damping: RatioLike = 1e-4) -> Wavelet:
         raise InputError("The wavelet is all zeros, so it has no phase. Give it some amplitude.")
     pulse = fft.irfft(minimum_phase_spectrum(amplitude, floor))
     return Wavelet(pulse[: len(wavelet)], dt=wavelet.dt, start=0 * wavelet.dt)
-
-
-def quadrature(samples: Samples) -> Samples:
-    """Rotate plain traces by +90°, which is minus their Hilbert transform."""
-    return apply_response(samples, lambda frequencies: 1j * np.sign(frequencies))
-
-
-def rotate_samples(samples: Samples, radians: ArrayLike) -> Samples:
-    """Rotate the phase of plain traces by one angle, or one each."""
-    angle = np.asarray(radians, dtype=samples.dtype)[..., None]
-    return np.asarray(np.cos(angle) * samples + np.sin(angle) * quadrature(samples))
-
-
-def envelope_samples(samples: Samples) -> Samples:
-    """Give the envelope of plain traces."""
-    return np.asarray(np.hypot(samples, quadrature(samples)))
-
-
-def minimum_phase_spectrum(amplitude: Floats, floor: float = 1e-4) -> NDArray[np.complex128]:
-    """Give the minimum-phase spectrum of amplitudes that run from zero frequency to Nyquist."""
-    floored = np.maximum(amplitude, floor * amplitude.max(axis=-1, keepdims=True))
-    cepstrum = fft.irfft(np.log(floored))
-    half = cepstrum.shape[-1] // 2
-    cepstrum[..., 1:half] *= 2
-    cepstrum[..., half + 1 :] = 0
-    return np.asarray(np.exp(fft.rfft(cepstrum)))

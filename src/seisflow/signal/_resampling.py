@@ -6,11 +6,9 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Traces, Wavelet
-from seisflow.signal._fourier import apply_zero_phase
-from seisflow.signal._signals import AnySignal, Samples, axis_kind, interval_of, refilled
-from seisflow.signal._sinc import REACH, interpolate_samples
-from seisflow.signal._tapers import ramp
-from seisflow.units import Floats, Quantity, QuantityLike, as_quantity, from_si, to_si, to_si_scalar
+from seisflow.signal._signals import AnySignal, axis_kind, interval_of, refilled
+from seisflow.signal._sinc import REACH, interpolate_samples, resample_samples
+from seisflow.units import Quantity, QuantityLike, as_quantity, from_si, to_si, to_si_scalar
 
 __all__ = ["interpolate", "resample"]
 
@@ -63,10 +61,3 @@ def interpolate(signal: Traces | Wavelet, *, times: QuantityLike) -> Quantity:
     values = interpolate_samples(signal.samples, positions, outside=np.nan)
     unit = signal.unit if isinstance(signal, Traces) else ""
     return Quantity(values if at.ndim else values[..., 0][()], unit)
-
-
-def resample_samples(samples: Samples, positions: Floats, spacing: float) -> Samples:
-    """Read plain traces at positions `spacing` samples apart, first removing what would alias."""
-    if spacing > 1 + 1e-9:
-        samples = apply_zero_phase(samples, lambda cycles: ramp((1 - 2 * spacing * cycles) / 0.2))
-    return interpolate_samples(samples, positions)

@@ -1,11 +1,8 @@
 """Moving traces in time."""
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from seisflow.records import Wavelet
-from seisflow.signal._fourier import apply_response
-from seisflow.signal._signals import AnySignal, Samples, interval_of, per_trace, refilled
+from seisflow.signal._fourier import shift_samples
+from seisflow.signal._signals import AnySignal, interval_of, per_trace, refilled
 from seisflow.units import TIME, QuantityLike, from_si
 
 __all__ = ["shift"]
@@ -33,22 +30,3 @@ def shift(signal: AnySignal, *, by: QuantityLike) -> AnySignal:
     if isinstance(signal, Wavelet):
         return refilled(signal, signal.samples, start=signal.start + from_si(delays, TIME))
     return refilled(signal, shift_samples(signal.samples, delays / interval_of(signal)))
-
-
-def shift_samples(samples: Samples, shifts: ArrayLike) -> Samples:
-    """Delay plain traces by a number of samples, whole or not, one for all or one each."""
-    count = samples.shape[-1]
-    delays = np.asarray(shifts, dtype=np.float64)[..., None]
-    known = np.isfinite(delays)
-    delays = np.clip(np.where(known, delays, 0.0), -count, count)
-    whole = np.floor(delays + 0.5 + 1e-9)
-    fraction = delays - whole
-    if np.abs(fraction).max(initial=0.0) > 1e-9:
-        moved = apply_response(samples, lambda cycles: np.exp(-2j * np.pi * cycles * fraction))
-    else:
-        moved = samples
-    moved, source = np.broadcast_arrays(moved, np.arange(count) - whole.astype(np.intp))
-    taken = np.take_along_axis(moved, np.clip(source, 0, count - 1), axis=-1)
-    # Zeros enter a trace, unless it is a hole from end to end.
-    present = known & np.isfinite(samples).any(axis=-1, keepdims=True)
-    return np.where(present, np.where((source >= 0) & (source < count), taken, 0), np.nan)

@@ -97,3 +97,38 @@ def around_gaps(operation: Callable[[Samples], Samples], samples: Samples) -> Sa
     if known.all():
         return operation(samples)
     return np.where(known, operation(bridged(samples)), np.nan)
+
+
+def muted_ends(samples: Samples) -> NDArray[np.bool_]:
+    """Mark the zeros before a trace's first value and after its last."""
+    heard, index = zeroed(samples) != 0, np.arange(samples.shape[-1])
+    lead, tail = (x.argmax(axis=-1, keepdims=True) for x in (heard, heard[..., ::-1]))
+    return np.asarray((index < lead) | (index[::-1] < tail) | ~heard.any(axis=-1, keepdims=True))
+
+
+def muted(samples: Samples) -> NDArray[np.bool_]:
+    """Mark the zeros at either end of a trace, and three or more together within it.
+
+    One or two, common in integer data, are samples like any other.
+    """
+    zero = samples == 0
+    quiet = muted_ends(samples) & zero
+    runs = zero[..., :-2] & zero[..., 1:-1] & zero[..., 2:]
+    for place in (slice(0, -2), slice(1, -1), slice(2, None)):
+        quiet[..., place] |= runs
+    return np.asarray(quiet)
+
+
+def fill_values(values: Floats, index: Floats, max_gap: float = np.inf) -> Floats:
+    """Interpolate one row of plain values across its inner gaps, up to a length."""
+    known = np.flatnonzero(np.isfinite(values))
+    if known.size < 2:
+        return values
+    gaps = known[0] + np.flatnonzero(~np.isfinite(values[known[0] : known[-1]]))
+    following = np.searchsorted(known, gaps)
+    above, below = known[following - 1], known[following]
+    lengths = (index[below] + index[below - 1] - index[above + 1] - index[above]) / 2
+    short = gaps[lengths <= max_gap * (1 + 1e-6)]
+    filled = values.copy()
+    filled[short] = np.interp(index[short], index[known], values[known])
+    return filled

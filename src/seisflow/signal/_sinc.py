@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisflow._kernels import kernel, over_blocks
-from seisflow.signal._phase import quadrature
+from seisflow.signal._fourier import apply_zero_phase, quadrature
 from seisflow.signal._signals import Samples, bridged
+from seisflow.signal._tapers import ramp
 from seisflow.units import Floats
 
 __all__: list[str] = []
@@ -39,7 +40,7 @@ def interpolate_samples(samples: Samples, positions: ArrayLike, outside: float =
     margins = [(0, 0)] * (samples.ndim - 1) + [(REACH, REACH)]
     padded = np.pad(bridged(samples), margins, mode="reflect", reflect_type="odd")
     traces, points = _rows(padded, batch), _rows(safe, batch)
-    values, table = np.empty(points.shape), _table()
+    values, table = np.empty(points.shape), sinc_table()
     over_blocks(
         lambda rows: _read(traces[rows], points[rows], table, values[rows]),
         len(points),
@@ -67,7 +68,7 @@ def place_spikes(positions: ArrayLike, amplitudes: ArrayLike, count: int) -> Flo
 
     def write(part: NDArray[Any]) -> Floats:
         traces = np.zeros((len(points), count + 4 * REACH))
-        _write(traces, points, _table(), _rows(part, batch))
+        _write(traces, points, sinc_table(), _rows(part, batch))
         return traces
 
     traces = write(heights.real)
@@ -108,7 +109,7 @@ def _rows(array: NDArray[Any], batch: tuple[int, ...], dtype: Any = np.float64) 
 
 
 @functools.cache
-def _table() -> Floats:
+def sinc_table() -> Floats:
     """Tabulate the operator at fine fractions of a sample, each row summing to one."""
     distance = np.arange(1 - REACH, REACH + 1) - np.linspace(0, 1, _FRACTIONS + 1)[:, None]
     weights = np.sinc(distance) * np.i0(_KAISER_BETA * np.sqrt(1 - (distance / REACH) ** 2))
@@ -142,3 +143,10 @@ def _write(traces: Floats, positions: Floats, table: Floats, values: Floats) -> 
                     table[row + 1, tap] - table[row, tap]
                 )
                 traces[trace, sample + 1 + tap] += weight * values[trace, point]
+
+
+def resample_samples(samples: Samples, positions: Floats, spacing: float) -> Samples:
+    """Read plain traces at positions `spacing` samples apart, first removing what would alias."""
+    if spacing > 1 + 1e-9:
+        samples = apply_zero_phase(samples, lambda cycles: ramp((1 - 2 * spacing * cycles) / 0.2))
+    return interpolate_samples(samples, positions)

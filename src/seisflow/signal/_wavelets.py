@@ -7,7 +7,7 @@ import numpy as np
 from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._warnings import warn
 from seisflow.records import Wavelet
-from seisflow.signal._filters import check_below_nyquist, trapezoid_corners
+from seisflow.signal._fourier import check_below_nyquist, trapezoid_corners
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import FREQUENCY, TIME, Floats, QuantityLike, to_si_range, to_si_scalar
 

@@ -11,10 +11,13 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.signal._signals import Samples
+from seisflow.records import Traces
+from seisflow.signal._signals import Samples, axis_kind, per_trace, zeroed
 from seisflow.signal._sinc import REACH, interpolate_samples, parabola_vertex
-from seisflow.units import Floats
+from seisflow.signal._tapers import window_weights
+from seisflow.units import Floats, QuantityLike, from_si, to_si
 
 __all__: list[str] = []
 
@@ -98,3 +101,30 @@ def _maximum(values: Floats, points: Floats) -> Floats:
     steps = np.diff(np.take_along_axis(points, around, -1))
     evenly_spaced = (steps == 1 / _POINTS_PER_SAMPLE).all(axis=-1)
     return np.where(evenly_spaced, parabola_vertex(left, centre, right)[1], centre)
+
+
+def window_of(traces: Traces, window: QuantityLike | None) -> Floats:
+    """Give weights of 1 inside a window whose ends may differ from trace to trace, else 0."""
+    kind = axis_kind(traces)
+    times = to_si(traces.times, kind)
+    if window is None:
+        return np.ones(times.size)
+    ends = to_si(window, kind, "window")
+    if ends.shape[:1] != (2,) or np.any(ends[0] >= ends[1]):
+        raise InputError(f"window={window!r} must be a start and an end, the earlier one first.")
+    first, last = (per_trace(from_si(end, kind), traces, "window") for end in ends)
+    inside = window_weights(times, first, last, 0.0)
+    weights = np.where(np.isnan(first + last)[..., None], 0.0, inside)
+    if not weights.any():
+        raise InputError(
+            f"window={window!r} holds no samples. Choose one between "
+            f"{traces.times[0]:g~P} and {traces.times[-1]:g~P}."
+        )
+    return weights
+
+
+def window_rms(samples: Samples, weights: Floats) -> Floats:
+    """Give the weighted RMS of each plain trace over its known samples; zero if there are none."""
+    counted = np.sum(weights * np.isfinite(samples), axis=-1)
+    energy = np.sum(weights * zeroed(samples).astype(np.float64) ** 2, axis=-1)
+    return np.asarray(np.sqrt(energy / np.where(counted > 0, counted, 1.0)))

@@ -8,8 +8,7 @@ import numpy as np
 from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import AnisotropicLayers, Gather, ThreeComponent, Wavelet
-from seisflow.records._domains import Domain
+from seisflow.records import AnisotropicLayers, Domain, Gather, ThreeComponent, Wavelet
 from seisflow.records._frozen import adopt
 from seisflow.synthetics._damped_transform import DampedTransform
 from seisflow.synthetics._layer_matrix import upgoing_motion

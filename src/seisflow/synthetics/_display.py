@@ -9,13 +9,12 @@ from seisflow.errors import ValidityWarning
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather
-from seisflow.records._domains import domain_kind
+from seisflow.records._domains import MODE_DOMAINS, domain_kind
 from seisflow.records._frozen import adopt
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.synthetics._arrivals import Arrivals, Source, pulse_spectrum, render
 from seisflow.units import Floats, QuantityLike, from_si, to_si_range, to_si_scalar
-from seisflow.waves._rays import MODE_DOMAINS, two_way_time
-from seisflow.waves._two_point import Earth
+from seisflow.waves._two_point import Earth, two_way_time
 
 GatherDomain: TypeAlias = Literal["pp_time", "ps_time", "depth"]
 

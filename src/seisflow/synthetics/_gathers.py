@@ -7,6 +7,7 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import Gather, Layers, Wavelet, Well
+from seisflow.records._domains import MODE_DOMAINS
 from seisflow.synthetics._arrivals import Arrivals, as_source
 from seisflow.synthetics._display import GatherDomain, as_gather
 from seisflow.synthetics._primaries import (
@@ -17,9 +18,7 @@ from seisflow.synthetics._primaries import (
     reflectors,
 )
 from seisflow.units import LENGTH, RATIO, Floats, QuantityLike, RatioLike, to_si_scalar
-from seisflow.waves._interfaces import INCIDENCE
-from seisflow.waves._linear import Mode
-from seisflow.waves._rays import MODE_DOMAINS
+from seisflow.waves._interfaces import INCIDENCE, Mode
 from seisflow.waves._two_point import Earth
 
 __all__ = ["angle_gather", "offset_gather", "stack"]

@@ -30,8 +30,7 @@ from seisflow.units import (
     to_si,
     to_si_scalar,
 )
-from seisflow.waves._two_point import Earth, Paths, trace
-from seisflow.waves._wavefields import LEGS, polarisation
+from seisflow.waves._two_point import LEGS, Earth, Paths, polarisation, trace
 
 __all__ = ["OffsetVsp", "offset_vsp"]
 

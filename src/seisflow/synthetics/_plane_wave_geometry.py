@@ -11,7 +11,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import AnisotropicLayers, Layers, Material
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import (
     ANGLE,
     LENGTH,

@@ -8,9 +8,8 @@ from seisflow.errors._warnings import warn
 from seisflow.records import Layers, Well
 from seisflow.synthetics._arrivals import Arrivals, scattering, with_losses
 from seisflow.units import LENGTH, Floats, Kind, QuantityLike, to_si
-from seisflow.waves._linear import Mode
-from seisflow.waves._rays import two_way_time
-from seisflow.waves._two_point import Earth, Indices, Paths, as_earth, trace
+from seisflow.waves._interfaces import Mode
+from seisflow.waves._two_point import Earth, Indices, Paths, as_earth, trace, two_way_time
 
 
 def layered(model: Layers | Well) -> Earth:

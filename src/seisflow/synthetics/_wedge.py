@@ -9,6 +9,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, Material, Record, Wavelet
+from seisflow.records._domains import MODE_DOMAINS
 from seisflow.records._frozen import adopt
 from seisflow.signal._sinc import refine_peak
 from seisflow.synthetics._arrivals import Arrivals, Source, as_source, render
@@ -23,9 +24,7 @@ from seisflow.units import (
     from_si,
     to_si_scalar,
 )
-from seisflow.waves._interfaces import INCIDENCE, as_medium
-from seisflow.waves._linear import Mode
-from seisflow.waves._rays import MODE_DOMAINS
+from seisflow.waves._interfaces import INCIDENCE, Mode, as_medium
 from seisflow.waves._zoeppritz import Complexes, coefficients_along
 
 __all__ = ["Wedge", "wedge"]

@@ -5,8 +5,7 @@ from scipy import fft, ndimage
 
 from seisflow.signal._fourier import apply_zero_phase, dominant_frequency
 from seisflow.signal._running import odd_count
-from seisflow.signal._signals import Samples, zeroed
-from seisflow.signal._silence import muted
+from seisflow.signal._signals import Samples, muted, zeroed
 from seisflow.units import Floats
 
 __all__: list[str] = []

@@ -12,8 +12,7 @@ from seisflow.errors._checks import check_count
 from seisflow.errors._warnings import warn
 from seisflow.records import AnyTraces
 from seisflow.signal._convolution import convolve_samples
-from seisflow.signal._signals import Samples, refilled, zeroed
-from seisflow.signal._silence import muted
+from seisflow.signal._signals import Samples, muted, refilled, zeroed
 from seisflow.signal._sinc import REACH, refine_peak
 from seisflow.timelapse._mismatch import design_traces, mismatch, spectra, tapered, undone, usable
 from seisflow.timelapse._pairs import Window, in_window, paired_samples

@@ -6,7 +6,7 @@ from seisflow.horizons import interval_vpvs
 from seisflow.horizons._placement import surface_domain
 from seisflow.records import Horizon, Traces
 from seisflow.records._domains import same_domain
-from seisflow.records._grid import same_grid
+from seisflow.records._pairing import same_grid
 from seisflow.signal._signals import axis_kind, interval_of, known_mean
 from seisflow.timelapse._pairs import Window, as_map, in_window, windowed_pair
 from seisflow.timelapse._time_shifts import shifts_in_samples

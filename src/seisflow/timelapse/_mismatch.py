@@ -10,12 +10,9 @@ from scipy import fft, ndimage
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Estimate, Record, Traces
-from seisflow.signal._fourier import padded_size
-from seisflow.signal._phase import rotate_samples
+from seisflow.signal._fourier import padded_size, rotate_samples, shift_samples
 from seisflow.signal._running import odd_count
-from seisflow.signal._shift import shift_samples
-from seisflow.signal._signals import Complexes, Samples, zeroed
-from seisflow.signal._silence import muted
+from seisflow.signal._signals import Complexes, Samples, muted, zeroed
 from seisflow.signal._sinc import parabola_vertex
 from seisflow.timelapse._pairs import Window, in_window, paired_samples
 from seisflow.units import ANGLE, TIME, Floats, Quantity, QuantityLike, from_si, to_si_scalar

@@ -11,8 +11,7 @@ from seisflow.errors import InputError
 from seisflow.horizons._placement import result_grid, sample_positions
 from seisflow.records import Horizon, Traces, Volume
 from seisflow.records._domains import domain_kind
-from seisflow.records._grid import same_grid
-from seisflow.records._traces import same_sampling
+from seisflow.records._pairing import same_grid, same_sampling
 from seisflow.signal._signals import Samples, check_record
 from seisflow.units import Floats, Quantity, QuantityLike, is_kind
 

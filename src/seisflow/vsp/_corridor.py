@@ -12,12 +12,11 @@ from seisflow.errors._checks import check_choice
 from seisflow.records import Gather, Record, TimeDepth, Wavelet
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
-from seisflow.records._traces import same_sampling
+from seisflow.records._pairing import same_sampling
 from seisflow.signal import ormsby
-from seisflow.signal._convolution import pulse_and_origin
-from seisflow.signal._deconvolution import deconvolve_samples
+from seisflow.signal._convolution import deconvolve_samples, pulse_and_origin
+from seisflow.signal._fourier import shift_samples
 from seisflow.signal._running import odd_count, running_mean
-from seisflow.signal._shift import shift_samples
 from seisflow.signal._signals import zeroed
 from seisflow.signal._tapers import window_weights
 from seisflow.units import (

@@ -3,9 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from seisflow.signal._filters import butterworth_response
-from seisflow.signal._fourier import apply_response
-from seisflow.signal._phase import envelope_samples
+from seisflow.signal._fourier import apply_response, butterworth_response, envelope_samples
 from seisflow.signal._running import known_median
 from seisflow.units import Floats
 

@@ -10,8 +10,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather
-from seisflow.signal._filters import butterworth_response
-from seisflow.signal._fourier import apply_response
+from seisflow.signal._fourier import apply_response, butterworth_response
 from seisflow.signal._sinc import interpolate_samples, parabola_vertex
 from seisflow.units import (
     FRACTION,

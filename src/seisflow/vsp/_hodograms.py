@@ -10,9 +10,12 @@ from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, Record, ThreeComponent
 from seisflow.signal._correlation import cross_correlation
-from seisflow.signal._filters import butterworth_response
-from seisflow.signal._fourier import apply_response
-from seisflow.signal._phase import envelope_samples, quadrature
+from seisflow.signal._fourier import (
+    apply_response,
+    butterworth_response,
+    envelope_samples,
+    quadrature,
+)
 from seisflow.signal._rotation import turned
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import Samples, zeroed

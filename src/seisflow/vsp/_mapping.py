@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import Gather, Layers, Record
-from seisflow.records._domains import same_domain
+from seisflow.records._domains import MODE_DOMAINS, same_domain
 from seisflow.records._frozen import adopt
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import (
@@ -22,8 +22,7 @@ from seisflow.units import (
     to_si_scalar,
 )
 from seisflow.vsp._ray_tables import REFLECTIONS, Geometry, RayTable, depths_at
-from seisflow.waves._rays import MODE_DOMAINS, two_way_time
-from seisflow.waves._two_point import as_earth
+from seisflow.waves._two_point import as_earth, two_way_time
 
 __all__ = ["VspImage", "correct_moveout", "ps_to_pp_time", "vsp_cdp"]
 

@@ -8,9 +8,7 @@ from seisflow.errors import InputError, NotFoundError
 from seisflow.records import Gather, Layers
 from seisflow.units import LENGTH, TIME, Floats, to_si
 from seisflow.vsp._levels import first_breaks, level_depths
-from seisflow.waves._rays import two_way_time
-from seisflow.waves._two_point import Earth, Paths, as_earth, trace
-from seisflow.waves._wavefields import LEGS
+from seisflow.waves._two_point import LEGS, Earth, Paths, as_earth, trace, two_way_time
 
 REFLECTIONS = {"PP": "up_p", "PS": "up_s"}
 

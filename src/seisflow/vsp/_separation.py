@@ -11,8 +11,8 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.records import Gather
 from seisflow.records._frozen import adopt
-from seisflow.signal._median import median_across
-from seisflow.signal._shift import shift_samples
+from seisflow.signal._fourier import shift_samples
+from seisflow.signal._running import median_across
 from seisflow.signal._signals import Samples, bridged, zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.signal._tapers import ramp

@@ -31,8 +31,7 @@ from seisflow.vsp._mapping import flatten
 from seisflow.vsp._ray_tables import REFLECTIONS, Geometry
 from seisflow.vsp._shots import shots
 from seisflow.vsp._wavefields import Wavefields
-from seisflow.waves._rays import two_way_time
-from seisflow.waves._two_point import as_earth
+from seisflow.waves._two_point import as_earth, two_way_time
 
 __all__ = ["AvoCurve", "AvoGather", "avo_curve", "avo_gather", "reflectivity", "sort_by_angle"]
 

@@ -10,15 +10,15 @@ import math
 import numpy as np
 from scipy import fft, ndimage, sparse
 
-from seisflow.signal._median import median_across
-from seisflow.signal._shift import shift_samples
+from seisflow.signal._fourier import shift_samples
+from seisflow.signal._running import median_across
 from seisflow.signal._signals import zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import Floats
 from seisflow.vsp._hodograms import principal_angle
 from seisflow.vsp._pulses import centred, dominant_period, flat_top, pilots, unit_length
 from seisflow.vsp._ray_tables import Geometry
-from seisflow.waves._wavefields import LEGS, polarisation
+from seisflow.waves._two_point import LEGS, polarisation
 
 _EVENTS_A_PERIOD = 8
 _PULSE_PERIODS = 3

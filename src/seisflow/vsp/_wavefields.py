@@ -18,7 +18,7 @@ from seisflow.vsp._ray_tables import Geometry
 from seisflow.vsp._separation import downgoing, median_along
 from seisflow.vsp._shots import shots, vertical_of
 from seisflow.vsp._wave_fit import fit_waves, has_direct_wave
-from seisflow.waves._wavefields import LEGS, polarisation
+from seisflow.waves._two_point import LEGS, polarisation
 
 __all__ = ["Wavefields", "separate_waves"]
 

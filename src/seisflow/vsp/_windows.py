@@ -9,8 +9,7 @@ from scipy import fft
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather
-from seisflow.signal._filters import check_below_nyquist
-from seisflow.signal._phase import envelope_samples
+from seisflow.signal._fourier import check_below_nyquist, envelope_samples
 from seisflow.signal._signals import zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import FREQUENCY, TIME, Floats, QuantityLike, to_si_range, to_si_scalar

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors._checks import check_choice
 from seisflow.records import StiffnessTensor
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import ANGLE, Floats, QuantityLike, from_si, to_si
 from seisflow.waves._christoffel import christoffel
 from seisflow.waves._interfaces import INCIDENCE

@@ -10,7 +10,7 @@ from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.records import Record, StiffnessTensor
 from seisflow.records._frozen import adopt
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import ANGLE, VELOCITY, Floats, Quantity, QuantityLike, from_si, to_si
 from seisflow.waves._christoffel_kernel import solve_directions
 

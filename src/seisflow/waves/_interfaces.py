@@ -1,17 +1,18 @@
 """The two sides of an interface and the angles that strike it, as plain SI arrays."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import Floats, Kind, QuantityLike, to_si
 from seisflow.units._boundary import drop_unphysical
 
 INCIDENCE = Kind("an angle of incidence", "rad", "30 deg", -math.pi / 2, math.pi / 2)
+Mode: TypeAlias = Literal["PP", "PS"]
 
 
 class Medium(NamedTuple):

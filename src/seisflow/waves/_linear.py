@@ -1,6 +1,6 @@
 """Reflection coefficients to first order in the contrasts across an interface."""
 
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -9,13 +9,12 @@ from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Material, Record, pointwise
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import RATIO, VPVS, Floats, Quantity, QuantityLike, RatioLike, from_si, to_si
-from seisflow.waves._interfaces import INCIDENCE, Medium, incidence
+from seisflow.waves._interfaces import INCIDENCE, Medium, Mode, incidence
 
 __all__ = ["ShueyTerms", "aki_richards", "fatti", "ps_to_ss", "shuey", "shuey_terms"]
 
-Mode: TypeAlias = Literal["PP", "PS"]
 
 _TWO_TERM_DEGREES = 30.0
 _CONVERSION_DEGREES = 15.0

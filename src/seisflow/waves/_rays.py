@@ -8,9 +8,9 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import Layers, Record, TimeDepth
-from seisflow.records._domains import Domain
+from seisflow.records._domains import MODE_DOMAINS
 from seisflow.records._frozen import describe
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import (
     ANGLE,
     LENGTH,
@@ -22,12 +22,10 @@ from seisflow.units import (
     to_si,
     to_si_scalar,
 )
-from seisflow.waves._two_point import Earth, Paths, as_earth, trace, vertical_time
+from seisflow.waves._two_point import Paths, as_earth, trace, two_way_time
 from seisflow.waves._zoeppritz import Scattering
 
 __all__ = ["Rays", "direct_rays", "reflected_rays", "time_depth"]
-
-MODE_DOMAINS: dict[str, Domain] = {"PP": "pp_time", "PS": "ps_time", "SS": "ss_time"}
 
 
 @attrs.frozen(kw_only=True)
@@ -154,17 +152,6 @@ def time_depth(
         depth_domain="depth",
         time_domain=MODE_DOMAINS[mode],
     )
-
-
-def two_way_time(earth: Earth, mode: str, depths: Floats) -> Floats:
-    """Give the vertical time of a mode to some depths, refusing an S wave through a fluid."""
-    times = vertical_time(earth, mode, depths)
-    if np.isnan(times).any():
-        raise InputError(
-            f"There is no {mode} time at {depths[np.isnan(times)].min():g} m, because a layer "
-            "above has no shear velocity. Give it one, or put the datum at the sea floor."
-        )
-    return times
 
 
 def _rays(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisflow.records import pointwise
-from seisflow.records._material import broadcast_shape
+from seisflow.records._pairing import broadcast_shape
 from seisflow.units import (
     FREQUENCY,
     LENGTH,

@@ -15,7 +15,7 @@ from seisflow._kernels import kernel, over_blocks
 from seisflow.errors import InputError
 from seisflow.records import Layers
 from seisflow.units import LENGTH, Floats, to_si
-from seisflow.waves._interfaces import Medium, as_medium
+from seisflow.waves._interfaces import Medium, Mode, as_medium
 
 Indices: TypeAlias = NDArray[np.intp]
 
@@ -25,6 +25,8 @@ _SPEED_CLASSES = 256
 _RUN = 64
 # Gives a level ray a thickness to cross, too small to show in its time.
 _HAIR = 1e-9
+LEGS: dict[str, Mode] = {"down_p": "PP", "down_s": "PS", "up_p": "PP", "up_s": "PS"}
+"""The two legs of each wavefield's rays."""
 
 
 class Earth(NamedTuple):
@@ -251,3 +253,26 @@ def _measure(
         # (cos θ / v at the source) sqrt((x / p) dx/dp), as in Ursin (1990).
         stretch = np.sqrt(1 + (1 - first_ratio * first_ratio) * tangent * tangent) / first_ratio
         out[4, k] = stretch * secant * np.sqrt(reach[k] * slope[k])
+
+
+def polarisation(wave: str, angles: Floats) -> Floats:
+    """Give the radial and downward parts of a wave's unit motion, as in Aki and Richards (2002)."""
+    sine, cosine = np.sin(angles), np.cos(angles)
+    down = 1 if wave.startswith("down") else -1
+    return np.array([sine, down * cosine] if wave.endswith("p") else [cosine, -down * sine])
+
+
+def two_way_time(earth: Earth, mode: str, depths: Floats) -> Floats:
+    """Give the vertical time of a mode to some depths, refusing an S wave through a fluid."""
+    times = vertical_time(earth, mode, depths)
+    if np.isnan(times).any():
+        raise InputError(
+            f"There is no {mode} time at {depths[np.isnan(times)].min():g} m, because a layer "
+            "above has no shear velocity. Give it one, or put the datum at the sea floor."
+        )
+    return times
+
+
+def garotta_vpvs(pp_isochron: Floats, ps_isochron: Floats) -> Floats:
+    """Give Vp/Vs from plain isochrons in one unit; NaN where the PP one is not positive."""
+    return np.asarray(2 * ps_isochron / np.where(pp_isochron > 0, pp_isochron, np.nan) - 1)

@@ -48,10 +48,10 @@ def trace_along_well(
     """
     from scipy.spatial import KDTree
 
-    places, line = _trace_positions(seismic)
-    hole = _hole_positions(seismic, well, time_depth)
+    places, line = trace_positions(seismic)
+    hole = hole_positions(seismic, well, time_depth)
     tree = KDTree(places)
-    spacing = _spacing(seismic, places)
+    spacing = trace_spacing(seismic, places)
     reach = spacing if radius is None else to_si_scalar(radius, LENGTH.positive, "radius")
     distance, nearest = map(np.asarray, tree.query(hole, k=[1, min(2, len(places))]))
     distance = distance[:, 0]
@@ -84,7 +84,7 @@ def trace_to_tie(seismic: Gather | Volume, well: Well, time_depth: TimeDepth) ->
         raise InputError("Every trace is dead: all zeros or gaps. Choose other seismic data.")
     if isinstance(seismic, Gather) and len(seismic) == 1:
         return seismic
-    if isinstance(seismic, Volume) or (_is_mapped(seismic) and well.easting is not None):
+    if isinstance(seismic, Volume) or (has_coordinates(seismic) and well.easting is not None):
         return trace_along_well(seismic, well=well, time_depth=time_depth)
     samples = seismic.samples[seismic.live].astype(np.float64)
     fold = (np.isfinite(samples) & (samples != 0)).sum(axis=0)
@@ -117,18 +117,19 @@ def _one_trace(seismic: Gather | Volume, samples: Floats) -> Gather:
     )
 
 
-def _is_mapped(gather: Gather) -> bool:
+def has_coordinates(gather: Gather) -> bool:
+    """Tell whether the headers place the traces at more than one point on the map."""
     names = ("cdp_easting", "cdp_northing")
     return all(name in gather.headers for name in names) and any(
         np.ptp(gather.headers[name].magnitude) > 0 for name in names
     )
 
 
-def _trace_positions(seismic: Gather | Volume) -> tuple[Floats, bool]:
+def trace_positions(seismic: Gather | Volume) -> tuple[Floats, bool]:
     """Give each trace's easting and northing, and whether they form a line."""
     if isinstance(seismic, Volume):
         places, line = seismic.grid.metres().reshape(-1, 2), 1 in seismic.grid.shape
-    elif _is_mapped(seismic):
+    elif has_coordinates(seismic):
         axes = [to_si(seismic.headers[name], LENGTH) for name in ("cdp_easting", "cdp_northing")]
         places = np.stack(axes, axis=-1)
         # Consecutive traces of a line keep their heading; a swath turns back after each inline.
@@ -142,14 +143,14 @@ def _trace_positions(seismic: Gather | Volume) -> tuple[Floats, bool]:
     return np.where(np.isfinite(places), places, 1e12), line
 
 
-def _spacing(seismic: Gather | Volume, places: Floats) -> float:
+def trace_spacing(seismic: Gather | Volume, places: Floats) -> float:
     """Give the usual distance between neighbouring traces, the longer way for oblong bins."""
     grid = places.reshape(*seismic.samples.shape[:-1], 2)
     steps = (np.linalg.norm(np.diff(grid, axis=axis), axis=-1) for axis in range(grid.ndim - 1))
     return max((float(np.median(step[step > 0])) for step in steps if step.any()), default=1.0)
 
 
-def _hole_positions(seismic: Gather | Volume, well: Well, time_depth: TimeDepth | None) -> Floats:
+def hole_positions(seismic: Gather | Volume, well: Well, time_depth: TimeDepth | None) -> Floats:
     """Give the easting and northing of the hole at each sample."""
     if well.easting is None or well.northing is None:
         raise InputError(

@@ -5,8 +5,8 @@ import numpy as np
 from seisflow.errors import DomainError, InputError, UnitError
 from seisflow.errors._warnings import warn
 from seisflow.records import Log, Role, Well, as_velocity
-from seisflow.signal._conditioning import despike_values, fill_values
-from seisflow.signal._running import odd_count
+from seisflow.signal._running import despike_values, odd_count
+from seisflow.signal._signals import fill_values
 from seisflow.units import (
     DENSITY,
     LENGTH,

@@ -8,8 +8,8 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.records import Record, Wavelet
 from seisflow.records._domains import same_domain
+from seisflow.signal._correlation import correlation
 from seisflow.units import RATIO, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
-from seisflow.welltie._matching import correlation
 from seisflow.welltie._reflectivity import spike_series
 from seisflow.welltie._result import Tie
 from seisflow.welltie._synthesis import on_trace

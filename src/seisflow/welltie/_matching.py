@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
+from seisflow.signal._correlation import correlation
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import Floats
 
@@ -85,13 +86,6 @@ def best_match(
     errors = np.zeros(2)
     errors[free] = _standard_errors(slopes[free], model, trace[at] - gain * model)
     return Match(shift, angle, gain, float(errors[0]), float(errors[1])), mask
-
-
-def correlation(first: Floats, second: Floats) -> float:
-    """Give Pearson's coefficient, or zero if either is constant."""
-    first, second = first - first.mean(), second - second.mean()
-    scale = np.linalg.norm(first) * np.linalg.norm(second)
-    return float(np.clip(first @ second / scale, -1, 1)) if scale > 0 else 0.0
 
 
 def chance(synthetic: Floats, trace: Floats, reach: float, free_phase: bool) -> float:

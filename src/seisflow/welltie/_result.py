@@ -5,9 +5,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.records import FrozenMap, Gather, Log, Record, TimeDepth, Wavelet, Well
+from seisflow.signal._correlation import correlation
 from seisflow.units import TIME, Quantity, from_si, to_si
 from seisflow.welltie._drift import SonicCalibration
-from seisflow.welltie._matching import correlation
 from seisflow.welltie._to_time import log_to_time, tops_in_time
 
 __all__ = ["Tie"]

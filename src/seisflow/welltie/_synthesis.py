@@ -10,7 +10,7 @@ from seisflow.records import Gather, Log, TimeDepth, Wavelet
 from seisflow.records._frozen import adopt
 from seisflow.signal import resample
 from seisflow.signal._convolution import pulse_and_origin
-from seisflow.signal._phase import quadrature
+from seisflow.signal._fourier import quadrature
 from seisflow.units import TIME, to_si_scalar
 from seisflow.welltie._matching import Mask, Match, best_match
 from seisflow.welltie._reflectivity import seismogram

@@ -7,7 +7,7 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.records import FrozenMap, Log, TimeDepth, Traces, Well
 from seisflow.records._domains import same_domain
-from seisflow.signal._resampling import resample_samples
+from seisflow.signal._sinc import resample_samples
 from seisflow.units import (
     LENGTH,
     TIME,

@@ -4,13 +4,13 @@ import attrs
 import numpy as np
 
 from seisflow.errors._checks import check_count
-from seisflow.recipes._modelled_dawson_bay import FORMATIONS
+from seisflow.recipes._modelled._dawson_bay import FORMATIONS
 from seisflow.recipes._time_lapse import RepeatedSurveys
 from seisflow.records import Grid, Horizon, Layers, Material, Volume
 from seisflow.signal import ricker, rotate_phase, shift
 from seisflow.synthetics import stack
 from seisflow.units import RATIO, TIME, Floats, Quantity, QuantityLike, RatioLike, to_si_scalar
-from seisflow.waves._linear import Mode
+from seisflow.waves._interfaces import Mode
 
 __all__ = ["ModelledMine", "modelled_potash_mine"]
 

@@ -6,10 +6,10 @@ import numpy as np
 from seisflow import signal, synthetics
 from seisflow.errors._checks import check_count
 from seisflow.horizons import Pick
-from seisflow.horizons._events import Event
+from seisflow.horizons._placement import Event
 from seisflow.records import Domain, FrozenMap, Gather, Horizon, Layers, Material, Record, Wavelet
 from seisflow.units import RATIO, Floats, Quantity, RatioLike, to_si_scalar
-from seisflow.waves._linear import Mode
+from seisflow.waves._interfaces import Mode
 
 __all__ = ["ModelledSections", "modelled_sections"]
 

@@ -22,7 +22,7 @@ from seisflow.units import (
     from_si,
     to_si_scalar,
 )
-from seisflow.waves._linear import Mode
+from seisflow.waves._interfaces import Mode
 
 __all__ = ["ModelledChannel", "modelled_channel"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.prestack import assign_geometry
-from seisflow.prestack._binning import Indices, labels_of
+from seisflow.prestack._geometry import Indices, labels_of
 from seisflow.records import AnisotropicLayers, Gather, Layers, Material
 from seisflow.records._frozen import adopt
 from seisflow.rock import Cracks, brine, hudson, isotropic_tensor

@@ -1,0 +1,1 @@
+"""The modelled fields on which the recipes are shown."""

@@ -1,0 +1,115 @@
+"""Whether records line up sample by sample, so that they may be combined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from seisflow.errors import InputError
+from seisflow.records._domains import domain_kind, same_domain
+from seisflow.units import Floats, convert, to_si
+
+if TYPE_CHECKING:
+    from seisflow.records import Grid, Horizon, Log, Traces
+
+__all__: list[str] = []
+
+
+def same_grid(**grids: Grid) -> None:
+    """Refuse grids whose bins differ. The keywords name them in the message."""
+    (first_name, first), *others = grids.items()
+    for name, other in others:
+        same = np.array_equal(first.inlines, other.inlines) and np.array_equal(
+            first.crosslines, other.crosslines
+        )
+        if same and first.easting is not None and other.easting is not None:
+            # Files round coordinates, commonly to the metre.
+            same = not (np.abs(first.metres() - other.metres()) > 1.0).any()
+        if not same:
+            raise InputError(
+                f"{first_name} and {name} lie on different bins: {first!r} and {other!r}. "
+                "Put them on one grid, with its lines in one order; sf.horizons.regrid moves a "
+                "horizon."
+            )
+
+
+def same_index(first: Log, *others: Log) -> None:
+    """Refuse logs that are not sampled at the same depths or times, in whatever unit."""
+    kind = domain_kind(first.domain)
+    at = to_si(first.index, kind)
+    for log in others:
+        same_domain(**{f"log {first.name}": first.domain, f"the log {log.name}": log.domain})
+        theirs = to_si(log.index, kind)
+        if theirs.shape != at.shape or not (
+            np.array_equal(at, theirs) or np.allclose(at, theirs, rtol=1e-9, atol=1e-12)
+        ):
+            raise InputError(
+                f"Logs {first.name} and {log.name} are sampled differently. "
+                "Put them on one index with log.resample(other_log)."
+            )
+
+
+def same_sampling(**records: Traces) -> None:
+    """Refuse traces that differ in domain, shape, start or interval. Keywords name them."""
+    same_domain(**{name: record.domain for name, record in records.items()})
+    (first_name, first), *others = records.items()
+    for name, other in others:
+        if other.samples.shape != first.samples.shape or not np.allclose(
+            convert(other.times, first.dt.units).magnitude,
+            first.times.magnitude,
+            rtol=0,
+            atol=1e-6 * first.dt.magnitude,
+        ):
+            raise InputError(
+                f"{first_name} is {first!r} but {name} is {other!r}. Give them the same traces "
+                "and times, with between() or sf.signal.resample."
+            )
+
+
+def broadcast_shape(**arrays: Floats) -> tuple[int, ...]:
+    """Return the shape that some arrays broadcast to, or refuse them by their keywords."""
+    try:
+        return np.broadcast_shapes(*map(np.shape, arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} is {np.shape(array)}" for name, array in arrays.items())
+        raise InputError(f"The shapes disagree: {shapes}. Give one value, or one each.") from None
+
+
+def same_layout(**arguments: object) -> Log | Horizon | Traces | None:
+    """Check that the records among some arguments line up sample by sample; return the first."""
+    # The records themselves use this module, so it cannot import them until it is called.
+    from seisflow.records import Horizon, Log, Traces, Volume
+
+    records = dict(_records(arguments, (Log, Horizon, Traces)))
+    if not records:
+        return None
+    (first_name, first), *others = records.items()
+    for name, other in others:
+        if isinstance(first, Log) and isinstance(other, Log):
+            same_index(first, other)
+        elif isinstance(first, Horizon) and isinstance(other, Horizon):
+            same_domain(**{first_name: first.domain, name: other.domain})
+            same_grid(**{first_name: first.grid, name: other.grid})
+        elif isinstance(first, Traces) and type(other) is type(first):
+            same_sampling(**{first_name: first, name: other})
+            if isinstance(first, Volume) and isinstance(other, Volume):
+                same_grid(**{first_name: first.grid, name: other.grid})
+        else:
+            raise InputError(
+                f"{first_name} is a {type(first).__name__} but {name} is a {type(other).__name__}. "
+                "Pass records of one kind, or single values."
+            )
+    return first
+
+
+def _records(
+    arguments: Mapping[str, object], kinds: tuple[type[Log | Horizon | Traces], ...]
+) -> Iterator[tuple[str, Log | Horizon | Traces]]:
+    for name, value in arguments.items():
+        if isinstance(value, kinds):
+            yield name, value
+        elif isinstance(value, list | tuple | Mapping):
+            items = value.items() if isinstance(value, Mapping) else enumerate(value)
+            yield from _records({f"{name}[{key!r}]": item for key, item in items}, kinds)
