@@ -7,6 +7,10 @@ the pipeline builders are here; each subject is a subpackage, loaded when it is 
 import importlib
 from typing import TYPE_CHECKING
 
+# First, so that it sees every other module of the library imported.
+from seisflow import _forwarding  # noqa: F401
+
+# isort: split
 from seisflow import errors, flow, records, units
 from seisflow.errors import DataWarning, SeisflowError, ValidityWarning
 from seisflow.flow import Fault, Pipeline, fan_out, step

@@ -4,8 +4,8 @@ attrs stops assignment to a field but not changes inside one. So every slot of a
 a sealed copy of what it was given, and reading it hands out a fresh view or Quantity.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Self, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, Self, TypeVar, cast
 
 import attrs
 import numpy as np
@@ -177,6 +177,36 @@ class _GuardedSlot:
         self._slot.__set__(record, _freeze(value))
 
 
+def _default(record: "Record", field: "attrs.Attribute[Any]") -> Any:
+    """Give what a new record would hold in a field that it was not given."""
+    value: Any = field.default
+    if isinstance(value, attrs.Factory):  # type: ignore[arg-type]
+        value = value.factory(record) if value.takes_self else value.factory()
+    convert: Any = field.converter
+    if isinstance(convert, attrs.Converter):
+        convert = cast(Any, convert)
+        extras = [record] * convert.takes_self + [field] * convert.takes_field
+        return convert.converter(value, *extras)
+    return value if convert is None else convert(value)
+
+
+def _completing(restore: Callable[[Any, Any], None]) -> Callable[[Any, Any], None]:
+    """Extend a ``__setstate__`` to pickles that were written before some fields existed."""
+
+    def __setstate__(record: "Record", stored: Any) -> None:
+        restore(record, stored)
+        if not isinstance(stored, dict):
+            return
+        for field in attrs.fields(type(record)):  # type: ignore[arg-type]
+            absent = field.name not in stored and not hasattr(record, field.name)
+            if absent and field.default is not attrs.NOTHING:
+                object.__setattr__(record, field.name, _default(record, field))
+        for name, value in record._inferred(stored).items():
+            object.__setattr__(record, name, value)
+
+    return __setstate__
+
+
 class Record:
     """Base of every record and result. Subclass it under ``@attrs.frozen``.
 
@@ -202,6 +232,15 @@ class Record:
         # The methods that attrs generates cannot compare, hash or shorten arrays.
         for method in ("__eq__", "__ne__", "__hash__", "__repr__"):
             setattr(cls, method, getattr(Record, method))
+        if "__setstate__" in vars(cls):
+            cls.__setstate__ = _completing(vars(cls)["__setstate__"])  # type: ignore[attr-defined]
+
+    def _inferred(self, stored: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Give the fields to work out again on unpickling, where a default would be wrong.
+
+        `stored` is what the pickle held. Fields that it lacks have their defaults by now.
+        """
+        return {}
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed, validated like a new record."""
