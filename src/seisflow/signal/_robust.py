@@ -1,0 +1,237 @@
+"""Least squares on plain arrays, the fit that resists outliers, and the scale of its noise."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seisflow.signal._least_squares import LinearFit
+from seisflow.signal._running import known_median
+from seisflow.units import Floats
+
+__all__: list[str] = []
+
+_MEDIAN_TO_STANDARD_DEVIATION = 1.4826
+# Each gives 95 % efficiency on Gaussian noise (Holland and Welsch, 1977).
+_HUBER, _BISQUARE = 1.345, 4.685
+_ITERATIONS = 30
+# With fewer points to spare, half of them agree too often by chance to outvote the rest.
+_FEWEST_TO_OUTVOTE = 8
+_CHANCE_OF_A_STRAY = 2e-4
+
+
+def noise_scale(residuals: ArrayLike, terms: int = 0) -> Floats:
+    """Give the standard deviation of the noise along the last axis, whatever a minority does.
+
+    It is the median size of the known residuals, scaled for Gaussian noise, and NaN if there are
+    none. A fit of so many `terms` can bring as many residuals to zero, so the smallest are left
+    out (Hill and Holland, 1977). For the spread of values, subtract their median first.
+    """
+    sizes = np.abs(np.asarray(residuals, dtype=np.float64))
+    if sizes.shape[-1] == 0:
+        return np.full(sizes.shape[:-1], np.nan)
+    if terms > 1:
+        sizes = np.sort(sizes, axis=-1)[..., min(terms, sizes.shape[-1]) - 1 :]
+    return np.asarray(_MEDIAN_TO_STANDARD_DEVIATION * known_median(sizes))
+
+
+def outlier_weights(residuals: Floats, scale: ArrayLike, *, reject: bool = False) -> Floats:
+    """Give weights from 0 to 1 for residuals whose noise has a scale; zero for a gap.
+
+    Huber's weights limit the pull of an outlier. With `reject`, Tukey's bisquare gives none to
+    what lies beyond 4.685 scales, which is safe only once the fit is near the truth.
+    """
+    size = np.abs(residuals) / np.maximum(scale, 1e-150)
+    if reject:
+        return np.asarray((1 - np.fmin(size / _BISQUARE, 1) ** 2) ** 2)
+    return np.asarray(np.nan_to_num(_HUBER / np.maximum(size, _HUBER)))
+
+
+def reweighted(
+    residuals_of: Callable[[Floats], Floats],
+    shape: int | tuple[int, ...],
+    *,
+    terms: int = 0,
+    least_noise: float = 0.0,
+    passes: int = 10,
+) -> Floats:
+    """Give the weights, from 0 to 1, that make a sparse or non-linear fit resist outliers.
+
+    `residuals_of` fits under weights of this shape, and returns every point's residual. It is
+    called at most `passes` times with Huber's weights and as often with the bisquare. Fit once
+    more with the result. The noise is never taken to be under `least_noise`.
+    """
+    weights = np.ones(shape)
+    residuals = residuals_of(weights)
+    for reject in (False, True):
+        for _ in range(passes):
+            if not reject:
+                scale = np.fmax(noise_scale(residuals, terms), least_noise)[..., None]
+            previous, weights = weights, outlier_weights(residuals, scale, reject=reject)
+            if np.abs(weights - previous).max(initial=0.0) < 1e-3:
+                break
+            residuals = residuals_of(weights)
+    return weights
+
+
+def solve_line(
+    x: Floats,
+    y: Floats,
+    weights: Floats | None = None,
+    *,
+    robust: bool = False,
+    least_noise: ArrayLike = 0.0,
+) -> LinearFit:
+    """Fit lines to plain arrays; the coefficients are the intercept, then the slope."""
+    design = np.stack([np.ones_like(x), x], axis=-1)
+    return solve_least_squares(design, y, weights, robust=robust, least_noise=least_noise)
+
+
+def solve_least_squares(
+    design: Floats,
+    data: Floats,
+    weights: Floats | None = None,
+    *,
+    robust: bool = False,
+    least_noise: ArrayLike = 0.0,
+) -> LinearFit:
+    """Do the work of `least_squares` on plain arrays, giving NaN rather than refusing.
+
+    A robust fit judges outliers against a noise of at least `least_noise`, one value or one for
+    each fit, for a point of unit weight. So pass 1 with weights that are truly 1/σ².
+    """
+    design, data = np.asarray(design, np.float64), np.asarray(data, np.float64)
+    usable = np.isfinite(data) & np.isfinite(design).all(axis=-1)
+    prior = np.ones(data.shape[-1]) if weights is None else weights * np.ones(data.shape[-1])
+    # Without gaps a shared design keeps its shape, and is then factored only once.
+    if not (usable.all() and np.isfinite(prior).all()):
+        prior = np.where(usable & np.isfinite(prior), prior, 0.0)
+    matrix, values = np.where(np.isfinite(design), design, 0.0), np.where(usable, data, 0.0)
+    coefficients, unit_covariance, basis = _solve(matrix, values, prior)
+    used = np.broadcast_to(prior, (*coefficients.shape[:-1], data.shape[-1]))
+    terms = design.shape[-1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if robust:
+            whitened = np.where(used > 0, values * np.sqrt(used), np.nan)
+            trust, squares = _resist_outliers(basis, whitened, np.asarray(least_noise))
+            used = used * trust
+            coefficients = _solve(matrix, values, used)[0]
+            # What was rejected lends the fit no leverage, so it must not narrow the errors.
+            unit_covariance = _solve(matrix, values, prior * (trust > 0))[1]
+        freedom = np.count_nonzero(used, axis=-1) - float(terms)
+        residuals = values - _model(matrix, coefficients)
+        unexplained = np.sum(used * residuals**2, axis=-1)
+        variance = np.where(freedom > 0, (squares if robust else unexplained) / freedom, np.nan)
+        mean = np.sum(used * values, axis=-1, keepdims=True) / used.sum(axis=-1, keepdims=True)
+        total = np.sum(used * (values - mean) ** 2, axis=-1)
+        r_squared = np.where(total > 0, 1 - unexplained / total, np.nan)
+    return LinearFit(
+        coefficients=coefficients,
+        covariance=variance[..., None, None] * unit_covariance,
+        residuals=np.where(usable, residuals, np.nan),
+        weights=used,
+        degrees_of_freedom=np.asarray(np.maximum(freedom, 0)),
+        residual_variance=np.where(np.isnan(unexplained), np.nan, variance),
+        r_squared=r_squared,
+    )
+
+
+def _solve(design: Floats, data: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    """Give the coefficients, their covariance for unit noise, and the weighted design's basis."""
+    root = np.sqrt(weights)
+    weighted = design * root[..., None]
+    # Columns of equal length make the test of rank independent of their units.
+    lengths = np.linalg.norm(weighted, axis=-2, keepdims=True)
+    lengths = np.where(lengths > 0, lengths, 1.0)
+    left, singular, right = np.linalg.svd(weighted / lengths, full_matrices=False)
+    determined = (singular[..., -1:] > 1e-11) & (singular.shape[-1] == design.shape[-1])
+    inverse = (right / lengths / np.where(determined, singular, np.nan)[..., None]).mT
+    return _model(inverse, _model(left.mT, data * root)), inverse @ inverse.mT, left
+
+
+def _model(matrix: Floats, vector: Floats) -> Floats:
+    return np.asarray((matrix @ vector[..., None])[..., 0])
+
+
+def _normal(basis: Floats, weights: Floats | NDArray[np.bool_]) -> Floats:
+    """Give the normal matrix, damped so that points which determine nothing change nothing."""
+    return np.asarray((basis.mT * weights[..., None, :]) @ basis + 1e-12 * np.eye(basis.shape[-1]))
+
+
+def _refitted(basis: Floats, residuals: Floats, weights: Floats | NDArray[np.bool_]) -> Floats:
+    """Give the residuals of a fit under new weights, from those of any other fit."""
+    pull = basis.mT @ np.where(weights > 0, weights * residuals, 0.0)[..., None]
+    return np.asarray(residuals - (basis @ np.linalg.solve(_normal(basis, weights), pull))[..., 0])
+
+
+def _resist_outliers(basis: Floats, data: Floats, least_noise: Floats) -> tuple[Floats, Floats]:
+    """Give each point's share of its weight, and the equivalent sum of squares (Huber, 1981).
+
+    The data are of equal variance, with NaN for those absent, and the basis is orthonormal.
+    """
+    terms = basis.shape[-1]
+    rounding = 1e-12 * np.nan_to_num(np.abs(data)).max(axis=-1, keepdims=True) + 1e-150
+    floor = np.maximum(rounding, least_noise[..., None])
+    residuals = _refitted(basis, data, np.isfinite(data))
+    for reject in (False, True):
+        for _ in range(_ITERATIONS):
+            if not reject:
+                scale = np.fmax(noise_scale(residuals, terms)[..., None], floor)
+            trust = outlier_weights(residuals, scale, reject=reject)
+            previous, residuals = residuals, _refitted(basis, residuals, trust)
+            if not (np.abs(residuals - previous) > 1e-6 * scale + rounding).any():
+                break
+        if not reject and data.shape[-1] >= terms + _FEWEST_TO_OUTVOTE:
+            theirs, tighter = _majority(basis, residuals, floor)
+            misled = tighter < scale / 1.5
+            residuals, scale = np.where(misled, theirs, residuals), np.where(misled, tighter, scale)
+    squared = np.where(trust > 0, np.minimum((residuals / scale / _BISQUARE) ** 2, 1), np.nan)
+    influence, slope = residuals * (1 - squared) ** 2, (1 - squared) * (1 - 5 * squared)
+    count = np.count_nonzero(trust, axis=-1)
+    mean_slope = np.nansum(slope, axis=-1) / count
+    spread = np.nansum((slope - mean_slope[..., None]) ** 2, axis=-1) / count
+    correction = 1 + terms / count * spread / mean_slope**2
+    return trust, (correction / mean_slope) ** 2 * np.nansum(influence**2, axis=-1)
+
+
+def _majority(basis: Floats, residuals: Floats, floor: Floats) -> tuple[Floats, Floats]:
+    """Give the residuals and noise of the fit to the points that agree; no noise if too few.
+
+    A run of bad points at one end tilts Huber's fit until they no longer stand out. So the half
+    that agrees best is found by concentration (Rousseeuw and Van Driessen, 2006), and then takes
+    in every point that it predicts (Hadi and Simonoff, 1993). On sound data that is all of them.
+    """
+    from scipy.special import stdtrit
+
+    terms, known = basis.shape[-1], np.isfinite(residuals)
+    count = known.sum(axis=-1, keepdims=True)
+    half = np.minimum((count + terms + 1) // 2, residuals.shape[-1])
+
+    def lowest(values: Floats) -> NDArray[np.bool_]:
+        ranked = np.where(known, values, np.inf)
+        limit = np.take_along_axis(np.sort(ranked, axis=-1), half - 1, axis=-1)
+        # Points that tie but for rounding go together, so that their order does not matter.
+        return np.asarray(known & (ranked <= limit + 1e-9 * np.abs(limit)))
+
+    sides = [residuals, *np.moveaxis(basis, -1, 0)]
+    best, least = residuals, np.full(count.shape, np.inf)
+    for order in (np.abs(residuals), *sides, *(-side for side in sides)):
+        trial = _refitted(basis, residuals, lowest(order))
+        for _ in range(2):
+            trial = _refitted(basis, trial, lowest(np.abs(trial)))
+        cost = np.take_along_axis(np.sort(trial**2, axis=-1).cumsum(axis=-1), half - 1, axis=-1)
+        best, least = np.where(cost < least, trial, best), np.fmin(cost, least)
+
+    limits = -stdtrit(np.maximum(np.arange(known.shape[-1] + 1) - terms, 1), _CHANCE_OF_A_STRAY)
+    kept = lowest(np.abs(best))
+    for _ in range(_ITERATIONS):
+        best, size = _refitted(basis, best, kept), kept.sum(axis=-1, keepdims=True)
+        squares = np.sum(best**2, axis=-1, keepdims=True, where=kept)
+        scale = np.fmax(np.sqrt(squares / (size - terms)), floor)
+        leverage = np.vecdot(basis @ np.linalg.inv(_normal(basis, kept)), basis)
+        joining = ~kept & (np.abs(best) < limits[size] * scale * np.sqrt(1 + leverage))
+        if not joining.any():
+            break
+        kept = kept | joining
+    outvoted = (count >= terms + _FEWEST_TO_OUTVOTE) & (size < count) & (size >= 0.6 * count)
+    return best, np.where(outvoted, scale, np.nan)
