@@ -1,7 +1,9 @@
 """Parses the command line, and turns errors and warnings into plain messages."""
 
 import argparse
+import codecs
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -14,9 +16,23 @@ from seisflow.errors import SeisflowError, SeisflowWarning
 
 __all__ = ["main"]
 
+_SIGNS = str.maketrans(
+    {
+        "±": "+/-",
+        "°": "deg",
+        "²": "2",
+        "³": "3",
+        "·": "*",
+        "\N{MICRO SIGN}": "u",
+        "\N{GREEK SMALL LETTER MU}": "u",
+        "Ω": "ohm",
+    }
+)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    _spell_out_what_cannot_be_shown()
     options = _parser().parse_args(arguments)
     try:
         with warnings.catch_warnings():
@@ -42,6 +58,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         return 70
     return 0
+
+
+def _spell_out_what_cannot_be_shown() -> None:
+    """Keep a character that the output's code page lacks from ending the command."""
+    codecs.register_error("seisflow", _in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="seisflow")
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    plain = error.object[error.start : error.end].translate(_SIGNS)
+    return plain.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def _parser() -> argparse.ArgumentParser:

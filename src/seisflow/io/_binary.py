@@ -1,6 +1,9 @@
 """Reading binary files, and refusing those that would not fit in memory."""
 
+import ctypes
+import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import BufferedReader
@@ -35,11 +38,18 @@ def check_memory(size: float, what: str, remedy: str) -> None:
 
 
 def _memory() -> float:
+    """Ask the system for the size of memory. Where it does not say, nothing is refused."""
     sizes = []
-    with suppress(AttributeError, ValueError, OSError):
-        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    if sys.platform == "win32":
+        # MEMORYSTATUSEX is eight words: its own size comes first, and the physical memory second.
+        status = (ctypes.c_uint64 * 8)(64)
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.byref(status)):
+            sizes.append(status[1])
+    else:
+        with suppress(AttributeError, ValueError, OSError):
+            sizes.append(max(os.sysconf("SC_PAGE_SIZE"), 0) * os.sysconf("SC_PHYS_PAGES"))
     # A container may be allowed far less than its host has.
     for setting in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(ValueError, OSError):
             sizes.append(int(Path("/sys/fs/cgroup", setting).read_text()))
-    return min(sizes, default=32e9)
+    return min((size for size in sizes if size > 0), default=math.inf)

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, Unpack
@@ -14,18 +14,11 @@ from seisflow.errors import FileError, InputError, SeisflowError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
 from seisflow.flow import Pipeline, step
-from seisflow.io._segy._headers import HeaderChoices
-from seisflow.io._segy._options import SegyOptions
+from seisflow.io import HeaderField, SegyOptions
+from seisflow.io._segy._groups import Groups, Source, describe_key, open_source
+from seisflow.io._segy._pieces import PieceWriter
 from seisflow.records import FrozenMap, Horizon, Record
 from seisflow.survey._fingerprint import fingerprint
-from seisflow.survey._groups import (
-    Groups,
-    Source,
-    check_matching,
-    describe_key,
-    open_source,
-    window_size,
-)
 from seisflow.survey._map_output import MapOutput
 from seisflow.survey._spool import Spool, open_spool
 from seisflow.survey._trace_output import TraceOutput
@@ -93,7 +86,7 @@ def map_segy(
     resume: Literal["if_unchanged", "always", "never"] = "if_unchanged",
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
-    headers: HeaderChoices | None = None,
+    headers: Mapping[str, int | HeaderField] | None = None,
     **options: Unpack[SegyOptions],
 ) -> SurveyRun:
     """Run a pipeline over the inlines or gathers of a SEG-Y file, a few at a time.
@@ -156,9 +149,9 @@ def map_segy(
     threads = available_cores() if workers is None else check_count(workers, "workers")
     path = None if target is None else _writable(target)
     sources, indices = _open_sources(source, by, headers, options)
-    groups, size = indices[0], window_size(supergather, by, indices[0].names)
+    groups, size = indices[0], _window_size(supergather, by, indices[0].names)
     job = Job(pipeline if isinstance(pipeline, Pipeline) else step(pipeline), sources)
-    output = MapOutput(sources[0]) if path is None else TraceOutput(sources[0])
+    output = MapOutput(sources[0]) if path is None else TraceOutput(PieceWriter(sources[0]))
     stamps = [
         (s.file.path, (stat := s.file.path.stat()).st_size, stat.st_mtime_ns) for s in sources
     ]
@@ -203,7 +196,7 @@ def _writable(target: PathLike) -> Path:
 def _open_sources(
     source: PathLike | Sequence[PathLike],
     by: str | Sequence[str],
-    choices: HeaderChoices | None,
+    choices: Mapping[str, int | HeaderField] | None,
     options: SegyOptions,
 ) -> tuple[tuple[Source, ...], list[Groups]]:
     paths = [source] if isinstance(source, str | os.PathLike) else list(source)
@@ -212,8 +205,35 @@ def _open_sources(
     opened = [open_source(paths[0], by, choices, options)]
     for other in paths[1:]:
         opened.append(open_source(other, opened[0][1].names, choices, options))
-        check_matching(opened[0][1], opened[1][1])
+        _check_matching(opened[0][1], opened[1][1])
     return tuple(source for source, _ in opened), [groups for _, groups in opened]
+
+
+def _window_size(
+    supergather: int | Sequence[int] | None, by: str | Sequence[str], names: Sequence[str]
+) -> tuple[int, ...]:
+    """Give the number of gathers that a supergather spans along each key."""
+    if supergather is None:
+        supergather = 3 if by == "supergather" else 1
+    sizes = list(supergather) if isinstance(supergather, Sequence) else [supergather] * len(names)
+    if len(sizes) != len(names):
+        raise InputError(f"supergather={supergather!r} needs one size for each of {list(names)}.")
+    return tuple(check_count(size, "supergather", odd=True) for size in sizes)
+
+
+def _check_matching(first: Groups, second: Groups) -> None:
+    """Refuse two files unless they have the same gathers, with as many traces in each."""
+    for one, other, which in ((first, second, "second"), (second, first, "first")):
+        found = other.find(one.keys)
+        differs = (found < 0) | (other.sizes()[found] != one.sizes())
+        if differs.any():
+            group = int(np.argmax(differs))
+            count = 0 if found[group] < 0 else other.sizes()[found[group]]
+            raise InputError(
+                f"The files do not match: the {which} has {count} traces at "
+                f"{describe_key(one.key(group))}, and the other {one.sizes()[group]}. "
+                "Put both on the same bins first."
+            )
 
 
 def _tasks(indices: Sequence[Groups], size: Sequence[int], spool: Spool) -> Iterator[Task]:

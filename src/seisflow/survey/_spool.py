@@ -15,10 +15,9 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import FileError
-from seisflow.io._segy._file import Rows
-from seisflow.io._segy._numbers import Bytes
 
 __all__: list[str] = []
 
@@ -36,8 +35,8 @@ class Spool:
     path: Path
     _data: BufferedRandom
     _journal: BufferedRandom
-    firsts: Rows
-    counts: Rows
+    firsts: NDArray[np.intp]
+    counts: NDArray[np.intp]
     plan: dict[str, Any] = attrs.Factory(dict)
     total: int = 0
 
@@ -46,7 +45,7 @@ class Spool:
         self._data.write(bytes(plan["lead"]))
         self._log(plan)
 
-    def add(self, group: int, rows: Bytes, *, lasting: bool = True) -> None:
+    def add(self, group: int, rows: NDArray[np.uint8], *, lasting: bool = True) -> None:
         """Append a gather's rows. Those that are not lasting will be done again on resuming."""
         self._data.seek(self.plan["lead"] + self.total * self.plan["row_size"])
         self._data.write(rows.data)
@@ -55,7 +54,7 @@ class Spool:
         if lasting:
             self._log([group, len(rows), zlib.crc32(rows.data)])
 
-    def read(self, group: int) -> Bytes:
+    def read(self, group: int) -> NDArray[np.uint8]:
         size = self.plan["row_size"]
         self._data.seek(self.plan["lead"] + int(self.firsts[group]) * size)
         stored = self._data.read(int(self.counts[group]) * size)

@@ -8,14 +8,13 @@ from typing import Any, Protocol
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from returns.pipeline import is_successful
 
 from seisflow.errors import InputError, SeisflowError
 from seisflow.flow import Pipeline
-from seisflow.io._segy._file import Rows
-from seisflow.io._segy._numbers import Bytes
+from seisflow.io._segy._groups import Source, describe_key
 from seisflow.records import Gather, Record
-from seisflow.survey._groups import Source, describe_key
 
 __all__ = ["Pair"]
 
@@ -37,7 +36,7 @@ class Task:
 
     group: int
     key: Mapping[str, float]
-    rows: tuple[Rows, ...]
+    rows: tuple[NDArray[np.intp], ...]
     own: slice
 
 
@@ -46,7 +45,7 @@ class Done:
     """What the pipeline gave for a task, with the header bytes of the traces that it was given."""
 
     output: Any
-    headers: Bytes
+    headers: NDArray[np.uint8]
 
 
 @attrs.frozen(eq=False)
@@ -68,15 +67,14 @@ class Client(Protocol):
 def work(job: Job, task: Task) -> Done | SeisflowError:
     """Read one gather and run the pipeline on it. Bad data give an error; a bug raises."""
     try:
-        read = [source.file.read(rows) for source, rows in zip(job.sources, task.rows, strict=True)]
-        first, *others = (
-            s.meaning.gather(*parts) for s, parts in zip(job.sources, read, strict=True)
+        (first, headers), *others = (
+            source.read(rows) for source, rows in zip(job.sources, task.rows, strict=True)
         )
-        data = Pair(first, _aligned(others[0], first)) if others else first
+        data = Pair(first, _aligned(others[0][0], first)) if others else first
     except SeisflowError as error:
         return error
     result = job.pipeline.run(data)
-    return Done(result.unwrap(), read[0][0]) if is_successful(result) else result.failure()
+    return Done(result.unwrap(), headers) if is_successful(result) else result.failure()
 
 
 def run_tasks(

@@ -47,7 +47,9 @@ def reference(path):
         return None
     path = path.with_name(TWINS.get(path.name, path.name))
     endian = "little" if "lsb" in path.name else "big"
-    with segyio.open(path, ignore_geometry=True, endian=endian) as file:
+    with (segyio.su if path.suffix == ".su" else segyio).open(
+        path, ignore_geometry=True, endian=endian
+    ) as file:
         return file.trace.raw[:]
 
 

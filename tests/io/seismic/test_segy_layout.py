@@ -3,12 +3,14 @@
 import os
 import struct
 import tracemalloc
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import seisflow as sf
 from seisflow.errors import AmbiguityError, DataWarning, FileError, InputError
+from seisflow.io._binary import _memory
 
 RAMP = np.arange(1.0, 16).reshape(3, 5)
 REVISION_2 = {3501: ("B", 2)}
@@ -295,3 +297,11 @@ def test_files_in_depth(make_segy, text, words, options, dt):
 )
 def test_the_whole_text_is_read(make_segy, text):
     assert sf.io.read_segy(make_segy(text=text)).file_header.text == "C 1 AT 20 °C\nC 2 THE END"
+
+
+@pytest.mark.parametrize("answer", [-1, ValueError()])
+def test_nothing_is_refused_where_the_size_of_memory_is_unknown(monkeypatch, answer):
+    monkeypatch.setattr("os.sysconf", mock.Mock(side_effect=[answer, answer]), raising=False)
+    monkeypatch.setattr("pathlib.Path.read_text", mock.Mock(side_effect=OSError))
+    monkeypatch.setattr("sys.platform", "plan9")
+    assert _memory() == np.inf

@@ -2,6 +2,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pint
 import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
@@ -119,3 +120,36 @@ def test_a_missing_package_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "xarray", None)
     with pytest.raises(MissingExtraError, match="'xarray' extra"):
         to_xarray(SONIC)
+
+
+@pytest.mark.parametrize(
+    ("unit", "released"),
+    [
+        ("kg/m**3", "kg/m3"),
+        ("kg/m**2/s", "kg/m2/s"),
+        ("ohm*m", "ohm.m"),
+        ("millidarcy", "mD"),
+        ("deciinch", ".1in"),
+        ("mS/m", "mmho/m"),
+    ],
+)
+def test_pint_reads_the_units_and_older_spellings_still_come_back(unit, released):
+    log = SONIC.replace(values=Q([1.0, 2], unit))
+    array = to_xarray(log)
+    assert pint.Unit(array.attrs["units"]) == pint.Unit(unit)
+    assert from_xarray(array) == from_xarray(array.assign_attrs(units=released)) == log
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_no_memory_is_shared_with_the_caller(name):
+    array, frame = to_xarray(RECORDS[name]), to_pandas(RECORDS[name])
+    made = from_xarray(array), from_pandas(frame)
+    parts = array.data_vars.values() if isinstance(array, xr.Dataset) else [array]
+    columns = [cells for _, cells in frame.items()]
+    for part in (*parts, *array.coords.values(), *columns, frame.index):
+        if (values := np.asarray(part)).dtype.kind == "f":
+            while isinstance(values.base, np.ndarray):
+                values = values.base
+            values.flags.writeable = True
+            values[...] = -7
+    assert made == (RECORDS[name], RECORDS[name])

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from seisflow.cli._findings import examine
+    from seisflow.io._findings import examine
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SeisflowWarning)

@@ -6,17 +6,19 @@ Every attribute is a string, so that the result can be saved as netCDF or Parque
 import importlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
+import pint
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError, MissingExtraError
 from seisflow.records import Gather, Grid, Horizon, Log, TimeDepth, Volume, Well
 from seisflow.records._domains import domain_kind
 from seisflow.units import TIME, Quantity
-from seisflow.units._spellings import to_spelling
+from seisflow.units._spellings import from_spelling, to_spelling
 
 __all__: list[str] = []
 
@@ -79,8 +81,21 @@ def label(record: Convertible) -> Labelled:
 
 
 def _variable(dims: tuple[str, ...], quantity: Quantity, **attributes: str) -> Variable:
-    unit = to_spelling(quantity.units)
+    unit = _unit_text(quantity.units)
     return Variable(dims, np.array(quantity.magnitude), {"units": unit, **attributes})
+
+
+def _unit_text(unit: pint.facets.plain.PlainUnit) -> str:
+    """Spell a unit so that pint and `from_spelling` read it alike: short if that can be."""
+    short = (
+        format(unit, "~C").replace("\N{MICRO SIGN}", "u").replace("\N{GREEK SMALL LETTER MU}", "u")
+    )
+    for text in (to_spelling(unit), short):
+        with suppress(pint.PintError, AttributeError, ValueError, TypeError):
+            ours = from_spelling(text).value_or(None)
+            if text.isascii() and ours and pint.Unit(text) == pint.Unit(ours) == unit:
+                return text
+    return format(unit, "C")
 
 
 def _text(quantity: Quantity) -> str:

@@ -90,7 +90,7 @@ def read_las(
         text_logs=text_logs,
         header=[*las.items, *curves],
         sections=_as_text(others),
-    ).replace(**read_site(las, str(as_unit(unit)) if in_depth else None))
+    ).replace(**read_site(las, format(as_unit(unit), "C") if in_depth else None))
     return _with_other_subjects(well, las)
 
 

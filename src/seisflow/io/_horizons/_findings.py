@@ -1,4 +1,4 @@
-"""What `seisflow info` reports about a file of horizons."""
+"""What a file of horizons holds, as plain values."""
 
 import warnings
 from typing import Any
@@ -10,6 +10,8 @@ from seisflow.io._horizons._contents import Surface
 from seisflow.io._horizons._reader import horizon_format, parse_surfaces
 from seisflow.io._text import Text
 from seisflow.units import Floats
+
+__all__: list[str] = []
 
 
 def examine_horizons(text: Text) -> dict[str, Any] | None:

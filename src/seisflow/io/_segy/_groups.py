@@ -1,20 +1,23 @@
-"""Dividing a file into the gathers that a pipeline sees."""
+"""Reading a SEG-Y file of any size, one group of traces at a time."""
 
 import itertools
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Self
 
 import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_count
 from seisflow.io._segy._file import Meaning, Rows, SegyFile
 from seisflow.io._segy._headers import HeaderChoices
+from seisflow.io._segy._numbers import Bytes
 from seisflow.io._segy._options import SegyOptions
 from seisflow.io._segy._scan import expand_runs, first_look, scan
-from seisflow.units import Floats
+from seisflow.io._segy._volume import bin_traces, locate_bins, on_grid
+from seisflow.records import Gather, Horizon
+from seisflow.records._domains import domain_kind
+from seisflow.units import Floats, Quantity, as_unit, convert, is_kind
 
 __all__: list[str] = []
 
@@ -94,6 +97,46 @@ class Source:
     file: SegyFile
     meaning: Meaning
 
+    def read(self, rows: Rows) -> tuple[Gather, Bytes]:
+        """Read some traces as a gather, and give the bytes of their headers too."""
+        headers, samples = self.file.read(rows)
+        return self.meaning.gather(headers, samples), headers
+
+    def headers(self, rows: Rows) -> Bytes:
+        """Read only the bytes of some traces' headers."""
+        return self.file.read_headers(rows)
+
+    def bins(self, headers: Bytes) -> Floats:
+        """List the inline, crossline, easting and northing of each bin, in order of appearance."""
+        meaning = self.meaning
+        named = meaning.header_map.read(headers)
+        if not named.keys() & {"inline", "crossline", "cdp"}:
+            raise InputError("Maps need inline and crossline, or cdp, numbers. Pass headers=.")
+        one, missing = Quantity(1.0), Quantity(np.nan, as_unit(meaning.length_unit))
+        lines = named.get("inline", one), named.get("crossline", named.get("cdp", one))
+        east, north = (named.get(f"cdp_{axis}", missing) for axis in ("easting", "northing"))
+        columns = [*lines, convert(east, missing.units), convert(north, missing.units)]
+        places = np.column_stack(np.broadcast_arrays(*(column.magnitude for column in columns)))
+        return np.asarray(places[np.sort(np.unique(places[:, :2], axis=0, return_index=True)[1])])
+
+    def maps(self, places: Floats, columns: Mapping[str, Quantity]) -> dict[str, Horizon]:
+        """Put on the survey's grid the values of bins, which are listed as `bins` lists them."""
+        grid, bins = bin_traces(places[:, 0], places[:, 1], self.file.path.name)
+        if np.isfinite(places[:, 2:]).any():
+            east, north = (Quantity(at, as_unit(self.meaning.length_unit)) for at in places.T[2:])
+            grid = locate_bins(grid, bins, east, north)
+        # A map of times or depths is on the axis of the traces that it came from.
+        domain = self.meaning.axis.domain
+        return {
+            name: Horizon(
+                Quantity(on_grid(column.magnitude, bins, grid.shape), column.units),
+                grid=grid,
+                domain=domain if is_kind(column, domain_kind(domain)) else None,
+                name=name,
+            )
+            for name, column in columns.items()
+        }
+
 
 def open_source(
     path: str | os.PathLike[str],
@@ -119,33 +162,6 @@ def open_source(
         )
     meaning.warn_of_doubts(file.path.name)
     return Source(file, meaning), Groups.of(names, found.keys, found.edges)
-
-
-def window_size(
-    supergather: int | Sequence[int] | None, by: str | Sequence[str], names: Sequence[str]
-) -> tuple[int, ...]:
-    """Give the number of gathers that a supergather spans along each key."""
-    if supergather is None:
-        supergather = 3 if by == "supergather" else 1
-    sizes = list(supergather) if isinstance(supergather, Sequence) else [supergather] * len(names)
-    if len(sizes) != len(names):
-        raise InputError(f"supergather={supergather!r} needs one size for each of {list(names)}.")
-    return tuple(check_count(size, "supergather", odd=True) for size in sizes)
-
-
-def check_matching(first: Groups, second: Groups) -> None:
-    """Refuse two files unless they have the same gathers, with as many traces in each."""
-    for one, other, which in ((first, second, "second"), (second, first, "first")):
-        found = other.find(one.keys)
-        differs = (found < 0) | (other.sizes()[found] != one.sizes())
-        if differs.any():
-            group = int(np.argmax(differs))
-            count = 0 if found[group] < 0 else other.sizes()[found[group]]
-            raise InputError(
-                f"The files do not match: the {which} has {count} traces at "
-                f"{describe_key(one.key(group))}, and the other {one.sizes()[group]}. "
-                "Put both on the same bins first."
-            )
 
 
 def describe_key(key: dict[str, float]) -> str:

@@ -1,4 +1,4 @@
-"""What `seisflow info` reports about each kind of file, as plain values."""
+"""What a file is and holds, as plain values."""
 
 from pathlib import Path
 from typing import Any, get_args
@@ -6,17 +6,21 @@ from typing import Any, get_args
 import attrs
 import numpy as np
 
-import seisflow as sf
-from seisflow.cli._horizon_findings import examine_horizons
 from seisflow.errors import AmbiguityError, SeisflowError
+from seisflow.io._horizons._findings import examine_horizons
 from seisflow.io._las._file import parse_las
 from seisflow.io._las._header import is_las
+from seisflow.io._las._reader import read_las
+from seisflow.io._seg2 import read_seg2
+from seisflow.io._segy._inspection import inspect_segy
 from seisflow.io._tables._columns import Column, Table
 from seisflow.io._tables._reader import parse_table
 from seisflow.io._text import Text, is_text, read_text
 from seisflow.records import Log, Role, Well
 from seisflow.units import Floats, Quantity
 from seisflow.units._spellings import from_spelling, to_spelling
+
+__all__: list[str] = []
 
 _SEG2_MARKS = (b"\x55\x3a", b"\x3a\x55")
 _SEISMIC_SUFFIXES = (".sgy", ".segy", ".su")
@@ -37,7 +41,7 @@ def examine(path: Path, encoding: str | None) -> dict[str, Any]:
 
 
 def _segy(path: Path) -> dict[str, Any]:
-    info = sf.io.inspect_segy(path)
+    info = inspect_segy(path)
     return {
         "format": "SU" if info.file_format == "su" else "SEG-Y",
         "revision": info.revision,
@@ -59,7 +63,7 @@ def _segy(path: Path) -> dict[str, Any]:
 
 
 def _seg2(path: Path) -> dict[str, Any]:
-    gather = sf.io.read_seg2(path)
+    gather = read_seg2(path)
     return {
         "format": "SEG-2",
         "traces": len(gather),
@@ -83,7 +87,7 @@ def _las(path: Path, text: Text, encoding: str | None) -> dict[str, Any]:
         "null": las.value("NULL"),
     }
     try:
-        well = sf.io.read_las(path, encoding=encoding)
+        well = read_las(path, encoding=encoding)
     except AmbiguityError as error:
         # The header is what the user needs to see in order to settle the question.
         curves = [curve for data in las.log_sections()[:1] for curve in las.curves(data)]
