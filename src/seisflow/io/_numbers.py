@@ -7,8 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.units import Floats
-from seisflow.units._spellings import from_spelling
+from seisflow.units import Floats, from_spelling
 
 __all__: list[str] = []
 

@@ -17,8 +17,8 @@ from seisflow.errors._checks import not_found
 from seisflow.errors._warnings import warn
 from seisflow.io._binary import check_memory, open_binary
 from seisflow.records import FileHeader, Gather
+from seisflow.records._file_header import HEADER_KINDS
 from seisflow.records._frozen import adopt
-from seisflow.records._traces import HEADER_KINDS
 from seisflow.units import ANGLE, LENGTH, TIME, Floats, Quantity, QuantityLike, UnitLike, as_unit
 
 __all__ = ["read_seg2"]

@@ -17,8 +17,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError, MissingExtraError
 from seisflow.records import Gather, Grid, Horizon, Log, TimeDepth, Volume, Well
 from seisflow.records._domains import domain_kind
-from seisflow.units import TIME, Quantity
-from seisflow.units._spellings import from_spelling, to_spelling
+from seisflow.units import TIME, Quantity, from_spelling, to_spelling
 
 __all__: list[str] = []
 

@@ -21,8 +21,7 @@ from seisflow.records import (
     Volume,
     Well,
 )
-from seisflow.units import Quantity, UnitLike, as_quantity, as_unit, convert
-from seisflow.units._spellings import from_spelling
+from seisflow.units import Quantity, UnitLike, as_quantity, as_unit, convert, from_spelling
 
 __all__: list[str] = []
 

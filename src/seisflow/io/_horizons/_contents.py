@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from seisflow.io._tables._columns import words
 from seisflow.records import Domain, Horizon
-from seisflow.units import Floats
-from seisflow.units._spellings import from_spelling, to_spelling
+from seisflow.units import Floats, from_spelling, to_spelling
 
 __all__: list[str] = []
 

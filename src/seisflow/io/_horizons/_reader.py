@@ -17,12 +17,12 @@ from seisflow.io._horizons._grids import irap_surface, is_irap, is_zmap, zmap_su
 from seisflow.io._horizons._iesx import iesx_points, is_iesx
 from seisflow.io._horizons._table import is_charisma, table_points
 from seisflow.io._tables._columns import distinct_names
+from seisflow.io._tables._meanings import typed_unit
 from seisflow.io._tables._reader import TableFormat, load_text
 from seisflow.io._text import FilePath, Text
 from seisflow.records import Domain, FrozenMap, Grid, Horizon
 from seisflow.records._domains import domain_kind
 from seisflow.units import LENGTH, TIME, Kind, Quantity, UnitLike, as_unit, is_kind, unit_symbol
-from seisflow.units._quantities import readings
 
 __all__ = ["HorizonFormat", "read_horizon", "read_horizons"]
 
@@ -205,10 +205,7 @@ def _horizon(
 
 
 def _typed(unit: UnitLike) -> UnitLike:
-    """Read a typed unit as a time or a length if it can be one, as MS can."""
-    options = readings(unit) if isinstance(unit, str) else [as_unit(unit)]
-    axes = (u for u in options if any(is_kind(Quantity(1.0, u), k) for k in (TIME, LENGTH)))
-    return next(axes, options[0])
+    return typed_unit(unit, TIME, LENGTH)
 
 
 def _value_unit(source: str, stated: Stated, given: UnitLike | None) -> UnitLike:

@@ -8,7 +8,7 @@ import attrs
 from seisflow.errors import FileError
 from seisflow.io._text import Text
 from seisflow.records import HeaderItem
-from seisflow.units._spellings import from_spelling
+from seisflow.units import from_spelling
 
 __all__: list[str] = []
 

@@ -20,8 +20,16 @@ from seisflow.io._text import MAX_TEXT_BYTES, FilePath, read_text
 from seisflow.io._wells._surveys import SURVEY_SECTIONS, survey_from_table
 from seisflow.io._wells._tops import TOPS_SECTIONS, tops_from_table
 from seisflow.records import HeaderItem, Well
-from seisflow.units import LENGTH, TIME, Quantity, UnitLike, as_unit, convert, is_kind
-from seisflow.units._spellings import from_spelling
+from seisflow.units import (
+    LENGTH,
+    TIME,
+    Quantity,
+    UnitLike,
+    as_unit,
+    convert,
+    from_spelling,
+    is_kind,
+)
 
 __all__ = ["read_las"]
 

@@ -7,8 +7,7 @@ import numpy as np
 from seisflow.io._las._file import LasFile
 from seisflow.io._las._header import find_item
 from seisflow.io._numbers import USUAL_NULLS, parse_number
-from seisflow.units import LENGTH, Quantity, convert, is_kind
-from seisflow.units._spellings import from_spelling
+from seisflow.units import LENGTH, Quantity, convert, from_spelling, is_kind
 
 __all__: list[str] = []
 

@@ -6,8 +6,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.io._segy._numbers import ByteOrder, Bytes, decode, encode, width
 from seisflow.io._segy._standard import DELAY, LENGTH_UNIT, STRUCTURAL, TIME_SCALAR, WORD_AT, Word
-from seisflow.records._file_header import HeaderField
-from seisflow.records._traces import HEADER_KINDS
+from seisflow.records._file_header import HEADER_KINDS, HeaderField
 from seisflow.units import ANGLE, LENGTH, RATIO, TIME, Floats, Quantity, as_unit, convert
 
 __all__: list[str] = []

@@ -14,9 +14,8 @@ from seisflow.io._segy._layout import Layout
 from seisflow.io._segy._numbers import ByteOrder, Bytes
 from seisflow.io._segy._standard import DEAD, HEADER_SIZE, TRACE_KIND, TRACE_WORDS
 from seisflow.io._segy._text import Statement
-from seisflow.records._file_header import FieldType, HeaderField
+from seisflow.records._file_header import HEADER_KINDS, FieldType, HeaderField
 from seisflow.records._frozen import adopt
-from seisflow.records._traces import HEADER_KINDS
 from seisflow.units import Floats, Quantity, as_unit
 
 __all__: list[str] = []

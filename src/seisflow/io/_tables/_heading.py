@@ -6,7 +6,7 @@ from typing import NamedTuple
 from seisflow.io._numbers import is_null, is_number
 from seisflow.io._tables._columns import words
 from seisflow.io._tables._rows import BLANKS, Row, filled_width, split_line
-from seisflow.units._spellings import from_spelling
+from seisflow.units import from_spelling
 
 __all__: list[str] = []
 

@@ -13,8 +13,7 @@ from seisflow.io._numbers import passed_through
 from seisflow.io._tables._columns import Column, Table, distinct_names, words
 from seisflow.records import Domain, Log
 from seisflow.records._frozen import adopt
-from seisflow.units import TIME, Floats, Quantity, UnitLike, as_unit, is_kind
-from seisflow.units._spellings import from_spelling
+from seisflow.units import TIME, Floats, Quantity, UnitLike, as_unit, from_spelling, is_kind
 
 __all__: list[str] = []
 

@@ -2,15 +2,25 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from seisflow.errors import AmbiguityError, FileError, UnitError
 from seisflow.errors._checks import not_found
 from seisflow.io._tables._columns import Column, Table, words
-from seisflow.units import ANGLE, LENGTH, TIME, Kind, Quantity, UnitLike, as_unit, is_kind
-from seisflow.units._quantities import readings
-from seisflow.units._spellings import from_spelling
+from seisflow.units import (
+    ANGLE,
+    LENGTH,
+    TIME,
+    Kind,
+    Quantity,
+    UnitLike,
+    as_quantity,
+    as_unit,
+    from_spelling,
+    is_kind,
+)
 
 __all__: list[str] = []
 
@@ -66,16 +76,22 @@ def missing_column(table: Table, what: str, argument: str) -> FileError:
     )
 
 
+def typed_unit(unit: UnitLike, *kinds: Kind) -> UnitLike:
+    """Read a unit that a caller typed as one of some kinds if it can be, as MS can be a time."""
+    for kind in kinds if isinstance(unit, str) else ():
+        with suppress(UnitError):
+            return as_quantity(f"1 {unit}", kind).units
+    return as_unit(unit)
+
+
 def column_unit(
     table: Table, column: Column, kind: Kind, given: UnitLike | None = None
 ) -> UnitLike | None:
     """Find a column's unit: the caller's, else its heading's, else one that the notes state."""
     if given is not None:
-        options = readings(given) if isinstance(given, str) else [as_unit(given)]
-        fitting = [unit for unit in options if is_kind(Quantity(1.0, unit), kind)]
-        if not fitting:
+        if not is_kind(Quantity(1.0, typed := typed_unit(given, kind)), kind):
             raise UnitError(f"{given!r} is not the unit of {kind.name}, such as {kind.example!r}.")
-        return fitting[0]
+        return typed
     spelled = from_spelling(column.unit).value_or(None)
     if spelled is not None and is_kind(Quantity(1.0, spelled), kind):
         return spelled

@@ -15,8 +15,7 @@ from seisflow.io._tables._columns import Column, Table, distinct_names
 from seisflow.io._tables._rows import BLANKS, Row, filled_width, split_rows, strip_units
 from seisflow.io._text import MAX_TEXT_BYTES, FilePath, Text, read_text
 from seisflow.records import FrozenMap
-from seisflow.units import Quantity
-from seisflow.units._spellings import from_spelling
+from seisflow.units import Quantity, from_spelling
 
 __all__ = ["TableFormat", "read_table"]
 

@@ -23,8 +23,7 @@ from seisflow.io._tables._meanings import (
 from seisflow.io._tables._reader import TableFormat, load_table
 from seisflow.io._text import FilePath
 from seisflow.records import Well
-from seisflow.units import LENGTH, TIME, UnitLike
-from seisflow.units._spellings import from_spelling
+from seisflow.units import LENGTH, TIME, UnitLike, from_spelling
 
 __all__ = ["read_logs"]
 

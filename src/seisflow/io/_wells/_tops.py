@@ -21,8 +21,7 @@ from seisflow.io._tables._reader import TableFormat
 from seisflow.io._text import FilePath
 from seisflow.io._wells._opening import open_well_table
 from seisflow.records import FrozenMap
-from seisflow.units import LENGTH, TIME, Quantity, UnitLike, as_unit
-from seisflow.units._spellings import from_spelling
+from seisflow.units import LENGTH, TIME, Quantity, UnitLike, as_unit, from_spelling
 
 __all__ = ["read_tops"]
 
