@@ -17,7 +17,8 @@ from seisflow.io._tables._columns import Column, Table
 from seisflow.io._tables._reader import parse_table
 from seisflow.io._text import Text, is_text, read_text
 from seisflow.records import Log, Role, Well
-from seisflow.units import Floats, Quantity, from_spelling, to_spelling
+from seisflow.units import Floats, Quantity, from_spelling
+from seisflow.units._spellings import to_spelling
 
 __all__: list[str] = []
 

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError, MissingExtraError
 from seisflow.records import Gather, Grid, Horizon, Log, TimeDepth, Volume, Well
 from seisflow.records._domains import domain_kind
-from seisflow.units import TIME, Quantity, from_spelling, to_spelling
+from seisflow.units import TIME, Quantity, from_spelling
+from seisflow.units._spellings import to_spelling
 
 __all__: list[str] = []
 

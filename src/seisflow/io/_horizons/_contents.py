@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from seisflow.io._tables._columns import words
 from seisflow.records import Domain, Horizon
-from seisflow.units import Floats, from_spelling, to_spelling
+from seisflow.units import Floats, from_spelling
+from seisflow.units._spellings import to_spelling
 
 __all__: list[str] = []
 

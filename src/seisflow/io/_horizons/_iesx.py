@@ -12,7 +12,8 @@ from seisflow.io._horizons._contents import Points, Stated, known_unit, one_line
 from seisflow.io._tables._columns import Column, Table
 from seisflow.io._text import Text
 from seisflow.records import Horizon
-from seisflow.units import Floats, convert, to_spelling
+from seisflow.units import Floats, convert
+from seisflow.units._spellings import to_spelling
 
 __all__: list[str] = []
 

@@ -16,7 +16,8 @@ from seisflow.io._tables._writer import as_text
 from seisflow.io._text import FilePath
 from seisflow.records import Horizon
 from seisflow.records._domains import same_domain
-from seisflow.units import Floats, convert, to_spelling
+from seisflow.units import Floats, convert
+from seisflow.units._spellings import to_spelling
 
 __all__ = ["write_horizon"]
 

@@ -16,7 +16,8 @@ from seisflow.io._text import FilePath
 from seisflow.io._wells._surveys import SURVEY_SECTIONS
 from seisflow.io._wells._tops import TOPS_SECTIONS
 from seisflow.records import HeaderItem, Log, Well
-from seisflow.units import Floats, as_unit, convert, from_spelling, to_spelling
+from seisflow.units import Floats, as_unit, convert, from_spelling
+from seisflow.units._spellings import to_spelling
 
 __all__ = ["write_las"]
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from seisflow.errors import InputError
 from seisflow.io._atomic import atomic_write
 from seisflow.io._text import FilePath
-from seisflow.units import QuantityLike, as_quantity, to_spelling
+from seisflow.units import QuantityLike, as_quantity
+from seisflow.units._spellings import to_spelling
 
 __all__ = ["write_table"]
 
