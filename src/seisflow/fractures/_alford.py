@@ -6,7 +6,7 @@ from scipy import fft, special
 
 from seisflow.errors import InputError
 from seisflow.fractures._splitting import LEAST_DELAY
-from seisflow.records import Estimate, Gather, Record, ThreeComponent
+from seisflow.records import Estimate, Gather, Record, ThreeComponent, node
 from seisflow.records._domains import rows_between
 from seisflow.records._pairing import same_sampling
 from seisflow.signal import lag
@@ -56,6 +56,7 @@ class AlfordRotation(Record):
     crossed_share: Floats
 
 
+@node
 def alford(
     inline: ThreeComponent,
     *,

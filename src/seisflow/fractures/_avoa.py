@@ -16,7 +16,7 @@ from seisflow.fractures._harmonics import (
     doubts,
 )
 from seisflow.prestack._geometry import Indices
-from seisflow.records import Estimate, Record
+from seisflow.records import Estimate, Record, node
 from seisflow.records._frozen import describe
 from seisflow.units import (
     ANGLE,
@@ -86,6 +86,7 @@ class AvoaFit(Record):
         return f"azimuth {self.azimuth}, G_aniso {describe(self.anisotropic_gradient.value)}"
 
 
+@node
 def fit_avoa(
     amplitudes: RatioLike,
     *,

@@ -19,7 +19,7 @@ from seisflow.fractures._avoa import (
 from seisflow.fractures._avoa_solver import FarAngle, Solved, solve
 from seisflow.prestack._geometry import header, require_header, stations
 from seisflow.prestack._supergathers import supergathers, taken
-from seisflow.records import Estimate, Gather, Grid, Horizon
+from seisflow.records import Estimate, Gather, Grid, Horizon, node
 from seisflow.signal._signals import check_record
 from seisflow.units import (
     ANGLE,
@@ -58,6 +58,7 @@ class AvoaMap(AvoaFit):
         return Horizon(maps[name], grid=self.grid, name=name.replace("_", " ").capitalize())
 
 
+@node
 def map_avoa(
     gather: Gather,
     *,
@@ -121,6 +122,7 @@ def map_avoa(
     return AvoaMap(grid=centres, far_angle=far_angle, **fields_of(solved, unit, significance))
 
 
+@node
 def mask_avoa(
     fit: AnyFit,
     *,

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.fractures._splitting import Splitting, splitting, trace_azimuths
-from seisflow.records import Estimate, Record, ThreeComponent
+from seisflow.records import Estimate, Record, ThreeComponent, node
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._rotation import turned
 from seisflow.signal._signals import Samples, refilled
@@ -44,6 +44,7 @@ class StrippedLayers(Record):
     record: ThreeComponent
 
 
+@node
 def rotate_to_fast_slow(record: ThreeComponent, *, fast_azimuth: QuantityLike) -> ThreeComponent:
     """Rotate radial and transverse traces, so that x is the fast S wave and y the slow one.
 
@@ -54,6 +55,7 @@ def rotate_to_fast_slow(record: ThreeComponent, *, fast_azimuth: QuantityLike) -
     return _with_horizontals(record, *turned(record.x.samples, record.y.samples, angles))
 
 
+@node
 def remove_splitting(
     record: ThreeComponent,
     *,
@@ -84,6 +86,7 @@ def remove_splitting(
     return _with_horizontals(record, *turned(fast, slow, -angles))
 
 
+@node
 def strip_layers(
     record: ThreeComponent,
     *,

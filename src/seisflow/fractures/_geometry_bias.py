@@ -8,7 +8,7 @@ from seisflow.fractures._avoa import Method, fit_avoa, usable_angles
 from seisflow.fractures._avoa_solver import FarAngle
 from seisflow.fractures._harmonics import mean_direction
 from seisflow.prestack._geometry import header, require_header
-from seisflow.records import Gather, Record
+from seisflow.records import Gather, Record, node
 from seisflow.units import (
     ANGLE,
     RATIO,
@@ -54,6 +54,7 @@ class GeometryBias(Record):
     biased: bool
 
 
+@node
 def geometry_bias(
     gather: Gather,
     *,

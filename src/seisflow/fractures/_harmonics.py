@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.prestack._supergathers import widest_gap
-from seisflow.records import Estimate
+from seisflow.records import Estimate, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, UnitLike, to_si
 
@@ -83,6 +83,7 @@ class Surface(NamedTuple):
         return np.cos(doubled), np.sin(doubled)
 
 
+@node
 def mean_direction(azimuths: QuantityLike) -> Quantity:
     """Average directions that have no arrow, such as strikes, leaving out NaN (Mardia, 1972).
 

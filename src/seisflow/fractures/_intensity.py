@@ -5,7 +5,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, warn_outside
-from seisflow.records import Estimate, Material, Record
+from seisflow.records import Estimate, Material, Record, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock import Cracks, Fractures, crack_density
 from seisflow.rock._arguments import Conversion, only_solids
@@ -47,6 +47,7 @@ class FractureIntensity(Record):
     porosity: Estimate
 
 
+@node
 def fracture_intensity(
     delay: Estimate,
     *,

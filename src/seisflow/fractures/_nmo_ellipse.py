@@ -14,7 +14,7 @@ from seisflow.fractures._harmonics import (
     poorly_covered,
     rounding_floor,
 )
-from seisflow.records import Estimate, Record
+from seisflow.records import Estimate, Record, node
 from seisflow.signal._least_squares import solve_least_squares
 from seisflow.units import (
     ANGLE,
@@ -69,6 +69,7 @@ class NmoEllipse(Record):
         return from_si(1 / np.hypot(np.cos(turn) / fast, np.sin(turn) / slow), VELOCITY)
 
 
+@node
 def fit_nmo_ellipse(
     times: QuantityLike,
     *,

@@ -7,7 +7,7 @@ from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._warnings import warn
 from seisflow.fractures._splitting_fit import Fit, fit_splitting
 from seisflow.fractures._unsplitting import Horizontals
-from seisflow.records import Estimate, Record, ThreeComponent
+from seisflow.records import Estimate, Record, ThreeComponent, node
 from seisflow.records._domains import rows_between
 from seisflow.units import (
     ANGLE,
@@ -65,6 +65,7 @@ class Splitting(Record):
         return f"fast azimuth {self.fast_azimuth}, delay {self.delay}"
 
 
+@node
 def splitting(
     record: ThreeComponent,
     *,

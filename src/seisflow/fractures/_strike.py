@@ -10,7 +10,7 @@ import numpy as np
 from seisflow.errors import AmbiguityError, InputError
 from seisflow.fractures._avoa import AvoaFit, fit_avoa
 from seisflow.fractures._avoa_maps import check_fit
-from seisflow.records import Estimate, StiffnessTensor
+from seisflow.records import Estimate, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.signal._signals import check_record
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, from_si, to_si, to_si_scalar
@@ -23,6 +23,7 @@ __all__ = ["strike_from_model", "strike_near"]
 _LEAST_GRADIENT = 1e-3
 
 
+@node
 def strike_near(fit: AvoaFit, *, strike: QuantityLike) -> Estimate:
     """Take as the strike whichever symmetry direction is within 45° of a known one.
 
@@ -36,6 +37,7 @@ def strike_near(fit: AvoaFit, *, strike: QuantityLike) -> Estimate:
     return _turned(fit.azimuth, np.where(np.isnan(agreement), np.nan, 90.0 * (agreement < 0)))
 
 
+@node
 def strike_from_model(
     fit: AvoaFit,
     *,

@@ -5,7 +5,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import result_grid, sample_positions
-from seisflow.records import Grid, Horizon, Traces
+from seisflow.records import Grid, Horizon, Traces, node
 from seisflow.records._domains import domain_kind
 from seisflow.signal._signals import interval_of
 from seisflow.signal._windowed import Statistic, amplitude_between
@@ -15,6 +15,7 @@ from seisflow.units._boundary import drop_unphysical
 __all__ = ["amplitude", "interval_amplitude", "window_amplitude"]
 
 
+@node
 def amplitude(seismic: Traces, *, horizon: QuantityLike) -> Horizon:
     """Map the amplitude on a horizon, read between samples with a windowed sinc.
 
@@ -40,6 +41,7 @@ def amplitude(seismic: Traces, *, horizon: QuantityLike) -> Horizon:
     return _as_map(seismic, amplitudes, result_grid(seismic, horizon), "Amplitude")
 
 
+@node
 def window_amplitude(
     seismic: Traces, *, horizon: QuantityLike, window: QuantityLike, statistic: Statistic = "rms"
 ) -> Horizon:
@@ -65,6 +67,7 @@ def window_amplitude(
     return _as_map(seismic, amplitudes, result_grid(seismic, horizon), _title(statistic))
 
 
+@node
 def interval_amplitude(
     seismic: Traces, *, top: QuantityLike, base: QuantityLike, statistic: Statistic = "rms"
 ) -> Horizon:

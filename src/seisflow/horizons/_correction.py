@@ -12,7 +12,7 @@ from seisflow.errors._warnings import warn
 from seisflow.horizons._picks import Pick, locate_picks
 from seisflow.horizons._placement import surface_domain, surface_si
 from seisflow.horizons._regrid import values_at
-from seisflow.records import Grid, Horizon, Record
+from seisflow.records import Grid, Horizon, Record, node
 from seisflow.records._domains import domain_kind
 from seisflow.units import Floats, Quantity, from_si
 
@@ -36,6 +36,7 @@ class CorrectedHorizon(Record):
     misties: Quantity
 
 
+@node
 def correct_to_tops(
     horizon: Horizon,
     *,

@@ -7,7 +7,7 @@ from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import surface_domain, surface_si
 from seisflow.horizons._quadratic import derivatives
-from seisflow.records import Horizon, Record
+from seisflow.records import Horizon, Record, node
 from seisflow.units import LENGTH, VELOCITY, Floats, Quantity, QuantityLike, to_si_scalar
 
 __all__ = ["Curvature", "curvature"]
@@ -50,6 +50,7 @@ class Curvature(Record):
         return f"mean={self.mean!r}"
 
 
+@node
 def curvature(
     horizon: Horizon, *, length: QuantityLike | None = None, velocity: QuantityLike | None = None
 ) -> Curvature:

@@ -9,7 +9,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import Event, result_grid, sample_positions, surface_at
-from seisflow.records import Horizon, Traces
+from seisflow.records import Horizon, Traces, node
 from seisflow.records._domains import domain_kind
 from seisflow.signal._signals import Samples, interval_of
 from seisflow.signal._sinc import REACH, interpolate_samples, parabola_vertex
@@ -24,6 +24,7 @@ _FINE = np.linspace(-1, 1, 17)
 """Where a trace is read around an event's nearest sample, to place the event between samples."""
 
 
+@node
 def snap(
     seismic: Traces, *, horizon: QuantityLike, on: Event = "peak", max_shift: QuantityLike
 ) -> Horizon:

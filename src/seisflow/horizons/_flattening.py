@@ -5,7 +5,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.horizons._amplitudes import check_within
 from seisflow.horizons._placement import sample_positions
-from seisflow.records import AnyTraces, Horizon, Traces
+from seisflow.records import AnyTraces, Horizon, Traces, node
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._signals import refilled
 from seisflow.units import Floats, QuantityLike
@@ -13,6 +13,7 @@ from seisflow.units import Floats, QuantityLike
 __all__ = ["flatten", "unflatten"]
 
 
+@node
 def flatten(
     seismic: AnyTraces, *, horizon: Horizon, datum: QuantityLike | None = None
 ) -> AnyTraces:
@@ -40,6 +41,7 @@ def flatten(
     return refilled(seismic, shift_samples(seismic.samples, -relief))
 
 
+@node
 def unflatten(
     seismic: AnyTraces, *, horizon: Horizon, datum: QuantityLike | None = None
 ) -> AnyTraces:

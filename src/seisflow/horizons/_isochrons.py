@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisflow.horizons._placement import aligned, surface_domain
-from seisflow.records import Horizon
+from seisflow.records import Horizon, node
 from seisflow.records._domains import same_domain
 from seisflow.units import Quantity, convert
 from seisflow.units._boundary import drop_unphysical
@@ -11,6 +11,7 @@ from seisflow.units._boundary import drop_unphysical
 __all__ = ["isochron"]
 
 
+@node
 def isochron(top: Horizon, *, base: Horizon) -> Horizon:
     """Subtract a horizon from a deeper one: an isochron in time, or an isochore in depth.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.horizons._placement import grid_of
-from seisflow.records import Gather, Grid, Horizon, Traces
+from seisflow.records import Gather, Grid, Horizon, Traces, node
 from seisflow.signal._signals import check_record
 from seisflow.units import Floats, Quantity
 
@@ -18,6 +18,7 @@ _ROUNDING = 0.1
 """How far past an edge or into a hole a place may lie, in bins, since files round positions."""
 
 
+@node
 def regrid(horizon: Horizon, *, onto: Grid | Horizon | Traces) -> Horizon:
     """Interpolate a horizon bilinearly at the bins of another grid, volume or 2-D line.
 

@@ -12,7 +12,7 @@ from seisflow.horizons._events import Rows, nearest_event
 from seisflow.horizons._growth import Rules, grow
 from seisflow.horizons._picks import Pick, locate_picks
 from seisflow.horizons._placement import Event, grid_of, surface_at
-from seisflow.records import Horizon, Record, Traces
+from seisflow.records import Horizon, Record, Traces, node
 from seisflow.records._domains import domain_kind
 from seisflow.signal._fourier import dominant_frequency
 from seisflow.signal._signals import Samples, interval_of
@@ -37,6 +37,7 @@ class TrackedHorizon(Record):
     confidence: Horizon
 
 
+@node
 def track(
     seismic: Traces,
     *,

@@ -10,7 +10,7 @@ from seisflow.errors import DomainError, InputError, ValidityWarning
 from seisflow.errors._warnings import warn
 from seisflow.horizons._isochrons import isochron
 from seisflow.horizons._placement import aligned, surface_domain, surface_si
-from seisflow.records import Domain, FrozenMap, Horizon, Record, pointwise
+from seisflow.records import Domain, FrozenMap, Horizon, Record, node, pointwise
 from seisflow.units import (
     FRACTION,
     RATIO,
@@ -67,6 +67,7 @@ class IntervalVpVs(Record):
         return f"value={self.value!r}, error={self.error!r}"
 
 
+@node
 def interval_vpvs(
     *,
     pp: Sequence[Horizon],
@@ -105,6 +106,7 @@ def interval_vpvs(
     return found
 
 
+@node
 def all_interval_vpvs(
     *,
     pp: Mapping[str, Horizon],

@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.horizons._placement import aligned, surface_si
 from seisflow.horizons._vpvs import IntervalVpVs
-from seisflow.records import Estimate, Horizon, Record
+from seisflow.records import Estimate, Horizon, Record, node
 from seisflow.signal._line import solve_line
 from seisflow.units import TIME, Floats, Quantity, QuantityLike, from_si, to_si, to_si_range
 
@@ -56,6 +56,7 @@ class ErrorLaw(Record):
         return Quantity(scaled, coefficient.units)
 
 
+@node
 def vpvs_statistics(
     intervals: Mapping[str, IntervalVpVs], *, isochrons: QuantityLike | None = None
 ) -> VpVsStatistics:
@@ -92,6 +93,7 @@ def vpvs_statistics(
     )
 
 
+@node
 def fit_error_law(intervals: Mapping[str, IntervalVpVs]) -> ErrorLaw:
     """Fit a power law to the intervals' mean relative errors against their mean PP isochrons.
 

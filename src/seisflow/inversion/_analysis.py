@@ -24,7 +24,17 @@ from seisflow.inversion._wells import (
     trace_at,
     wells_with,
 )
-from seisflow.records import AnyTraces, Estimate, Gather, Horizon, Log, Record, Traces, Wavelet
+from seisflow.records import (
+    AnyTraces,
+    Estimate,
+    Gather,
+    Horizon,
+    Log,
+    Record,
+    Traces,
+    Wavelet,
+    node,
+)
 from seisflow.signal._fourier import trapezoid_corners
 from seisflow.signal._signals import bridged, check_record
 from seisflow.units import Floats, QuantityLike, RatioLike, from_si, to_si
@@ -87,6 +97,7 @@ class WellAnalysis(Record):
         )
 
 
+@node
 def amplitude_scalar(
     seismic: Traces,
     *,
@@ -117,6 +128,7 @@ def amplitude_scalar(
     return Estimate(scalar, error, degrees_of_freedom=freedom, flags=flags)
 
 
+@node
 def analyse_at_well(
     found: Inversion[AnyTraces] | JointInversion[AnyTraces],
     *,
@@ -164,6 +176,7 @@ def analyse_at_well(
     )
 
 
+@node
 def damping_at_wells(
     seismic: Traces,
     *,
@@ -197,6 +210,7 @@ def damping_at_wells(
     return float(ladder[squares.argmin()])
 
 
+@node
 def leave_one_out(
     seismic: Traces,
     *,

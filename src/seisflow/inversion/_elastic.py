@@ -14,7 +14,7 @@ from seisflow.inversion._model_based import model_based
 from seisflow.inversion._registration import Registration, to_pp_time, wavelet_to_pp_time
 from seisflow.inversion._result import Inversion
 from seisflow.inversion._wells import LOW_BAND, ControlWell, Property, log_beside, wells_with
-from seisflow.records import AnyTraces, Record, Traces, Wavelet
+from seisflow.records import AnyTraces, Record, Traces, Wavelet, node
 from seisflow.records._pairing import same_layout
 from seisflow.signal._fourier import trapezoid_corners
 from seisflow.signal._signals import check_record
@@ -137,6 +137,7 @@ def stack_weights(angles: Quantity, vsvp: Floats, mode: Mode) -> Floats:
     return np.asarray(polarity(mode) * impedance_weights(radians, vsvp[..., None], mode).mean(-2))
 
 
+@node
 def shear_impedance(
     stack: AngleStack[AnyTraces],
     *,
@@ -187,6 +188,7 @@ def shear_impedance(
     return found.replace(seismic=seismic, synthetic=synthetic)
 
 
+@node
 def log_covariance(
     seismic: Traces, *, wells: Sequence[ControlWell], band: QuantityLike = LOW_BAND
 ) -> Floats:

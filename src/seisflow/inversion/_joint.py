@@ -14,7 +14,7 @@ from seisflow.inversion._elastic import AngleStack, ElasticModel, stack_weights
 from seisflow.inversion._model_based import BLOCK, check_amplitude, worth_inverting
 from seisflow.inversion._operator import Pulse, on_layers
 from seisflow.inversion._posterior import Modes, modes_of, prior_for, read_damping
-from seisflow.records import AnyTraces, Record
+from seisflow.records import AnyTraces, Record, node
 from seisflow.records._pairing import same_layout
 from seisflow.signal._signals import Samples, bridged, check_record
 from seisflow.units import DENSITY, IMPEDANCE, RATIO, Floats, RatioLike, to_si
@@ -52,6 +52,7 @@ class JointInversion(Record, Generic[AnyTraces]):
     background: ElasticModel[AnyTraces] = attrs.field(repr=False)
 
 
+@node
 def joint(
     stacks: Sequence[AngleStack[AnyTraces]],
     *,

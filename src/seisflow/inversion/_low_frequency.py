@@ -16,7 +16,7 @@ from seisflow.inversion._wells import (
     log_beside,
     wells_with,
 )
-from seisflow.records import AnyTraces, Horizon, Traces
+from seisflow.records import AnyTraces, Horizon, Traces, node
 from seisflow.signal._fourier import apply_zero_phase, trapezoid_corners, trapezoid_response
 from seisflow.signal._signals import bridged, check_record
 from seisflow.units import Floats, QuantityLike
@@ -24,6 +24,7 @@ from seisflow.units import Floats, QuantityLike
 __all__ = ["low_frequency_model"]
 
 
+@node
 def low_frequency_model(
     seismic: AnyTraces,
     *,

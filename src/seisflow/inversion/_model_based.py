@@ -16,7 +16,7 @@ from seisflow.inversion._limits import Limits
 from seisflow.inversion._operator import Pulse
 from seisflow.inversion._posterior import modes_of, read_damping
 from seisflow.inversion._result import Inversion
-from seisflow.records import AnyTraces, Estimate, Traces, Wavelet
+from seisflow.records import AnyTraces, Estimate, Traces, Wavelet, node
 from seisflow.signal._signals import Samples, check_record
 from seisflow.units import (
     IMPEDANCE,
@@ -37,6 +37,7 @@ _LOUD = 0.2
 """The same, that few can."""
 
 
+@node
 def forward(impedance: AnyTraces, *, wavelet: Wavelet) -> AnyTraces:
     """Model the traces of an impedance with the operator that the inversions undo.
 
@@ -57,6 +58,7 @@ def forward(impedance: AnyTraces, *, wavelet: Wavelet) -> AnyTraces:
     return like(impedance, np.where(np.isnan(layers.rows), np.nan, traces), "")
 
 
+@node
 def model_based(
     seismic: AnyTraces,
     *,

@@ -7,7 +7,7 @@ from seisflow.inversion._background import Background, like
 from seisflow.inversion._low_frequency import filtered, filtered_log
 from seisflow.inversion._model_based import worth_inverting
 from seisflow.inversion._wells import ControlWell, Property, bin_of, kind_of, log_beside
-from seisflow.records import AnyTraces, Traces
+from seisflow.records import AnyTraces, Traces, node
 from seisflow.signal._fourier import trapezoid_corners
 from seisflow.signal._signals import Samples, check_record, zeroed
 from seisflow.units import IMPEDANCE, Floats, Quantity, QuantityLike, as_quantity
@@ -15,6 +15,7 @@ from seisflow.units import IMPEDANCE, Floats, Quantity, QuantityLike, as_quantit
 __all__ = ["band_limited", "recursive"]
 
 
+@node
 def recursive(reflectivity: AnyTraces, *, top: QuantityLike) -> AnyTraces:
     """Rebuild impedance from reflection coefficients, each multiplying it by (1 + r) / (1 - r).
 
@@ -50,6 +51,7 @@ def recursive(reflectivity: AnyTraces, *, top: QuantityLike) -> AnyTraces:
     return like(reflectivity, impedance, model.unit)
 
 
+@node
 def band_limited(
     seismic: AnyTraces,
     *,

@@ -14,7 +14,7 @@ from seisflow.inversion._between_wells import Framework, through_knots, whole
 from seisflow.inversion._low_frequency import filtered
 from seisflow.inversion._model_based import BLOCK
 from seisflow.inversion._wells import ControlWell, places_of, wells_with
-from seisflow.records import AnyTraces, Horizon, Record, Traces, Volume, Wavelet
+from seisflow.records import AnyTraces, Horizon, Record, Traces, Volume, Wavelet, node
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import same_grid, same_layout
@@ -77,6 +77,7 @@ class Registration(Record, Generic[AnyTraces]):
         return like(self.ps_time, garotta_vpvs(pp, ps), "")
 
 
+@node
 def register_by_wells(
     pp: AnyTraces, *, wells: Sequence[ControlWell], horizons: Sequence[Horizon] = ()
 ) -> Registration[AnyTraces]:
@@ -100,6 +101,7 @@ def register_by_wells(
     return registration_of(pp, result)
 
 
+@node
 def register_by_horizons(
     pp: AnyTraces,
     *,
@@ -145,6 +147,7 @@ def register_by_horizons(
     return registration_of(pp, through_knots(start, before, targets))
 
 
+@node
 def to_pp_time(ps: AnyTraces, *, registration: Registration[AnyTraces]) -> AnyTraces:
     """Move traces from PS time to PP time, keeping their amplitudes.
 
@@ -169,6 +172,7 @@ def to_pp_time(ps: AnyTraces, *, registration: Registration[AnyTraces]) -> AnyTr
     return ps.replace(samples=adopt(samples), dt=pp.dt, start=pp.start, domain="pp_time")
 
 
+@node
 def wavelet_to_pp_time(wavelet: Wavelet, *, vpvs: RatioLike, dt: QuantityLike) -> Wavelet:
     """Squeeze a PS wavelet by (1 + Vp/Vs) / 2, as `to_pp_time` does the data, and sample it at dt.
 

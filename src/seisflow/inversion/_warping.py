@@ -15,7 +15,7 @@ from seisflow.inversion._registration import (
     registration_of,
     seconds_beside,
 )
-from seisflow.records import AnyTraces, Traces
+from seisflow.records import AnyTraces, Traces, node
 from seisflow.signal._fourier import apply_response
 from seisflow.signal._sinc import resample_samples
 from seisflow.signal._warping import alignment_errors, smooth_warp
@@ -56,6 +56,7 @@ class _Pass:
 _ROUGH, _FINE = _Pass(12, 0.3, 0.0), _Pass(24, 3.0, 0.5)
 
 
+@node
 def register_by_warping(
     ps: AnyTraces,
     *,

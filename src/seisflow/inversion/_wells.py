@@ -12,7 +12,7 @@ from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import grid_of
 from seisflow.inversion._background import Background
-from seisflow.records import Gather, Log, Record, Traces, Volume, as_velocity
+from seisflow.records import Gather, Log, Record, Traces, Volume, as_velocity, node
 from seisflow.records._domains import domain_kind, same_domain
 from seisflow.signal._signals import check_record
 from seisflow.units import (
@@ -95,6 +95,7 @@ class ControlWell(Record):
         return found
 
 
+@node
 def control_well(
     tie: Tie, *, ps: Tie | None = None, inline: float | None = None, crossline: float | None = None
 ) -> ControlWell:

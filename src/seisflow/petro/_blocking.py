@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
-from seisflow.records import Log, Well
+from seisflow.records import Log, Well, node
 from seisflow.units import (
     LENGTH,
     VELOCITY,
@@ -25,6 +25,7 @@ __all__ = ["block"]
 Logs = TypeVar("Logs", Log, Well)
 
 
+@node
 def block(
     data: Logs,
     *,

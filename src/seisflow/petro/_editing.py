@@ -6,7 +6,7 @@ from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._warnings import warn
 from seisflow.petro._header import BIT_SIZE, from_header
 from seisflow.petro._relation import speed
-from seisflow.records import Log, Well
+from seisflow.records import Log, Well, node
 from seisflow.records._domains import domain_kind
 from seisflow.records._pairing import same_index, same_layout
 from seisflow.signal._running import odd_count, running_median
@@ -31,6 +31,7 @@ _OTHER_BIT = 0.25
 """The share by which a hole's usual diameter must differ from a bit to be that of another."""
 
 
+@node
 def bad_hole(
     well: Well,
     *,
@@ -78,6 +79,7 @@ def bad_hole(
     return well.logs[0].with_values(np.heaviside(np.fmax.reduce(excesses), 0), name="BADHOLE")
 
 
+@node
 def cycle_skips(sonic: Log, *, length: QuantityLike = "3 m", threshold: RatioLike = 0.2) -> Log:
     """Flag with 1 where a sonic is slower than its running median by over a share `threshold`.
 
@@ -90,6 +92,7 @@ def cycle_skips(sonic: Log, *, length: QuantityLike = "3 m", threshold: RatioLik
     return sonic.with_values(np.heaviside(excess, 0), name="SKIP")
 
 
+@node
 def blank(log: Log, *, where: Log) -> Log:
     """Make gaps where a flag is above zero. `sf.signal.fill_gaps` or `splice` can fill them."""
     same_index(log, where)
@@ -97,6 +100,7 @@ def blank(log: Log, *, where: Log) -> Log:
     return log.replace(values=Quantity(values, log.values.units))
 
 
+@node
 def splice(log: Log, *, other: Log, at: QuantityLike | None = None) -> Log:
     """Join two runs, or patch a log with a prediction, in the name and unit of the first.
 

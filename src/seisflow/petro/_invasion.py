@@ -1,6 +1,6 @@
 """Undoing the effect of mud filtrate on the sonic and density logs."""
 
-from seisflow.records import Material, Well
+from seisflow.records import Material, Well, node
 from seisflow.records._pairing import same_layout
 from seisflow.rock import FluidReplacement, replace_fluid, wood
 from seisflow.units import FRACTION, QuantityLike, RatioLike, to_si
@@ -8,6 +8,7 @@ from seisflow.units import FRACTION, QuantityLike, RatioLike, to_si
 __all__ = ["correct_invasion"]
 
 
+@node
 def correct_invasion(
     well: Well,
     *,

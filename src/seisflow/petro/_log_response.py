@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.petro._arguments import together
-from seisflow.records import Log, Material, Record, as_velocity
+from seisflow.records import Log, Material, Record, as_velocity, node
 from seisflow.records._pairing import same_layout
 from seisflow.rock import kuster_toksoz
 from seisflow.rock._arguments import Shape
@@ -49,6 +49,7 @@ class RockVolumes(Record):
     hydrocarbon: Log | Quantity
 
 
+@node
 def rock_volumes(
     porosity: RatioLike, *, shale_volume: RatioLike, saturation: RatioLike = 1.0
 ) -> RockVolumes:
@@ -140,6 +141,7 @@ class LogResponse(Record):
         return shares[known], truth[known]
 
 
+@node
 def shaly_kuster_toksoz(
     porosity: RatioLike,
     *,

@@ -12,7 +12,7 @@ from seisflow.errors._checks import not_found
 from seisflow.petro._arguments import together
 from seisflow.petro._blocking import cell_edges
 from seisflow.petro._relation import coefficient
-from seisflow.records import Record, Well
+from seisflow.records import Record, Well, node
 from seisflow.units import (
     AREA,
     FRACTION,
@@ -80,6 +80,7 @@ class ZoneTable(Record):
         return {field.name: getattr(self, field.name) for field in attrs.fields(type(self))}
 
 
+@node
 def flag_pay(well: Well, *, cutoffs: Cutoffs | None = None) -> Well:
     """Add the flags RES and PAY to a well with VSH, PHIE and, for pay, SW. NaN is not known."""
     limits = Cutoffs() if cutoffs is None else cutoffs
@@ -96,6 +97,7 @@ def flag_pay(well: Well, *, cutoffs: Cutoffs | None = None) -> Well:
     )
 
 
+@node
 def zone_table(well: Well, *, zones: Zones | None = None) -> ZoneTable:
     """Sum a well that `flag_pay` has flagged, by zone.
 
@@ -148,6 +150,7 @@ def zone_table(well: Well, *, zones: Zones | None = None) -> ZoneTable:
     )
 
 
+@node
 def recoverable_volume(
     hydrocarbon_thickness: QuantityLike,
     *,

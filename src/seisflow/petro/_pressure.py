@@ -17,7 +17,7 @@ from seisflow.petro._relation import (
     linear_coefficients,
     warn_beyond_range,
 )
-from seisflow.records import Log, Well, as_velocity, pointwise
+from seisflow.records import Log, Well, as_velocity, node, pointwise
 from seisflow.units import (
     DENSITY,
     FRACTION,
@@ -47,6 +47,7 @@ __all__ = [
 _GRAVITY, _ATMOSPHERE, _SEA_WATER = 9.80665, 101325.0, 1025.0
 
 
+@node
 def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/cm**3") -> Log:
     """Integrate the density log over vertical depth, from one atmosphere at the surface.
 
@@ -79,6 +80,7 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
     return log.with_values(from_si(_ATMOSPHERE + _GRAVITY * load, PRESSURE, "MPa"), name="PLITH")
 
 
+@node
 def hydrostatic_pressure(well: Well, *, water_density: QuantityLike = "1025 kg/m**3") -> Log:
     """Give the pressure of water that stands to the surface, as in `lithostatic_pressure`."""
     load = to_si_scalar(water_density, DENSITY, "water_density") * depth_below_surface(well).clip(0)

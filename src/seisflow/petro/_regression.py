@@ -8,7 +8,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
-from seisflow.records import Estimate, FrozenMap, Record, pointwise
+from seisflow.records import Estimate, FrozenMap, Record, node, pointwise
 from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.signal import LinearFit, least_squares
 from seisflow.units import Floats, Quantity, RatioLike, as_quantity, convert
@@ -67,6 +67,7 @@ def _predict(
     return Quantity(sum(terms.values(), intercept.magnitude), intercept.units)
 
 
+@node
 def regress(target: RatioLike, *, variables: Mapping[str, RatioLike]) -> Regression:
     """Fit a log, such as Q, as a constant plus multiples of others (Zhang, 2010, appendix B).
 

@@ -7,7 +7,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.petro._arguments import together
-from seisflow.records import Estimate, pointwise
+from seisflow.records import Estimate, node, pointwise
 from seisflow.records._pairing import same_layout
 from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION
 from seisflow.units import (
@@ -50,6 +50,7 @@ def apparent_water_resistivity(
     return from_si(rock * phi**cementation / tortuosity, RESISTIVITY)
 
 
+@node
 def water_resistivity(
     resistivity: QuantityLike, *, porosity: RatioLike, a: RatioLike = 1.0, m: RatioLike = 2.0
 ) -> Estimate:

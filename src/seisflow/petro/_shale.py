@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.petro._arguments import APPARENT_POROSITY, together
-from seisflow.records import pointwise
+from seisflow.records import node, pointwise
 from seisflow.units import (
     FRACTION,
     RATIO,
@@ -86,6 +86,7 @@ def neutron_density_shale_volume(
     return from_si(np.where(share < -1e-12, np.nan, np.clip(share, 0, 1)), FRACTION)
 
 
+@node
 def least_shale_volume(estimates: Sequence[RatioLike]) -> Any:
     """Take the least estimate that is known and not negative, since each tends to read high.
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes, row_of_axes
 from seisflow.plot._traces import image
-from seisflow.records import StiffnessTensor, ThreeComponent
+from seisflow.records import StiffnessTensor, ThreeComponent, node
 from seisflow.units import (
     ANGLE,
     Floats,
@@ -30,6 +30,7 @@ __all__ = ["azimuth_gathers", "velocity_by_direction"]
 _WAVES = ("P", "Fast S", "Slow S")
 
 
+@node
 def velocity_by_direction(
     tensor: StiffnessTensor,
     *,
@@ -80,6 +81,7 @@ def velocity_by_direction(
     return lines
 
 
+@node
 def azimuth_gathers(
     record: ThreeComponent,
     *,

@@ -12,7 +12,7 @@ from seisflow.errors._checks import check_count
 from seisflow.plot._axes import colour_bar, one_axes
 from seisflow.plot._maps import map_axes
 from seisflow.prestack._geometry import sector_numbers
-from seisflow.records import Horizon
+from seisflow.records import Horizon, node
 from seisflow.records._pairing import broadcast_shape, same_grid
 from seisflow.signal._signals import check_record
 from seisflow.units import ANGLE, Floats, QuantityLike, RatioLike, as_quantity, to_si
@@ -20,6 +20,7 @@ from seisflow.units import ANGLE, Floats, QuantityLike, RatioLike, as_quantity, 
 __all__ = ["rose_diagram", "vector_map"]
 
 
+@node
 def vector_map(
     azimuths: Horizon,
     *,
@@ -81,6 +82,7 @@ def vector_map(
     return bars
 
 
+@node
 def rose_diagram(
     azimuths: QuantityLike,
     *,

@@ -15,7 +15,7 @@ from seisflow.inversion import ControlWell, WellAnalysis
 from seisflow.inversion._wells import bin_of
 from seisflow.plot._axes import label, one_axes, row_of_axes, run_down
 from seisflow.plot._traces import _positions, image
-from seisflow.records import Gather, Horizon, Volume
+from seisflow.records import Gather, Horizon, Volume, node
 from seisflow.signal._signals import check_record
 from seisflow.units import RatioLike
 
@@ -24,6 +24,7 @@ __all__ = ["inversion_analysis", "section"]
 _NAMES = {"p_impedance": "P impedance", "s_impedance": "S impedance", "density": "Density"}
 
 
+@node
 def section(
     data: Gather | Volume,
     *,
@@ -73,6 +74,7 @@ def section(
     return drawn
 
 
+@node
 def inversion_analysis(
     analysis: WellAnalysis, *, axes: Sequence[Axes] | NDArray[Any] | None = None
 ) -> tuple[Axes, ...]:

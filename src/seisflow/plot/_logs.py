@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from seisflow.errors import InputError
 from seisflow.plot._axes import log_label, one_axes, row_of_axes, run_down
-from seisflow.records import Log, Role, Well
+from seisflow.records import Log, Role, Well, node
 from seisflow.units import DENSITY, RATIO, RESISTIVITY, Quantity, convert, is_kind, to_si
 
 __all__ = ["log", "logs"]
@@ -25,6 +25,7 @@ _DENSITY_SCALE = Quantity(np.array([1.95, 2.95]), "g/cm**3")
 _NEUTRON_SCALE = Quantity(np.array([0.45, -0.15]), "")
 
 
+@node
 def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
     """Draw one log against its index, on a logarithmic scale if it is a resistivity."""
     ax = one_axes(ax, (3.0, 7.0))
@@ -38,6 +39,7 @@ def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
     return line
 
 
+@node
 def logs(
     well: Well,
     *,

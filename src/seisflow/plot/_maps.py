@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes
-from seisflow.records import Grid, Horizon
+from seisflow.records import Grid, Horizon, node
 from seisflow.records._pairing import same_grid
 from seisflow.signal._signals import check_record
 from seisflow.units import Floats, RatioLike, as_quantity, convert
@@ -18,6 +18,7 @@ __all__ = ["horizon_map", "horizon_profile"]
 _DOMAIN_NAMES = {"pp_time": "PP time", "ps_time": "PS time", "ss_time": "SS time"}
 
 
+@node
 def horizon_map(
     horizon: Horizon,
     *,
@@ -67,6 +68,7 @@ def horizon_map(
     return drawn
 
 
+@node
 def horizon_profile(
     horizon: Horizon,
     *,

@@ -9,6 +9,7 @@ from seisflow import vsp
 from seisflow.errors import InputError
 from seisflow.plot._axes import label, row_of_axes
 from seisflow.plot._traces import image, wiggles
+from seisflow.records import node
 from seisflow.signal._signals import zeroed
 from seisflow.units import QuantityLike
 from seisflow.vsp._shots import shots
@@ -16,6 +17,7 @@ from seisflow.vsp._shots import shots
 __all__ = ["hodogram", "vsp_avo", "vsp_image", "vsp_wavefields"]
 
 
+@node
 def hodogram(
     motion: vsp.Hodograms, *, trace: int = 0, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -44,6 +46,7 @@ def hodogram(
     return row
 
 
+@node
 def vsp_wavefields(
     waves: vsp.Wavefields, *, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -66,6 +69,7 @@ def vsp_wavefields(
     return row
 
 
+@node
 def vsp_image(mapped: vsp.VspImage, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw a VSP-CDP or VSP-CCP image beside its fold, both blank where no ray reflects."""
     row = row_of_axes(axes, 2)
@@ -79,6 +83,7 @@ def vsp_image(mapped: vsp.VspImage, *, axes: Sequence[Axes] | None = None) -> tu
     return row
 
 
+@node
 def vsp_avo(
     avo: vsp.AvoGather, *, reflector: QuantityLike, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:

@@ -10,7 +10,7 @@ from seisflow.errors import InputError
 from seisflow.petro import Evaluation, Relation, rock_volumes
 from seisflow.plot._axes import colour_bar, log_label, one_axes, row_of_axes
 from seisflow.plot._logs import draw_tops, logs
-from seisflow.records import Log, Role, Well
+from seisflow.records import Log, Role, Well, node
 from seisflow.records._pairing import same_index
 from seisflow.signal import LineFit
 from seisflow.units import RESISTIVITY, SLOWNESS, Quantity, convert, is_kind
@@ -27,6 +27,7 @@ _FLAGS = {"BADHOLE": "tab:red", "RES": "goldenrod", "PAY": "tab:green"}
 _LINES = ("black", "tab:red", "tab:orange", "magenta")
 
 
+@node
 def crossplot(
     y: Log,
     *,
@@ -77,6 +78,7 @@ def crossplot(
     return points
 
 
+@node
 def evaluation(result: Evaluation, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw the result of `sf.recipes.log_analysis` over the depths that have a porosity.
 

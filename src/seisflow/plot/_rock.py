@@ -11,7 +11,7 @@ from seisflow import rock
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.plot._axes import colour_bar, label, one_axes
-from seisflow.records import Material
+from seisflow.records import Material, node
 from seisflow.records._pairing import same_layout
 from seisflow.rock._arguments import material_si
 from seisflow.units import FRACTION, Floats, RatioLike, as_quantity, convert, to_si
@@ -26,6 +26,7 @@ _PROPERTIES = {
 }
 
 
+@node
 def rock_bounds(
     materials: Sequence[Material | None],
     *,
@@ -91,6 +92,7 @@ def rock_bounds(
     return ax
 
 
+@node
 def rock_template(
     template: rock.Template,
     *,

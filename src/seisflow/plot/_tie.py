@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from seisflow.errors import InputError
 from seisflow.plot._axes import label, row_of_axes, run_down
 from seisflow.plot._logs import draw_tops
-from seisflow.records import Gather, Log, TimeDepth
+from seisflow.records import Gather, Log, TimeDepth, node
 from seisflow.signal import resample
 from seisflow.units import Quantity, convert
 from seisflow.welltie import SonicCalibration, Tie
@@ -19,6 +19,7 @@ _SYNTHETIC, _SEISMIC = "tab:blue", "tab:red"
 _REPEATS = 5
 
 
+@node
 def tie(result: Tie, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw impedance, the synthetic beside the trace, the two overlaid, and the wavelet.
 
@@ -53,6 +54,7 @@ def tie(result: Tie, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     return log, wiggles, overlay, pulse
 
 
+@node
 def time_depth(
     source: Tie | SonicCalibration | TimeDepth, *, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes, run_down
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.units import (
     RATIO,
     Floats,
@@ -26,6 +26,7 @@ __all__ = ["image", "wiggles"]
 _POSITION_HEADERS = ("depth", "angle", "offset", "azimuth", "crossline", "inline", "cdp")
 
 
+@node
 def wiggles(
     gather: Gather,
     *,
@@ -70,6 +71,7 @@ def wiggles(
     return lines
 
 
+@node
 def image(
     gather: Gather,
     *,

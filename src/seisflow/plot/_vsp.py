@@ -10,7 +10,7 @@ from seisflow.plot._axes import label, one_axes, row_of_axes, run_down
 from seisflow.plot._logs import draw_tops, log
 from seisflow.plot._traces import image, wiggles
 from seisflow.recipes import ProcessedVsp
-from seisflow.records import Gather, Well, as_velocity
+from seisflow.records import Gather, Well, as_velocity, node
 from seisflow.records._pairing import same_sampling
 from seisflow.units import convert
 
@@ -25,6 +25,7 @@ __all__ = [
 _REPEATS = 5
 
 
+@node
 def vsp_separation(
     gather: Gather, *, down: Gather, up: Gather, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -41,6 +42,7 @@ def vsp_separation(
     return row
 
 
+@node
 def spectral_ratios(
     ratios: vsp.SpectralRatio | Sequence[vsp.SpectralRatio], *, ax: Axes | None = None
 ) -> Axes:
@@ -60,6 +62,7 @@ def spectral_ratios(
     return ax
 
 
+@node
 def attenuation(
     curve: vsp.CumulativeAttenuation,
     *,
@@ -93,6 +96,7 @@ def attenuation(
     return row
 
 
+@node
 def vsp_velocities(
     velocities: vsp.Velocities, *, well: Well | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -117,6 +121,7 @@ def vsp_velocities(
     return ax
 
 
+@node
 def vsp_composite(
     processed: ProcessedVsp, *, well: Well | None = None, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:

@@ -8,7 +8,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.prestack._moveout import read_traces
 from seisflow.prestack._velocities import reflection_times, sample_times
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.signal._signals import muted
 from seisflow.signal._sinc import refine_peak
 from seisflow.signal._windowed import Statistic, amplitude_at, amplitude_between
@@ -19,6 +19,7 @@ __all__ = ["extract_amplitudes", "pick_reflection"]
 _STATISTICS: dict[str, Statistic] = {"rms": "rms", "peak": "maximum"}
 
 
+@node
 def extract_amplitudes(
     gather: Gather,
     *,
@@ -63,6 +64,7 @@ def extract_amplitudes(
     return gather.with_headers(amplitude=Quantity(amplitudes, gather.unit))
 
 
+@node
 def pick_reflection(
     gather: Gather,
     *,

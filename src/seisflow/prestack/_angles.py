@@ -13,7 +13,7 @@ from seisflow.prestack._velocities import (
     reflection_times,
     value_at,
 )
-from seisflow.records import Gather, Layers
+from seisflow.records import Gather, Layers, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._signals import check_record
 from seisflow.units import (
@@ -28,6 +28,7 @@ from seisflow.waves import reflected_rays
 __all__ = ["incidence_angles", "ray_angles"]
 
 
+@node
 def incidence_angles(
     gather: Gather,
     *,
@@ -68,6 +69,7 @@ def incidence_angles(
     return gather.with_headers(angle=from_si(angles, ANGLE, "deg"))
 
 
+@node
 def ray_angles(
     gather: Gather, *, layers: Layers, depth: QuantityLike, mode: Literal["PP", "PS"] = "PP"
 ) -> Gather:

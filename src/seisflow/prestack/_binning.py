@@ -5,7 +5,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.prestack._geometry import Indices, each_trace, header, positions
-from seisflow.records import Gather, Grid
+from seisflow.records import Gather, Grid, node
 from seisflow.signal._signals import check_record
 from seisflow.units import (
     ANGLE,
@@ -29,6 +29,7 @@ _MOST_BINS = 50_000_000
 _EDGE = 0.5 + 1e-6
 
 
+@node
 def covering_grid(
     gather: Gather, *, spacing: QuantityLike, azimuth: QuantityLike = "0 deg", vpvs: RatioLike = 1
 ) -> Grid:
@@ -63,6 +64,7 @@ def covering_grid(
     )
 
 
+@node
 def bin_midpoints(gather: Gather, *, grid: Grid) -> Gather:
     """Give each trace the ``inline`` and ``crossline`` of the bin that holds its midpoint.
 
@@ -73,6 +75,7 @@ def bin_midpoints(gather: Gather, *, grid: Grid) -> Gather:
     return bin_conversion_points(gather, grid=grid, vpvs=1)
 
 
+@node
 def bin_conversion_points(gather: Gather, *, grid: Grid, vpvs: RatioLike) -> Gather:
     """Bin PS traces at their asymptotic conversion points, as `bin_midpoints` does at midpoints.
 

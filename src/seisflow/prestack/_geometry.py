@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Gather, ThreeComponent
+from seisflow.records import Gather, ThreeComponent, node
 from seisflow.signal._rotation import turned
 from seisflow.signal._signals import check_record, refilled
 from seisflow.units import ANGLE, LENGTH, Floats, Kind, QuantityLike, from_si, to_si
@@ -24,6 +24,7 @@ _SOURCES = {
 Indices = NDArray[np.intp]
 
 
+@node
 def assign_geometry(gather: Gather) -> Gather:
     """Compute the ``offset``, ``azimuth``, ``cdp_easting`` and ``cdp_northing`` headers.
 
@@ -49,6 +50,7 @@ def assign_geometry(gather: Gather) -> Gather:
     )
 
 
+@node
 def rotate_to_radial(
     record: ThreeComponent, *, orientation: QuantityLike = "0 deg"
 ) -> ThreeComponent:

@@ -9,7 +9,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.prestack._geometry import distances
 from seisflow.prestack._velocities import SPEED, reflection_times, sample_times, value_at
-from seisflow.records import Domain, Gather
+from seisflow.records import Domain, Gather, node
 from seisflow.signal._signals import Samples, muted, refilled
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._windowed import trace_blocks
@@ -31,6 +31,7 @@ __all__ = ["correct_moveout", "flatten", "moveout_times"]
 _ETA = Kind("an anellipticity", "", "0.1", low=-0.375, high=1.0)
 
 
+@node
 def moveout_times(
     gather: Gather,
     *,
@@ -66,6 +67,7 @@ def moveout_times(
     return from_si(arrivals(gather, vertical, velocity, eta, vpvs)[:, 0], TIME, gather.dt.units)
 
 
+@node
 def correct_moveout(
     gather: Gather,
     *,
@@ -93,6 +95,7 @@ def correct_moveout(
     return refilled(gather, np.where(stretched, 0, samples), domain=domain_of(vpvs))
 
 
+@node
 def flatten(
     gather: Gather,
     *,

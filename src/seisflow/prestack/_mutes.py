@@ -8,7 +8,7 @@ from seisflow.prestack._geometry import distances
 from seisflow.prestack._velocities import (
     sample_times,
 )
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.signal import mute
 from seisflow.signal._signals import refilled
 from seisflow.units import (
@@ -24,6 +24,7 @@ from seisflow.waves._interfaces import INCIDENCE
 __all__ = ["mute_angles", "mute_offsets"]
 
 
+@node
 def mute_angles(
     gather: Gather,
     *,
@@ -42,6 +43,7 @@ def mute_angles(
     return refilled(gather, gather.samples * ~beyond)
 
 
+@node
 def mute_offsets(
     gather: Gather,
     *,

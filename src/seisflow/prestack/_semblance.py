@@ -5,7 +5,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.prestack._moveout import correct_moveout, domain_of
 from seisflow.prestack._velocities import SPEED, sample_times
-from seisflow.records import Gather, Log
+from seisflow.records import Gather, Log, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import muted, zeroed
@@ -27,6 +27,7 @@ __all__ = ["pick_velocities", "semblance"]
 _FEWEST_TRACES = 3
 
 
+@node
 def semblance(
     gather: Gather,
     *,
@@ -76,6 +77,7 @@ def semblance(
     )
 
 
+@node
 def pick_velocities(panel: Gather, *, times: QuantityLike) -> Log:
     """Pick the velocity of greatest `semblance` at the zero-offset times of some reflections.
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from seisflow.prestack._geometry import distances
 from seisflow.prestack._velocities import SPEED, sample_times, value_at
-from seisflow.records import Gather, Log
+from seisflow.records import Gather, Log, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._signals import refilled
 from seisflow.signal._windowed import trace_blocks
@@ -15,6 +15,7 @@ __all__ = ["correct_spreading"]
 _REFERENCE_METRES = 1000.0
 
 
+@node
 def correct_spreading(
     gather: Gather, *, velocity: QuantityLike, surface_velocity: QuantityLike | None = None
 ) -> Gather:

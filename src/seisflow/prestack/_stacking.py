@@ -11,7 +11,7 @@ from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
 from seisflow.prestack._binning import bins_of
 from seisflow.prestack._geometry import Indices, distances, header, labels_of, sector_numbers
-from seisflow.records import Gather, Grid, Volume
+from seisflow.records import Gather, Grid, Volume, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._signals import Samples, check_record, muted
 from seisflow.units import ANGLE, LENGTH, Floats, Quantity, QuantityLike, from_si, to_si
@@ -21,6 +21,7 @@ __all__ = ["assign_sectors", "stack", "stack_sectors", "stack_volume"]
 _AVERAGED = ("offset", "angle", "cdp_easting", "cdp_northing")
 
 
+@node
 def stack(gather: Gather, *, by: str | Sequence[str] = ()) -> Gather:
     """Average the traces that share some headers; by default all of them.
 
@@ -47,6 +48,7 @@ def stack(gather: Gather, *, by: str | Sequence[str] = ()) -> Gather:
     return gather.replace(samples=adopt(samples), headers=headers)
 
 
+@node
 def stack_volume(gather: Gather, *, grid: Grid) -> Volume:
     """Stack binned traces as `stack` does, into a volume whose empty bins are NaN."""
     samples, count = _stacked(gather, bins_of(gather, grid), grid.shape[0] * grid.shape[1])
@@ -62,6 +64,7 @@ def stack_volume(gather: Gather, *, grid: Grid) -> Volume:
     )
 
 
+@node
 def assign_sectors(
     gather: Gather,
     *,
@@ -100,6 +103,7 @@ def assign_sectors(
     )
 
 
+@node
 def stack_sectors(
     gather: Gather,
     *,

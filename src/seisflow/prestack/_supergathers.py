@@ -10,7 +10,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.prestack._binning import bins_of
 from seisflow.prestack._geometry import Indices, distances, header
-from seisflow.records import Gather, Grid, Horizon, Record
+from seisflow.records import Gather, Grid, Horizon, Record, node
 from seisflow.units import ANGLE, LENGTH, Floats, from_si
 
 __all__ = ["Coverage", "coverage", "fold", "supergather"]
@@ -38,6 +38,7 @@ class Coverage(Record):
     azimuth_gap: Horizon
 
 
+@node
 def supergather(
     gather: Gather, *, grid: Grid, inline: float, crossline: float, size: int = 5
 ) -> Gather:
@@ -60,6 +61,7 @@ def supergather(
     return gather[chosen]
 
 
+@node
 def fold(gather: Gather, *, grid: Grid) -> Horizon:
     """Count the live traces in each bin."""
     bins = bins_of(gather, grid)
@@ -67,6 +69,7 @@ def fold(gather: Gather, *, grid: Grid) -> Horizon:
     return Horizon(counts.reshape(grid.shape), grid=grid, name="Fold")
 
 
+@node
 def coverage(gather: Gather, *, grid: Grid, size: int = 1) -> Coverage:
     """Map the fold, offsets and azimuths in supergathers of `size` x `size` bins."""
     offsets, azimuths = distances(gather), header(gather, "azimuth", ANGLE)

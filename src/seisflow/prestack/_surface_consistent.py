@@ -15,7 +15,7 @@ from scipy import fft
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.prestack._decomposition import decompose, layout_of
-from seisflow.records import Gather, Record
+from seisflow.records import Gather, Record, node
 from seisflow.signal._convolution import convolve_samples
 from seisflow.signal._correlation import cross_correlation
 from seisflow.signal._fourier import minimum_phase_spectrum
@@ -48,6 +48,7 @@ class SurfaceGains(Record):
     residual: Floats
 
 
+@node
 def surface_gains(gather: Gather, *, window: QuantityLike | None = None) -> SurfaceGains:
     """Measure the gain of each source and receiver, by sparse least squares that resist outliers.
 
@@ -72,6 +73,7 @@ def surface_gains(gather: Gather, *, window: QuantityLike | None = None) -> Surf
     return SurfaceGains(source=source, receiver=receiver, residual=residual)
 
 
+@node
 def balance_surface_consistent(gather: Gather, *, window: QuantityLike | None = None) -> Gather:
     """Divide each trace by the `surface_gains` of its source and receiver."""
     gains = surface_gains(gather, window=window)
@@ -79,6 +81,7 @@ def balance_surface_consistent(gather: Gather, *, window: QuantityLike | None = 
     return refilled(gather, gather.samples / factors[:, None])
 
 
+@node
 def deconvolve_surface_consistent(
     gather: Gather,
     *,

@@ -11,7 +11,7 @@ from seisflow.fractures import (
     splitting,
 )
 from seisflow.recipes._modelled._dawson_bay import dawson_bay_rock
-from seisflow.records import Material, Record, ThreeComponent
+from seisflow.records import Material, Record, ThreeComponent, node
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["SplittingStudy", "dawson_bay_splitting"]
@@ -36,6 +36,7 @@ class SplittingStudy(Record):
     fast_and_slow: ThreeComponent | None
 
 
+@node
 def dawson_bay_splitting(
     *,
     window: QuantityLike = ("1.1 s", "1.17 s"),

@@ -10,7 +10,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.flow import Pipeline, step
-from seisflow.records import Log, Material, Record, StiffnessTensor, Well
+from seisflow.records import Log, Material, Record, StiffnessTensor, Well, node
 from seisflow.rock._zones import Zone
 from seisflow.units import (
     LENGTH,
@@ -78,6 +78,7 @@ class _CrackedZone(Record):
     dry: StiffnessTensor
 
 
+@node
 def fracturing(
     *,
     window: tuple[QuantityLike, QuantityLike] | None = None,

@@ -9,7 +9,7 @@ from seisflow import horizons
 from seisflow.errors import InputError, SeisflowError
 from seisflow.flow import Pipeline, step
 from seisflow.horizons._placement import Event
-from seisflow.records import FrozenMap, Horizon, Record, Traces
+from seisflow.records import FrozenMap, Horizon, Record, Traces, node
 from seisflow.units import QuantityLike
 
 __all__ = ["IntervalStudy", "interval_vpvs_study"]
@@ -49,6 +49,7 @@ class IntervalStudy(Record):
     law: horizons.ErrorLaw | None
 
 
+@node
 def interval_vpvs_study(
     *,
     ps: Traces,

@@ -7,12 +7,13 @@ from seisflow.flow import Pipeline, step
 from seisflow.petro import Cutoffs, Evaluation
 from seisflow.petro import _well_porosity as rock
 from seisflow.petro import _well_saturation as fluids
-from seisflow.records import Well
+from seisflow.records import Well, node
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["log_analysis"]
 
 
+@node
 def log_analysis(
     *,
     gamma_ray_lines: tuple[RatioLike, RatioLike] | None = None,

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow import vsp
 from seisflow.flow import Pipeline, step
-from seisflow.records import Layers, Record, ThreeComponent, Wavelet
+from seisflow.records import Layers, Record, ThreeComponent, Wavelet, node
 from seisflow.units import TIME, QuantityLike, from_si, to_si
 from seisflow.vsp._shots import shots, vertical_of
 
@@ -46,6 +46,7 @@ class WalkawayAvo(_Separated):
     ps: vsp.AvoGather
 
 
+@node
 def offset_vsp(
     *,
     layers: Layers,
@@ -81,6 +82,7 @@ def offset_vsp(
     )
 
 
+@node
 def walkaway_avo(
     *,
     layers: Layers,

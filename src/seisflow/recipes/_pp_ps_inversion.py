@@ -10,7 +10,7 @@ from seisflow.errors import InputError
 from seisflow.flow import Pipeline, step
 from seisflow.inversion import AngleStack, ControlWell, ElasticModel, JointInversion, Registration
 from seisflow.inversion._wells import LOW_BAND, Property
-from seisflow.records import Horizon, Record
+from seisflow.records import Horizon, Record, node
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["ElasticStudy", "RegisteredStacks", "pp_ps_inversion"]
@@ -43,6 +43,7 @@ class ElasticStudy(Record):
     vs_residual: Any
 
 
+@node
 def pp_ps_inversion(
     *,
     wells: Sequence[ControlWell],

@@ -4,12 +4,13 @@ from typing import Literal
 
 from seisflow import welltie
 from seisflow.flow import Pipeline, step
-from seisflow.records import Gather, TimeDepth, Volume, Wavelet, Well
+from seisflow.records import Gather, TimeDepth, Volume, Wavelet, Well, node
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["well_tie"]
 
 
+@node
 def well_tie(
     *,
     trace: Gather | Volume,

@@ -5,7 +5,7 @@ import numpy as np
 
 from seisflow import timelapse
 from seisflow.flow import Branches, Pipeline, fan_out, step
-from seisflow.records import Horizon, Record, Traces
+from seisflow.records import Horizon, Record, Traces, node
 from seisflow.units import TIME, QuantityLike, from_si, to_si_scalar
 
 __all__ = [
@@ -91,6 +91,7 @@ _PS_WINDOWS = TimeLapseWindows(
 )
 
 
+@node
 def potash_time_lapse(
     *,
     pp: TimeLapseWindows = _PP_WINDOWS,

@@ -3,13 +3,14 @@
 from seisflow import prestack
 from seisflow.flow import Pipeline, step
 from seisflow.fractures import AvoaMap, map_avoa
-from seisflow.records import Gather, Grid
+from seisflow.records import Gather, Grid, node
 from seisflow.signal import bandpass
 from seisflow.units import QuantityLike, as_quantity
 
 __all__ = ["weyburn_avoa"]
 
 
+@node
 def weyburn_avoa(
     *,
     grid: Grid,

@@ -6,7 +6,7 @@ import attrs
 
 from seisflow import signal, vsp
 from seisflow.flow import Pipeline, step
-from seisflow.records import Gather, Record, Wavelet
+from seisflow.records import Gather, Record, Wavelet, node
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["ProcessedVsp", "zero_offset_vsp"]
@@ -39,6 +39,7 @@ class ProcessedVsp(Record):
     attenuation: vsp.CumulativeAttenuation = attrs.field(repr=False)
 
 
+@node
 def zero_offset_vsp(
     *,
     on: Literal["onset", "peak", "trough"] = "onset",

@@ -13,6 +13,7 @@ from seisflow.records._horizon import Horizon
 from seisflow.records._layers import Layers
 from seisflow.records._log import Log
 from seisflow.records._material import Material, as_velocity
+from seisflow.records._node import node
 from seisflow.records._pointwise import pointwise
 from seisflow.records._roles import Role
 from seisflow.records._stiffness import StiffnessTensor
@@ -52,5 +53,6 @@ __all__ = [
     "WellPath",
     "as_velocity",
     "flags_of",
+    "node",
     "pointwise",
 ]

@@ -3,34 +3,29 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overload
 
 import numpy as np
 
 from seisflow.records._horizon import Horizon
 from seisflow.records._log import Log
+from seisflow.records._node import node
 from seisflow.records._pairing import same_layout
-from seisflow.records._traces import AnyTraces, Traces
+from seisflow.records._traces import Traces
 from seisflow.units import Quantity, RatioLike
 
 __all__ = ["pointwise"]
 
 Parameters = ParamSpec("Parameters")
+Layout = TypeVar("Layout", bound=Log | Horizon | Traces)
 
 
 class Pointwise(Protocol[Parameters]):
     """A relation whose result is the same kind of record as its data."""
 
+    # One signature for all records, since a type checker makes a step of the first alone.
     @overload
-    def __call__(self, data: Log, /, *a: Parameters.args, **k: Parameters.kwargs) -> Log: ...
-    @overload
-    def __call__(
-        self, data: Horizon, /, *a: Parameters.args, **k: Parameters.kwargs
-    ) -> Horizon: ...
-    @overload
-    def __call__(
-        self, data: AnyTraces, /, *a: Parameters.args, **k: Parameters.kwargs
-    ) -> AnyTraces: ...
+    def __call__(self, data: Layout, /, *a: Parameters.args, **k: Parameters.kwargs) -> Layout: ...
     @overload
     def __call__(self, data: RatioLike, /, *a: Parameters.args, **k: Parameters.kwargs) -> Any: ...
 
@@ -71,6 +66,6 @@ def pointwise(
                 return layout.with_samples(Quantity(numbers, result.units))
             return layout.with_values(Quantity(numbers, result.units), name=name)
 
-        return cast(Pointwise[Parameters], lifted)
+        return cast(Pointwise[Parameters], node(lifted))
 
     return lift

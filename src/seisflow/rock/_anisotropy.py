@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors._checks import warn_outside
-from seisflow.records import Record, StiffnessTensor
+from seisflow.records import Record, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, tensor_si
 from seisflow.rock._tensors import (
@@ -152,6 +152,7 @@ class TsvankinParameters(Record):
     density: Quantity
 
 
+@node
 def thomsen(tensor: StiffnessTensor) -> TransverselyIsotropic:
     """Read Thomsen's (1986) parameters off a tensor, with a warning if it is not VTI."""
     voigt, density = tensor_si(tensor)
@@ -160,6 +161,7 @@ def thomsen(tensor: StiffnessTensor) -> TransverselyIsotropic:
     return transversely_isotropic(c11, c33, c13, c44, c66, density)
 
 
+@node
 def from_thomsen(
     *,
     vp0: QuantityLike,
@@ -188,6 +190,7 @@ def from_thomsen(
     return StiffnessTensor.from_si(matrix, rho)
 
 
+@node
 def rueger(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> RuegerParameters:
     """Read Rüger's (1997) parameters off a tensor, with a warning if it is not HTI.
 
@@ -206,6 +209,7 @@ def rueger(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Ruege
     )
 
 
+@node
 def from_rueger(
     *,
     vp0: QuantityLike,
@@ -225,6 +229,7 @@ def from_rueger(
     return rotate(StiffnessTensor.from_si(matrix, rho), azimuth=azimuth)
 
 
+@node
 def tsvankin(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> TsvankinParameters:
     """Read Tsvankin's (1997) parameters off a tensor, with a warning if it is not orthorhombic.
 
@@ -248,6 +253,7 @@ def tsvankin(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Tsv
     )
 
 
+@node
 def from_tsvankin(
     *,
     vp0: QuantityLike,

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow._kernels import kernel, over_blocks
 from seisflow.errors import InputError
-from seisflow.records import Material
+from seisflow.records import Material, node
 from seisflow.records._frozen import adopt
 from seisflow.rock._anisotropy import TransverselyIsotropic, transversely_isotropic
 from seisflow.rock._arguments import material_si
@@ -20,6 +20,7 @@ _CHUNK = 4096
 _TERMS = 7
 
 
+@node
 def backus(
     material: Material, *, step: QuantityLike, window: QuantityLike
 ) -> TransverselyIsotropic:

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Material, pointwise
+from seisflow.records import Material, node, pointwise
 from seisflow.rock._arguments import aligned
 from seisflow.units import (
     DENSITY,
@@ -62,6 +62,7 @@ def vpvs_from_poisson(poisson: RatioLike) -> Quantity:
         return from_si(np.sqrt(1 + 1 / (1 - 2 * to_si(poisson, _POISSON, "poisson"))), RATIO)
 
 
+@node
 def from_impedances(
     *, p_impedance: QuantityLike, s_impedance: QuantityLike, density: QuantityLike
 ) -> Material:
@@ -76,6 +77,7 @@ def from_impedances(
     )
 
 
+@node
 def from_moduli(
     *,
     density: QuantityLike,

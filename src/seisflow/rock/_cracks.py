@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors._checks import check_choice, warn_outside
-from seisflow.records import Material, Record, StiffnessTensor
+from seisflow.records import Material, Record, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import Conversion, aligned, fill_si, one_or_more, only_solids
 from seisflow.rock._linear_slip import Fractures
@@ -121,6 +121,7 @@ class Cracks(Record):
         return from_si(_SPHERE_VOLUME * self.aspect_ratio.m * self.crack_density.m, FRACTION)
 
 
+@node
 def hudson(
     host: Material, *, cracks: Cracks | Sequence[Cracks], order: Literal[1, 2, "pade"] = 2
 ) -> StiffnessTensor:
@@ -175,6 +176,7 @@ def hudson(
     return _cracked(host, sets, corrections)
 
 
+@node
 def eshelby_cheng(host: Material, *, cracks: Cracks | Sequence[Cracks]) -> StiffnessTensor:
     """Add sparse oblate spheroids of any aspect ratio and fill (Eshelby, 1957; Cheng, 1993).
 
@@ -194,6 +196,7 @@ def eshelby_cheng(host: Material, *, cracks: Cracks | Sequence[Cracks]) -> Stiff
     return _cracked(host, sets, corrections)
 
 
+@node
 def fractures_from_cracks(
     host: Material, *, cracks: Cracks, method: Conversion = "non_interacting"
 ) -> Fractures:
@@ -221,6 +224,7 @@ def fractures_from_cracks(
     )
 
 
+@node
 def crack_density(
     host: Material, *, fractures: Fractures, method: Conversion = "non_interacting"
 ) -> Quantity:

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Log, Material, Record, Well
+from seisflow.records import Log, Material, Record, Well, node
 from seisflow.rock._arguments import fill_si
 from seisflow.rock._gassmann import drain, pore_system, saturate
 from seisflow.rock._zones import Zone
@@ -40,6 +40,7 @@ class FluidReplacement(Record):
     missing: int
 
 
+@node
 def replace_fluid(
     well: Well,
     *,

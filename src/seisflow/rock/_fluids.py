@@ -10,7 +10,7 @@ from numpy.polynomial.polynomial import polyval2d
 
 from seisflow.errors import MissingExtraError
 from seisflow.errors._checks import warn_outside
-from seisflow.records import Material
+from seisflow.records import Material, node
 from seisflow.rock._arguments import aligned
 from seisflow.units import (
     FRACTION,
@@ -49,6 +49,7 @@ _WATER_DENSITY = np.array(
 )
 
 
+@node
 def brine(*, temperature: QuantityLike, pressure: QuantityLike, salinity: RatioLike) -> Material:
     """Give sodium chloride brine without dissolved gas (Batzle and Wang, 1992).
 
@@ -84,6 +85,7 @@ def brine(*, temperature: QuantityLike, pressure: QuantityLike, salinity: RatioL
     return _liquid(density, velocity)
 
 
+@node
 def dead_oil(*, temperature: QuantityLike, pressure: QuantityLike, api: RatioLike) -> Material:
     """Give oil of an API gravity, without dissolved gas (Batzle and Wang, 1992).
 
@@ -95,6 +97,7 @@ def dead_oil(*, temperature: QuantityLike, pressure: QuantityLike, api: RatioLik
     return _liquid(_compressed(reference, p) / expansion, _oil_velocity(reference, t, p))
 
 
+@node
 def live_oil(
     *,
     temperature: QuantityLike,
@@ -138,6 +141,7 @@ def live_oil(
     return _liquid(density, _oil_velocity(pseudo_density, t, p))
 
 
+@node
 def gas(*, temperature: QuantityLike, pressure: QuantityLike, gravity: RatioLike) -> Material:
     """Give hydrocarbon gas, with its adiabatic modulus (Batzle and Wang, 1992).
 
@@ -165,6 +169,7 @@ def gas(*, temperature: QuantityLike, pressure: QuantityLike, gravity: RatioLike
     return _fluid(bulk, 28.8e3 * g * p / (z * _GAS_CONSTANT * kelvin))
 
 
+@node
 def co2(*, temperature: QuantityLike, pressure: QuantityLike) -> Material:
     """Give pure carbon dioxide as gas, liquid or supercritical fluid (Span and Wagner, 1996).
 

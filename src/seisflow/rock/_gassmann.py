@@ -5,7 +5,7 @@ import numpy as np
 from seisflow._kernels import kernel
 from seisflow.errors import InputError
 from seisflow.errors._checks import warn_outside
-from seisflow.records import Material, StiffnessTensor
+from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import fill_si, material_si
 from seisflow.rock._mixing import harmonic
@@ -22,6 +22,7 @@ _SLACK = 1e-9
 _VOLUMETRIC = np.array([1.0, 1, 1, 0, 0, 0])
 
 
+@node
 def gassmann(
     dry: Material, *, mineral: Material, fluid: Material | None, porosity: RatioLike
 ) -> Material:
@@ -56,6 +57,7 @@ def gassmann(
     return Material._unchecked(np.asarray(bulk), shear, wet_density)
 
 
+@node
 def dry_frame(
     saturated: Material, *, mineral: Material, fluid: Material | None, porosity: RatioLike
 ) -> Material:
@@ -77,6 +79,7 @@ def dry_frame(
     return Material.from_si(frame, shear, dry_density)
 
 
+@node
 def patchy(
     dry: Material,
     *,
@@ -102,6 +105,7 @@ def patchy(
     return Material.from_si(harmonic(phases, bulk, 4 / 3 * shear), shear[0], phases.mean(density))
 
 
+@node
 def brown_korringa(
     dry: StiffnessTensor | Material,
     *,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from seisflow.errors._checks import check_choice, warn_outside
-from seisflow.records import Material
+from seisflow.records import Material, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, only_solids
 from seisflow.rock._mixing import embedded
@@ -26,6 +26,7 @@ _CRITICAL_POROSITY = FRACTION.within(1e-6, 1 - 1e-6)
 _COORDINATION = Kind("a number of contacts for each grain", "", "9", low=1.0)
 
 
+@node
 def hertz_mindlin(
     mineral: Material,
     *,
@@ -71,6 +72,7 @@ def hertz_mindlin(
     return Material.from_si(pack, grip * pack, (1 - phi) * density)
 
 
+@node
 def soft_sand(
     mineral: Material,
     *,
@@ -102,6 +104,7 @@ def soft_sand(
     return _joined(mineral, pack, pack, porosity, critical_porosity)
 
 
+@node
 def stiff_sand(
     mineral: Material,
     *,
@@ -123,6 +126,7 @@ def stiff_sand(
     return _joined(mineral, pack, mineral, porosity, critical_porosity)
 
 
+@node
 def contact_cement(
     mineral: Material,
     *,

@@ -9,7 +9,7 @@ import numpy as np
 from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, warn_outside
-from seisflow.records import Material, Record
+from seisflow.records import Material, Record, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import Shape, aligned, fill_si, one_or_more, only_solids
 from seisflow.rock._mixing import bound, harmonic, shear_constraint
@@ -72,6 +72,7 @@ class Pores(Record):
         self.__attrs_init__(from_si(phi, FRACTION), from_si(alpha, ASPECT_RATIO), shape, fill)
 
 
+@node
 def kuster_toksoz(
     host: Material,
     *,
@@ -114,6 +115,7 @@ def kuster_toksoz(
     return Material.from_si(bulk, shear, phases.mean(phases.density))
 
 
+@node
 def differential_medium(
     host: Material,
     *,
@@ -148,6 +150,7 @@ def differential_medium(
     )
 
 
+@node
 def self_consistent(
     materials: Constituents, *, fractions: OneEach, aspect_ratios: OneEach = 1.0
 ) -> Material:

@@ -6,7 +6,7 @@ from typing import Self
 import attrs
 import numpy as np
 
-from seisflow.records import Material, Record, StiffnessTensor
+from seisflow.records import Material, Record, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, one_or_more
 from seisflow.rock._tensors import COMPLIANCE, invert, medium_si, rotation_matrix, symmetrised
@@ -100,6 +100,7 @@ class Fractures(Record):
         )
 
 
+@node
 def linear_slip(
     host: Material | StiffnessTensor, *, fractures: Fractures | Sequence[Fractures]
 ) -> StiffnessTensor:

@@ -1,7 +1,7 @@
 """Moduli and densities of common minerals, as compiled by Mavko, Mukerji and Dvorkin (2009)."""
 
 from seisflow.errors._checks import not_found
-from seisflow.records import FrozenMap, Material
+from seisflow.records import FrozenMap, Material, node
 
 __all__ = ["mineral", "mineral_sources"]
 
@@ -23,6 +23,7 @@ _MINERALS = {
 }
 
 
+@node
 def mineral(name: str) -> Material:
     """Look up a mineral, averaged over all orientations. `mineral_sources` lists the names.
 
@@ -40,6 +41,7 @@ def mineral(name: str) -> Material:
     return Material(bulk=f"{bulk} GPa", shear=f"{shear} GPa", density=f"{density} kg/m**3")
 
 
+@node
 def mineral_sources() -> FrozenMap[str]:
     """Return the name of each mineral in the table, with the source of its values."""
     return FrozenMap({name: row[-1] for name, row in _MINERALS.items()}, "mineral")

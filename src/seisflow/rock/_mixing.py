@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Material, Record
+from seisflow.records import Material, Record, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, material_si
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
@@ -21,6 +21,7 @@ class Bounds(Record):
     upper: Material
 
 
+@node
 def voigt(materials: Constituents, *, fractions: OneEach) -> Material:
     """Average the moduli, as if all constituents strained alike: the stiffest possible mixture.
 
@@ -36,6 +37,7 @@ def voigt(materials: Constituents, *, fractions: OneEach) -> Material:
     return _mixture(phases, phases.mean(phases.bulk), phases.mean(phases.shear))
 
 
+@node
 def reuss(materials: Constituents, *, fractions: OneEach) -> Material:
     """Average the compliances, as if all were stressed alike: the softest possible mixture.
 
@@ -45,6 +47,7 @@ def reuss(materials: Constituents, *, fractions: OneEach) -> Material:
     return _mixture(phases, harmonic(phases, phases.bulk), harmonic(phases, phases.shear))
 
 
+@node
 def hill(materials: Constituents, *, fractions: OneEach) -> Material:
     """Take the mean of `voigt` and `reuss`, the usual estimate for mixed minerals (Hill, 1952).
 
@@ -61,6 +64,7 @@ def hill(materials: Constituents, *, fractions: OneEach) -> Material:
     return _mixture(phases, bulk, shear)
 
 
+@node
 def wood(materials: Constituents, *, fractions: OneEach) -> Material:
     """Mix fluids finely, or suspend grains in them, so that all share one pressure (Wood, 1955).
 
@@ -70,6 +74,7 @@ def wood(materials: Constituents, *, fractions: OneEach) -> Material:
     return _mixture(phases, harmonic(phases, phases.bulk), np.zeros(()))
 
 
+@node
 def brie(
     liquid: Material, *, gas: Material, saturation: RatioLike, exponent: RatioLike = 3.0
 ) -> Material:
@@ -97,6 +102,7 @@ def brie(
     return Material.from_si(bulk, np.zeros(()), density)
 
 
+@node
 def hashin_shtrikman(materials: Constituents, *, fractions: OneEach) -> Bounds:
     """Give the narrowest bounds on an isotropic mixture (Hashin and Shtrikman, 1963).
 

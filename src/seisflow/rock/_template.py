@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Material, Record
+from seisflow.records import Material, Record, node
 from seisflow.rock._arguments import material_si
 from seisflow.rock._gassmann import gassmann
 from seisflow.rock._mixing import wood
@@ -22,6 +22,7 @@ class Template(Record):
     porosity: Quantity
 
 
+@node
 def template(
     dry: Material,
     *,

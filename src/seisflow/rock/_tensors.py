@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
-from seisflow.records import Material, StiffnessTensor
+from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, material_si, tensor_si
 from seisflow.units import (
@@ -38,6 +38,7 @@ _FIRST, _SECOND = np.array([0, 1, 2, 1, 0, 0]), np.array([0, 1, 2, 2, 2, 1])
 _KELVIN_WEIGHTS = np.sqrt(np.outer([1, 1, 1, 2, 2, 2], [1, 1, 1, 2, 2, 2]))
 
 
+@node
 def isotropic_tensor(material: Material) -> StiffnessTensor:
     """Write an isotropic material as a stiffness tensor.
 
@@ -50,6 +51,7 @@ def isotropic_tensor(material: Material) -> StiffnessTensor:
     return StiffnessTensor.from_si(isotropic_matrix(bulk, shear), density)
 
 
+@node
 def vti_tensor(
     *,
     c11: QuantityLike,
@@ -71,6 +73,7 @@ def vti_tensor(
     return StiffnessTensor.from_si(vti_matrix(*stiffnesses), rho.copy())
 
 
+@node
 def hti_tensor(
     *,
     c11: QuantityLike,
@@ -97,6 +100,7 @@ def hti_tensor(
     return rotate(StiffnessTensor.from_si(hti_matrix(*stiffnesses), rho.copy()), azimuth=azimuth)
 
 
+@node
 def orthorhombic_tensor(
     *,
     c11: QuantityLike,
@@ -126,6 +130,7 @@ def orthorhombic_tensor(
     return StiffnessTensor.from_si(orthorhombic_matrix(*stiffnesses), rho.copy())
 
 
+@node
 def compliance(tensor: StiffnessTensor) -> Quantity:
     """Return the 6 x 6 compliance, which turns stress into engineering strain.
 
@@ -134,6 +139,7 @@ def compliance(tensor: StiffnessTensor) -> Quantity:
     return from_si(invert(tensor_si(tensor)[0], "tensor"), COMPLIANCE)
 
 
+@node
 def kelvin_moduli(tensor: StiffnessTensor) -> Quantity:
     """Return the six eigenvalues of the stiffness, largest first. No rotation changes them.
 
@@ -142,6 +148,7 @@ def kelvin_moduli(tensor: StiffnessTensor) -> Quantity:
     return from_si(kelvin_eigenvalues(tensor_si(tensor)[0])[..., ::-1], MODULUS)
 
 
+@node
 def rotate(
     tensor: StiffnessTensor,
     *,

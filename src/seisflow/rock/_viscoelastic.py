@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from seisflow.records import Record
+from seisflow.records import Record, node
 from seisflow.rock._arguments import aligned
 from seisflow.units import FREQUENCY, RATIO, VELOCITY, Quantity, QuantityLike, from_si
 from seisflow.units._boundary import drop_unphysical
@@ -20,6 +20,7 @@ class Relaxation(Record):
     inverse_q: Quantity
 
 
+@node
 def standard_linear_solid(
     frequencies: QuantityLike,
     *,

@@ -1,6 +1,6 @@
 """Shaly sand as a mixture of stiff and compliant pores."""
 
-from seisflow.records import Material
+from seisflow.records import Material, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, only_solids
 from seisflow.rock._gassmann import gassmann
@@ -10,6 +10,7 @@ from seisflow.units import FRACTION, RatioLike
 __all__ = ["xu_white"]
 
 
+@node
 def xu_white(
     sand: Material,
     *,

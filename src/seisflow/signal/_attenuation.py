@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.records import AnyTraces, Log, Traces, Wavelet
+from seisflow.records import AnyTraces, Log, Traces, Wavelet, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._fourier import apply_response, padded_size
 from seisflow.signal._signals import (
@@ -34,6 +34,7 @@ from seisflow.units import (
 __all__ = ["attenuate", "inverse_q"]
 
 
+@node
 def attenuate(
     signal: AnySignal,
     *,
@@ -82,6 +83,7 @@ def attenuate(
     return refilled(signal, faded)
 
 
+@node
 def inverse_q(
     traces: AnyTraces,
     *,

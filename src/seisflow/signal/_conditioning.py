@@ -6,7 +6,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Log, Traces
+from seisflow.records import Log, Traces, node
 from seisflow.records._domains import domain_kind
 from seisflow.signal._running import (
     boxcar_weights,
@@ -30,6 +30,7 @@ __all__ = ["despike", "fill_gaps", "smooth"]
 Curves = TypeVar("Curves", bound=Log | Traces)
 
 
+@node
 def despike(log: Log, *, length: QuantityLike | None = None, threshold: RatioLike = 4.0) -> Log:
     """Replace spikes by the running median, and leave every other sample alone (Hampel, 1974).
 
@@ -62,6 +63,7 @@ def despike(log: Log, *, length: QuantityLike | None = None, threshold: RatioLik
     return _with_numbers(log, despike_values(log.values.magnitude, count, limit))
 
 
+@node
 def fill_gaps(log: Log, *, max_gap: QuantityLike | None = None) -> Log:
     """Draw straight lines across the gaps of a log. Nothing is added beyond its end values.
 
@@ -79,6 +81,7 @@ def fill_gaps(log: Log, *, max_gap: QuantityLike | None = None) -> Log:
     return _with_numbers(log, fill_values(log.values.magnitude, to_si(log.index, kind), longest))
 
 
+@node
 def smooth(
     data: Curves, *, length: QuantityLike, method: Literal["mean", "hann", "median"] = "mean"
 ) -> Curves:

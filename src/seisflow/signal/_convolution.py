@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.records import Wavelet
+from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import padded_size, shift_samples
 from seisflow.signal._signals import AnySignal, Samples, check_record, refilled, seconds_of, zeroed
 from seisflow.units import TIME, Floats, to_si_scalar
@@ -15,6 +15,7 @@ from seisflow.units import TIME, Floats, to_si_scalar
 __all__ = ["convolve"]
 
 
+@node
 def convolve(signal: AnySignal, *, wavelet: Wavelet) -> AnySignal:
     """Replace every sample by a copy of the wavelet, with the wavelet's time zero on that sample.
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Traces
+from seisflow.records import Estimate, Traces, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._fourier import apply_response, padded_size, shift_samples
 from seisflow.signal._signals import Samples, axis_kind, check_record, interval_of, zeroed
@@ -31,6 +31,7 @@ class Lag(Estimate):
     correlation: Floats
 
 
+@node
 def lag(
     traces: Traces,
     *,

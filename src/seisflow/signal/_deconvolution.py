@@ -8,7 +8,7 @@ from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import AnyTraces, Traces, Wavelet
+from seisflow.records import AnyTraces, Traces, Wavelet, node
 from seisflow.signal._convolution import convolve_samples, deconvolve_samples, pulse_and_origin
 from seisflow.signal._correlation import check_reference, cross_correlation
 from seisflow.signal._fourier import padded_size
@@ -19,6 +19,7 @@ from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_s
 __all__ = ["deconvolve", "deconvolve_spiking", "deconvolve_zero_phase"]
 
 
+@node
 def deconvolve(
     traces: AnyTraces,
     *,
@@ -69,6 +70,7 @@ def deconvolve(
     return refilled(traces, np.where(traces.live[..., None], result, traces.samples), unit=unit)
 
 
+@node
 def deconvolve_spiking(
     traces: AnyTraces,
     *,
@@ -97,6 +99,7 @@ def deconvolve_spiking(
     return refilled(traces, convolve_samples(traces.samples, operators, 0))
 
 
+@node
 def deconvolve_zero_phase(
     traces: AnyTraces,
     *,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from seisflow.errors._checks import check_count
-from seisflow.records import Wavelet
+from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import (
     apply_response,
     apply_zero_phase,
@@ -20,6 +20,7 @@ from seisflow.units import FREQUENCY, Floats, QuantityLike, to_si_range
 __all__ = ["bandpass", "butterworth"]
 
 
+@node
 def bandpass(signal: AnySignal, *, band: QuantityLike) -> AnySignal:
     """Filter with a zero-phase trapezoid.
 
@@ -43,6 +44,7 @@ def bandpass(signal: AnySignal, *, band: QuantityLike) -> AnySignal:
     return _filtered(signal, lambda frequencies: trapezoid_response(frequencies, corners))
 
 
+@node
 def butterworth(signal: AnySignal, *, band: QuantityLike, order: int = 4) -> AnySignal:
     """Filter with the amplitude response of Butterworth (1930), at zero phase.
 

@@ -5,7 +5,7 @@ import numpy as np
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.records import Gather, Record
+from seisflow.records import Gather, Record, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._plane_waves import Method, PlaneWaves, plane_waves
 from seisflow.signal._signals import Complexes, refilled
@@ -51,6 +51,7 @@ class FKSpectrum(Record):
     amplitude: Quantity
 
 
+@node
 def fk_spectrum(gather: Gather, *, along: str = "depth") -> FKSpectrum:
     """Compute the f-k amplitude spectrum, with a tenth of the array tapered at each end.
 
@@ -75,6 +76,7 @@ def fk_spectrum(gather: Gather, *, along: str = "depth") -> FKSpectrum:
     )
 
 
+@node
 def fan_filter(
     gather: Gather,
     *,
@@ -123,6 +125,7 @@ def fan_filter(
     return _filtered(gather, waves, weights, reject=reject)
 
 
+@node
 def polygon_filter(
     gather: Gather,
     *,

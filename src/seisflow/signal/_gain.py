@@ -4,7 +4,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import AnyTraces, Traces
+from seisflow.records import AnyTraces, Traces, node
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import (
     axis_kind,
@@ -20,6 +20,7 @@ from seisflow.units import RATIO, QuantityLike, RatioLike, to_si, to_si_scalar
 __all__ = ["agc", "balance", "gain"]
 
 
+@node
 def gain(traces: AnyTraces, *, power: RatioLike = 2.0) -> AnyTraces:
     """Multiply by (t / 1 s) to a power, for spreading and absorption (Claerbout, 1985).
 
@@ -36,6 +37,7 @@ def gain(traces: AnyTraces, *, power: RatioLike = 2.0) -> AnyTraces:
     return refilled(traces, traces.samples * (started * np.where(started, times, 1.0) ** exponent))
 
 
+@node
 def balance(traces: AnyTraces, *, window: QuantityLike | None = None) -> AnyTraces:
     """Scale each trace to an RMS of 1 in a window. The result has no unit.
 
@@ -58,6 +60,7 @@ def balance(traces: AnyTraces, *, window: QuantityLike | None = None) -> AnyTrac
     return refilled(traces, traces.samples / scale[..., None], unit="")
 
 
+@node
 def agc(traces: AnyTraces, *, length: QuantityLike = "500 ms") -> AnyTraces:
     """Divide each sample by the RMS in a centred window: automatic gain control.
 

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Record
+from seisflow.records import Estimate, Record, node
 from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION, known_median
 from seisflow.units import RATIO, Floats, RatioLike, to_si
 
@@ -68,6 +68,7 @@ class LinearFit(Record):
         )
 
 
+@node
 def least_squares(
     data: RatioLike, *, design: RatioLike, weights: RatioLike | None = None, robust: bool = False
 ) -> LinearFit:

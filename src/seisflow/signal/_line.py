@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Log, Record
+from seisflow.records import Estimate, Log, Record, node
 from seisflow.records._pairing import same_index
 from seisflow.signal._least_squares import LinearFit, solve_least_squares
 from seisflow.units import RATIO, Floats, Quantity, RatioLike, UnitLike, as_quantity, convert, to_si
@@ -39,6 +39,7 @@ class LineFit(Record):
         return _in_unit(plain, self.intercept.value.units)
 
 
+@node
 def fit_line(
     y: RatioLike, *, x: RatioLike, weights: RatioLike | None = None, robust: bool = False
 ) -> LineFit:

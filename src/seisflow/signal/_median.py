@@ -4,13 +4,14 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.signal._running import median_across
 from seisflow.signal._signals import check_record, refilled
 
 __all__ = ["median_filter"]
 
 
+@node
 def median_filter(gather: Gather, *, traces: int = 11) -> Gather:
     """Keep what lines up across traces, by the median of each trace and its neighbours.
 

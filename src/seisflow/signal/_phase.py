@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.records import Wavelet
+from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import (
     envelope_samples,
     minimum_phase_spectrum,
@@ -17,6 +17,7 @@ from seisflow.units import ANGLE, FRACTION, QuantityLike, RatioLike, to_si, to_s
 __all__ = ["envelope", "minimum_phase", "rotate_phase"]
 
 
+@node
 def rotate_phase(signal: AnySignal, *, angle: QuantityLike) -> AnySignal:
     """Rotate the phase of every frequency by one angle, so that cos ωt becomes cos(ωt + angle).
 
@@ -40,12 +41,14 @@ def rotate_phase(signal: AnySignal, *, angle: QuantityLike) -> AnySignal:
     return refilled(signal, rotate_samples(signal.samples, radians))
 
 
+@node
 def envelope(signal: AnySignal) -> AnySignal:
     """Return the magnitude of the analytic trace (Taner, Koehler and Sheriff, 1979)."""
     axis_kind(signal)
     return refilled(signal, envelope_samples(signal.samples))
 
 
+@node
 def minimum_phase(wavelet: Wavelet, *, damping: RatioLike = 1e-4) -> Wavelet:
     """Return the causal wavelet with the same amplitude spectrum and the earliest energy.
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Traces, Wavelet
+from seisflow.records import Traces, Wavelet, node
 from seisflow.signal._signals import AnySignal, axis_kind, interval_of, refilled
 from seisflow.signal._sinc import REACH, interpolate_samples, resample_samples
 from seisflow.units import Quantity, QuantityLike, as_quantity, from_si, to_si, to_si_scalar
@@ -13,6 +13,7 @@ from seisflow.units import Quantity, QuantityLike, as_quantity, from_si, to_si, 
 __all__ = ["interpolate", "resample"]
 
 
+@node
 def resample(signal: AnySignal, *, dt: QuantityLike) -> AnySignal:
     """Change the sample interval by any ratio, without aliasing.
 
@@ -39,6 +40,7 @@ def resample(signal: AnySignal, *, dt: QuantityLike) -> AnySignal:
     return refilled(signal, pulse, dt=step, start=from_si(new * steps[0], kind, step.units))
 
 
+@node
 def interpolate(signal: Traces | Wavelet, *, times: QuantityLike) -> Quantity:
     """Read band-limited amplitudes at any times; NaN outside the traces and in their gaps.
 

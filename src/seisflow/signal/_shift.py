@@ -1,6 +1,6 @@
 """Moving traces in time."""
 
-from seisflow.records import Wavelet
+from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._signals import AnySignal, interval_of, per_trace, refilled
 from seisflow.units import TIME, QuantityLike, from_si
@@ -8,6 +8,7 @@ from seisflow.units import TIME, QuantityLike, from_si
 __all__ = ["shift"]
 
 
+@node
 def shift(signal: AnySignal, *, by: QuantityLike) -> AnySignal:
     """Move traces in time by any fraction of a sample, keeping their spectrum.
 

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 from scipy import fft
 
-from seisflow.records import Gather, Record, Traces, Wavelet
+from seisflow.records import Gather, Record, Traces, Wavelet, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._fourier import padded_size
 from seisflow.signal._signals import seconds_of, zeroed
@@ -62,6 +62,7 @@ class Spectrum(Record):
         return Quantity(np.where(height > 0, best + offset, np.nan) * step.magnitude, step.units)
 
 
+@node
 def spectrum(signal: Traces | Wavelet, *, window: QuantityLike | None = None) -> Spectrum:
     """Compute the amplitude and phase spectrum of each trace, or of a wavelet.
 

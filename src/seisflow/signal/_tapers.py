@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import AnyTraces
+from seisflow.records import AnyTraces, node
 from seisflow.signal._signals import AnySignal, axis_kind, interval_of, per_trace, refilled
 from seisflow.units import Floats, QuantityLike, to_si, to_si_scalar
 
@@ -16,6 +16,7 @@ __all__ = ["mute", "taper"]
 TaperShape: TypeAlias = Literal["hann", "linear", "blackman_harris"]
 
 
+@node
 def taper(
     signal: AnySignal, *, length: QuantityLike | None = None, method: TaperShape = "hann"
 ) -> AnySignal:
@@ -40,6 +41,7 @@ def taper(
     return refilled(signal, signal.samples * cosine_taper(count, width, method))
 
 
+@node
 def mute(
     traces: AnyTraces,
     *,

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._warnings import warn
-from seisflow.records import Wavelet
+from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import check_below_nyquist, trapezoid_corners
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import FREQUENCY, TIME, Floats, QuantityLike, to_si_range, to_si_scalar
@@ -14,6 +14,7 @@ from seisflow.units import FREQUENCY, TIME, Floats, QuantityLike, to_si_range, t
 __all__ = ["klauder", "ormsby", "ricker"]
 
 
+@node
 def ricker(
     frequency: QuantityLike, *, dt: QuantityLike, length: QuantityLike | None = None
 ) -> Wavelet:
@@ -46,6 +47,7 @@ def ricker(
     return Wavelet(ricker_at(_centred_times(length, 3 / peak, step), peak), dt=dt)
 
 
+@node
 def ormsby(band: QuantityLike, *, dt: QuantityLike, length: QuantityLike | None = None) -> Wavelet:
     """Make a zero-phase wavelet with a trapezoid spectrum and a peak of 1 (Ryan, 1994).
 
@@ -73,6 +75,7 @@ def ormsby(band: QuantityLike, *, dt: QuantityLike, length: QuantityLike | None 
     return _finished(pulse, dt)
 
 
+@node
 def klauder(
     band: QuantityLike,
     *,

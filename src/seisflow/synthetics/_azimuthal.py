@@ -8,7 +8,7 @@ import numpy as np
 from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import AnisotropicLayers, Domain, Gather, ThreeComponent, Wavelet
+from seisflow.records import AnisotropicLayers, Domain, Gather, ThreeComponent, Wavelet, node
 from seisflow.records._frozen import adopt
 from seisflow.synthetics._damped_transform import DampedTransform
 from seisflow.synthetics._layer_matrix import upgoing_motion
@@ -31,6 +31,7 @@ Moveout: TypeAlias = Literal["flattened", "aligned", "recorded"]
 _BATCH = 100_000
 
 
+@node
 def azimuthal_gather(
     layers: AnisotropicLayers,
     *,

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Wavelet, Well
+from seisflow.records import Gather, Layers, Wavelet, Well, node
 from seisflow.records._domains import MODE_DOMAINS
 from seisflow.synthetics._arrivals import Arrivals, as_source
 from seisflow.synthetics._display import GatherDomain, as_gather
@@ -24,6 +24,7 @@ from seisflow.waves._two_point import Earth
 __all__ = ["angle_gather", "offset_gather", "stack"]
 
 
+@node
 def offset_gather(
     model: Layers | Well,
     *,
@@ -102,6 +103,7 @@ def offset_gather(
     return gather.with_headers(offset=offsets)
 
 
+@node
 def angle_gather(
     model: Layers | Well,
     *,
@@ -130,6 +132,7 @@ def angle_gather(
     return gather.with_headers(angle=angles)
 
 
+@node
 def stack(
     model: Layers | Well,
     *,

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Gather, Layers, Record, ThreeComponent, Wavelet, Well
+from seisflow.records import Gather, Layers, Record, ThreeComponent, Wavelet, Well, node
 from seisflow.synthetics._arrivals import (
     Arrivals,
     Source,
@@ -71,6 +71,7 @@ class OffsetVsp(Record):
         return self.record._summary()
 
 
+@node
 def offset_vsp(
     model: Layers | Well,
     *,

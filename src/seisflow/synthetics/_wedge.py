@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Material, Record, Wavelet
+from seisflow.records import Gather, Material, Record, Wavelet, node
 from seisflow.records._domains import MODE_DOMAINS
 from seisflow.records._frozen import adopt
 from seisflow.signal._sinc import refine_peak
@@ -58,6 +58,7 @@ class Wedge(Record):
     tuning_thickness: Quantity
 
 
+@node
 def wedge(
     materials: Material,
     *,

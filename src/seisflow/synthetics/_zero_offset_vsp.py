@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Wavelet
+from seisflow.records import Gather, Layers, Wavelet, node
 from seisflow.records._frozen import adopt
 from seisflow.synthetics._damped_transform import DampedTransform
 from seisflow.synthetics._layered_response import layered_response
@@ -29,6 +29,7 @@ from seisflow.units import (
 __all__ = ["zero_offset_vsp"]
 
 
+@node
 def zero_offset_vsp(
     layers: Layers,
     *,

@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.errors._warnings import warn
-from seisflow.records import AnyTraces
+from seisflow.records import AnyTraces, node
 from seisflow.signal._convolution import convolve_samples
 from seisflow.signal._signals import Samples, muted, refilled, zeroed
 from seisflow.signal._sinc import REACH, refine_peak
@@ -21,6 +21,7 @@ from seisflow.units import ANGLE, FRACTION, TIME, Floats, QuantityLike, RatioLik
 __all__ = ["cross_equalise"]
 
 
+@node
 def cross_equalise(
     monitor: AnyTraces,
     *,

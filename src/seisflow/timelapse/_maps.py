@@ -4,7 +4,7 @@ import numpy as np
 
 from seisflow.horizons import interval_vpvs
 from seisflow.horizons._placement import surface_domain
-from seisflow.records import Horizon, Traces
+from seisflow.records import Horizon, Traces, node
 from seisflow.records._domains import same_domain
 from seisflow.records._pairing import same_grid
 from seisflow.signal._signals import axis_kind, interval_of, known_mean
@@ -15,6 +15,7 @@ from seisflow.units import RATIO, from_si, to_si
 __all__ = ["amplitude_change", "delay", "vpvs_change"]
 
 
+@node
 def delay(shifts: Traces, *, window: Window, reference: Window | None = None) -> Horizon:
     """Map the mean time shift in a window below a reservoir.
 
@@ -37,6 +38,7 @@ def delay(shifts: Traces, *, window: Window, reference: Window | None = None) ->
     return as_map(delays, shifts, window, "Delay")
 
 
+@node
 def amplitude_change(monitor: Traces, *, base: Traces, window: Window) -> Horizon:
     """Map the change of RMS amplitude in a window, in per cent of the base's.
 
@@ -53,6 +55,7 @@ def amplitude_change(monitor: Traces, *, base: Traces, window: Window) -> Horizo
     return as_map(from_si(change, RATIO, "%"), base, window, "Amplitude change")
 
 
+@node
 def vpvs_change(
     *,
     pp: tuple[Horizon, Horizon],

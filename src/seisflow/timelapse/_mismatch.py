@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import Estimate, Record, Traces
+from seisflow.records import Estimate, Record, Traces, node
 from seisflow.signal._fourier import padded_size, rotate_samples, shift_samples
 from seisflow.signal._running import odd_count
 from seisflow.signal._signals import Complexes, Samples, muted, zeroed
@@ -48,6 +48,7 @@ class Mismatch(Record):
     correlation: float
 
 
+@node
 def mismatch(
     monitor: Traces, *, base: Traces, window: Window, max_shift: QuantityLike = "40 ms"
 ) -> Mismatch:

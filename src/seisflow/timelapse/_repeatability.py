@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from seisflow.records import AnyTraces, Horizon, Traces
+from seisflow.records import AnyTraces, Horizon, Traces, node
 from seisflow.signal._correlation import cross_correlation
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import Samples, axis_kind, interval_of, known_mean, refilled
@@ -14,6 +14,7 @@ from seisflow.units import RATIO, Quantity, QuantityLike, from_si, to_si_scalar
 __all__ = ["difference", "nrms", "predictability", "sliding_nrms"]
 
 
+@node
 def difference(monitor: AnyTraces, *, base: AnyTraces) -> AnyTraces:
     """Subtract the base from the monitor, sample by sample.
 
@@ -24,6 +25,7 @@ def difference(monitor: AnyTraces, *, base: AnyTraces) -> AnyTraces:
     return refilled(base, later - earlier)
 
 
+@node
 def nrms(monitor: Traces, *, base: Traces, window: Window | None = None) -> Horizon:
     """Map the normalised RMS difference, 200 RMS(a - b) / (RMS(a) + RMS(b)), in per cent.
 
@@ -50,6 +52,7 @@ def nrms(monitor: Traces, *, base: Traces, window: Window | None = None) -> Hori
     return as_map(_normalised(*powers), base, window, "NRMS")
 
 
+@node
 def sliding_nrms(monitor: AnyTraces, *, base: AnyTraces, length: QuantityLike) -> AnyTraces:
     """Give the NRMS around every sample, in per cent, to show where along a trace surveys differ.
 
@@ -67,6 +70,7 @@ def sliding_nrms(monitor: AnyTraces, *, base: AnyTraces, length: QuantityLike) -
     return refilled(base, percent.magnitude, unit=percent.units)
 
 
+@node
 def predictability(
     monitor: Traces,
     *,

@@ -6,7 +6,7 @@ from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.errors._warnings import warn
-from seisflow.records import AnyTraces, Traces
+from seisflow.records import AnyTraces, Traces, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import Samples, axis_kind, check_record, interval_of, refilled
@@ -23,6 +23,7 @@ _FEWEST_SAMPLES = 8
 _SAMPLES_AT_ONCE = 50_000
 
 
+@node
 def time_shifts(
     monitor: AnyTraces,
     *,
@@ -94,6 +95,7 @@ def time_shifts(
     return refilled(base, delays.magnitude, unit=delays.units)
 
 
+@node
 def time_strain(shifts: AnyTraces, *, length: QuantityLike | None = None) -> AnyTraces:
     """Differentiate time shifts, which places a change in the layer that caused it.
 
@@ -118,6 +120,7 @@ def time_strain(shifts: AnyTraces, *, length: QuantityLike | None = None) -> Any
     return refilled(shifts, strain, unit="")
 
 
+@node
 def align(monitor: AnyTraces, *, shifts: Traces) -> AnyTraces:
     """Move a monitor back to the base's times, so that what still differs is amplitude.
 

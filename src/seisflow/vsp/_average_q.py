@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Gather
+from seisflow.records import Estimate, Gather, node
 from seisflow.units import FREQUENCY, TIME, Floats, Quantity, QuantityLike, from_si
 from seisflow.vsp._curve import Curve
 from seisflow.vsp._decay import Decay, measure_decay
@@ -36,6 +36,7 @@ class AverageQ(QEstimate):
     levels: int
 
 
+@node
 def average_q(
     gather: Gather, *, band: QuantityLike | None = None, length: QuantityLike | None = None
 ) -> AverageQ:
@@ -96,6 +97,7 @@ def average_q(
     )
 
 
+@node
 def centroid_q(
     gather: Gather, *, band: QuantityLike | None = None, length: QuantityLike | None = None
 ) -> QEstimate:

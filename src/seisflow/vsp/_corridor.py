@@ -9,7 +9,7 @@ from scipy import fft
 
 from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Record, TimeDepth, Wavelet
+from seisflow.records import Gather, Record, TimeDepth, Wavelet, node
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import same_sampling
@@ -69,6 +69,7 @@ class CorridorStacks(Record):
     multiples: Gather
 
 
+@node
 def deconvolve_upgoing(
     up: Gather,
     *,
@@ -108,6 +109,7 @@ def deconvolve_upgoing(
     return up.replace(samples=adopt(-result if sensor == "geophone" else result), unit="")
 
 
+@node
 def passband_wavelet(down: Gather) -> Wavelet:
     """Make a zero-phase Ormsby wavelet over the band where the direct wave is within 20 dB."""
     picks, dt = first_breaks(down), down.dt_seconds
@@ -120,6 +122,7 @@ def passband_wavelet(down: Gather) -> Wavelet:
     return ormsby(from_si(corners, FREQUENCY), dt=down.dt, length=from_si(16 / width, TIME))
 
 
+@node
 def to_two_way_time(gather: Gather, *, time_depth: TimeDepth | None = None) -> Gather:
     """Delay upgoing waves so that reflections lie flat, at the times surface seismic has them.
 
@@ -154,6 +157,7 @@ def to_two_way_time(gather: Gather, *, time_depth: TimeDepth | None = None) -> G
     )
 
 
+@node
 def corridor_stack(gather: Gather, *, window: QuantityLike = ("10 ms", "100 ms")) -> CorridorStacks:
     """Stack upgoing waves in two-way time, outside and inside (Hinds, Anderson and Kuzmiski, 1996).
 

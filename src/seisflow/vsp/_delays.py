@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.records._domains import same_domain
 from seisflow.signal import Lag, lag
 from seisflow.units import TIME, Quantity, QuantityLike, from_si, to_si, to_si_scalar
@@ -20,6 +20,7 @@ class SlidingDelay(Lag):
     times: Quantity
 
 
+@node
 def sliding_delay(
     trace: Gather,
     *,

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.signal._fourier import apply_response, butterworth_response
 from seisflow.signal._sinc import interpolate_samples, parabola_vertex
 from seisflow.units import (
@@ -35,6 +35,7 @@ _LAGS: Floats = np.arange(-3.0 * _CYCLE, 3 * _CYCLE + 1)
 _CORE = flat_top(_LAGS, 2.5 * _CYCLE)
 
 
+@node
 def pick_first_breaks(
     gather: Gather,
     *,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Record, ThreeComponent
+from seisflow.records import Gather, Record, ThreeComponent, node
 from seisflow.signal._correlation import cross_correlation
 from seisflow.signal._fourier import (
     apply_response,
@@ -62,6 +62,7 @@ class Hodograms(Record):
     motion: ThreeComponent
 
 
+@node
 def hodograms(record: ThreeComponent, *, length: QuantityLike | None = None) -> Hodograms:
     """Measure the polarisation of the direct P wave, by the principal axes of its motion.
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import known_mean
 from seisflow.units import LENGTH, TIME, Floats, Quantity, QuantityLike, to_si, to_si_scalar
@@ -19,6 +19,7 @@ __all__ = ["stack_levels"]
 Rows: TypeAlias = NDArray[np.intp]
 
 
+@node
 def stack_levels(
     gather: Gather, *, tolerance: QuantityLike = "1 cm", method: Literal["mean", "median"] = "mean"
 ) -> Gather:

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Record
+from seisflow.records import Gather, Layers, Record, node
 from seisflow.records._domains import MODE_DOMAINS, same_domain
 from seisflow.records._frozen import adopt
 from seisflow.signal._sinc import interpolate_samples
@@ -46,6 +46,7 @@ class VspImage(Record):
     fold: Gather
 
 
+@node
 def correct_moveout(
     gather: Gather,
     *,
@@ -71,6 +72,7 @@ def correct_moveout(
     return flatten(gather, layers, mode, domain)[0]
 
 
+@node
 def ps_to_pp_time(gather: Gather, *, layers: Layers) -> Gather:
     """Squeeze flattened PS traces, or an image, into PP time.
 
@@ -88,6 +90,7 @@ def ps_to_pp_time(gather: Gather, *, layers: Layers) -> Gather:
     )
 
 
+@node
 def vsp_cdp(
     gather: Gather,
     *,

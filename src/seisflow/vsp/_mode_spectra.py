@@ -8,7 +8,7 @@ from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Record
+from seisflow.records import Gather, Layers, Record, node
 from seisflow.signal import Spectrum, spectrum
 from seisflow.signal._attenuation import q_response, stabilised_gain
 from seisflow.signal._fourier import padded_size
@@ -45,6 +45,7 @@ class ModeSpectra(Record):
     ps_compensated: Spectrum
 
 
+@node
 def compensate_q(
     gather: Gather,
     *,
@@ -84,14 +85,15 @@ def compensate_q(
     size, step = padded_size(geometry.times.size), period / _FILTERS_A_PERIOD
     spectra, frequencies = fft.rfft(zeroed(gather.samples), size), fft.rfftfreq(size, geometry.dt)
     result = np.zeros(t_star.shape)
-    for node in np.arange(t_star.min(), t_star.max() + step, step):
-        loss = q_response(frequencies, q * node, q, reference)
+    for knot in np.arange(t_star.min(), t_star.max() + step, step):
+        loss = q_response(frequencies, q * knot, q, reference)
         inverse = stabilised_gain(np.abs(loss), limit) * np.exp(-1j * np.angle(loss))
-        share = np.maximum(1 - np.abs(t_star - node) / step, 0)
+        share = np.maximum(1 - np.abs(t_star - knot) / step, 0)
         result += share * fft.irfft(spectra * inverse, size)[:, : t_star.shape[1]]
     return refilled(gather, np.where(np.isfinite(gather.samples), result, np.nan))
 
 
+@node
 def mode_spectra(
     waves: Wavefields,
     *,

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Estimate, Gather, Layers, Material, Record
+from seisflow.records import Estimate, Gather, Layers, Material, Record, node
 from seisflow.units import (
     LENGTH,
     RATIO,
@@ -50,6 +50,7 @@ class OffsetVelocities(Record):
     residuals: Quantity
 
 
+@node
 def offset_velocities(
     gather: Gather,
     *,

@@ -9,7 +9,7 @@ from scipy import ndimage
 from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Layers, ThreeComponent
+from seisflow.records import Gather, Layers, ThreeComponent, node
 from seisflow.signal._rotation import turned
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import refilled, zeroed
@@ -29,6 +29,7 @@ __all__ = [
 ]
 
 
+@node
 def rotate_horizontals(record: ThreeComponent, *, angles: QuantityLike) -> ThreeComponent:
     """Turn the x and y axes clockwise, seen from above.
 
@@ -38,6 +39,7 @@ def rotate_horizontals(record: ThreeComponent, *, angles: QuantityLike) -> Three
     return record.replace(x=x, y=y)
 
 
+@node
 def rotate_vertical(record: ThreeComponent, *, angles: QuantityLike) -> ThreeComponent:
     """Tilt the z axis toward x, so that z records a downgoing P wave of that inclination.
 
@@ -47,6 +49,7 @@ def rotate_vertical(record: ThreeComponent, *, angles: QuantityLike) -> ThreeCom
     return record.replace(x=x, z=z)
 
 
+@node
 def orient_horizontals(
     record: ThreeComponent,
     *,
@@ -108,6 +111,7 @@ def orient_horizontals(
     )
 
 
+@node
 def rotate_to_direct(
     record: ThreeComponent, *, length: QuantityLike | None = None
 ) -> ThreeComponent:
@@ -124,6 +128,7 @@ def rotate_to_direct(
     return tilted.map(lambda part: part.with_headers(inclination=header))
 
 
+@node
 def reflection_angles(
     gather: Gather, *, layers: Layers, mode: Literal["PP", "PS"] = "PP"
 ) -> Quantity:
@@ -138,6 +143,7 @@ def reflection_angles(
     return from_si(geometry.at_each_sample(rays, rays.arrival), ANGLE, "deg")
 
 
+@node
 def rotate_to_reflections(
     record: ThreeComponent, *, layers: Layers, mode: Literal["PP", "PS"] = "PP"
 ) -> ThreeComponent:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Gather, Layers, Log, Record, Wavelet
+from seisflow.records import Estimate, Gather, Layers, Log, Record, Wavelet, node
 from seisflow.synthetics import zero_offset_vsp
 from seisflow.units import (
     LENGTH,
@@ -71,6 +71,7 @@ class QProfile(QEstimate):
         return Log("Q", index=(self.top + self.base) / 2, values=self.value)
 
 
+@node
 def cumulative_attenuation(
     gather: Gather, *, band: QuantityLike | None = None, length: QuantityLike | None = None
 ) -> CumulativeAttenuation:
@@ -90,6 +91,7 @@ def cumulative_attenuation(
     )
 
 
+@node
 def interval_q(
     gather: Gather,
     *,
@@ -118,6 +120,7 @@ def interval_q(
     return well.profile(line.estimate(line.operator), edges[:-1], edges[1:])
 
 
+@node
 def q_log(
     gather: Gather,
     *,
@@ -150,6 +153,7 @@ def q_log(
     return well.profile(line.estimate(operator), tops[keep], bases[keep])
 
 
+@node
 def apparent_q(
     layers: Layers,
     *,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate
+from seisflow.records import Estimate, node
 from seisflow.units import RATIO, TIME, Floats, Quantity, QuantityLike, RatioLike, from_si, to_si
 
 __all__ = ["QEstimate", "average_to_interval_q", "interval_to_average_q", "intrinsic_q"]
@@ -55,6 +55,7 @@ def fields_of_q(inverse: Estimate, *flags: str) -> dict[str, Any]:
         }
 
 
+@node
 def intrinsic_q(measured: QEstimate, *, apparent: QEstimate) -> QEstimate:
     """Remove the attenuation due to layering from a measured Q: their reciprocals subtract.
 
@@ -75,6 +76,7 @@ def intrinsic_q(measured: QEstimate, *, apparent: QEstimate) -> QEstimate:
     return QEstimate(**fields_of_q(inverse))
 
 
+@node
 def average_to_interval_q(q: RatioLike, *, times: QuantityLike) -> Quantity:
     """Turn average Q into the Q of each interval (Bale and Stewart, 2002).
 
@@ -98,6 +100,7 @@ def average_to_interval_q(q: RatioLike, *, times: QuantityLike) -> Quantity:
         return from_si(np.diff(seconds, prepend=0) / np.diff(seconds / factors, prepend=0), RATIO)
 
 
+@node
 def interval_to_average_q(q: RatioLike, *, times: QuantityLike) -> Quantity:
     """Turn the Q of intervals, which end at `times`, into the average down to the end of each."""
     factors, seconds = _q_and_times(q, times)

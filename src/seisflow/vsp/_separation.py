@@ -9,7 +9,7 @@ from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._running import median_across
@@ -23,6 +23,7 @@ from seisflow.vsp._pulses import centred, dominant_period, flat_top, pilots, uni
 __all__ = ["downgoing", "upgoing"]
 
 
+@node
 def downgoing(
     gather: Gather, *, traces: int = 11, method: Literal["median", "fk"] = "median"
 ) -> Gather:
@@ -49,6 +50,7 @@ def downgoing(
     return _with_wavefield(gather, _downgoing_samples(gather, traces, method))
 
 
+@node
 def upgoing(
     gather: Gather, *, traces: int = 11, method: Literal["median", "fk"] = "median"
 ) -> Gather:

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Gather
+from seisflow.records import Estimate, Gather, node
 from seisflow.units import (
     FRACTION,
     FREQUENCY,
@@ -93,6 +93,7 @@ class PhaseVelocity(Estimate):
     frequencies: Quantity
 
 
+@node
 def spectral_ratio(
     gather: Gather,
     *,
@@ -131,6 +132,7 @@ def spectral_ratio(
     )
 
 
+@node
 def all_pairs_q(
     gather: Gather,
     *,
@@ -185,6 +187,7 @@ def all_pairs_q(
     )
 
 
+@node
 def phase_velocity(
     gather: Gather,
     *,

@@ -5,7 +5,7 @@ import numpy as np
 
 from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._warnings import warn
-from seisflow.records import Estimate, Gather, Record, TimeDepth
+from seisflow.records import Estimate, Gather, Record, TimeDepth, node
 from seisflow.units import (
     LENGTH,
     RATIO,
@@ -56,6 +56,7 @@ class Velocities(Record):
     damping: float
 
 
+@node
 def vertical_times(
     gather: Gather, *, datum: QuantityLike = "0 m", replacement_velocity: QuantityLike | None = None
 ) -> Gather:
@@ -107,6 +108,7 @@ def vertical_times(
     return gather.with_headers(vertical_time=from_si(times, TIME, gather.dt.units), datum=datum)
 
 
+@node
 def velocities(
     gather: Gather,
     *,

@@ -5,7 +5,7 @@ from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
-from seisflow.records import Gather
+from seisflow.records import Gather, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._signals import zeroed
 from seisflow.units import VELOCITY, Floats, Quantity, QuantityLike, from_si, to_si_scalar
@@ -18,6 +18,7 @@ __all__ = ["reject_tube_wave", "tube_velocity"]
 _SLOWEST, _FASTEST = 900.0, 1700.0
 
 
+@node
 def reject_tube_wave(
     gather: Gather, *, velocity: QuantityLike | None = None, traces: int = 11
 ) -> Gather:
@@ -57,6 +58,7 @@ def reject_tube_wave(
     return gather.with_samples(adopt(cleaned.astype(gather.samples.dtype)))
 
 
+@node
 def tube_velocity(gather: Gather) -> Quantity:
     """Find the velocity, from 900 to 1700 m/s down or up, that best stacks what is not direct.
 

@@ -8,7 +8,7 @@ import numpy as np
 from seisflow import synthetics
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Record, Wavelet
+from seisflow.records import Gather, Layers, Record, Wavelet, node
 from seisflow.signal import interpolate
 from seisflow.signal._signals import Samples, zeroed
 from seisflow.signal._sinc import interpolate_samples
@@ -86,6 +86,7 @@ class AvoCurve(Record):
     scatter: float
 
 
+@node
 def reflectivity(
     waves: Wavefields, *, mode: Literal["PP", "PS"] = "PP", wavelet: Wavelet | None = None
 ) -> Gather:
@@ -107,6 +108,7 @@ def reflectivity(
     return up.with_samples(up.samples / np.where(peaks > 0, peaks, 1) * (1 if mode == "PP" else -1))
 
 
+@node
 def avo_gather(
     waves: Wavefields,
     *,
@@ -179,6 +181,7 @@ def avo_gather(
     )
 
 
+@node
 def sort_by_angle(avo: AvoGather, *, angles: QuantityLike) -> Gather:
     """Interpolate between the shots to constant angles of incidence; NaN beyond their range."""
     wanted, known = np.ravel(to_si(angles, ANGLE, "angles")), to_si(avo.angles, ANGLE)
@@ -192,6 +195,7 @@ def sort_by_angle(avo: AvoGather, *, angles: QuantityLike) -> Gather:
     return avo.measured.replace(samples=samples, headers={"angle": header})
 
 
+@node
 def avo_curve(avo: AvoGather, *, reflector: QuantityLike) -> AvoCurve:
     """Read the measured and synthetic amplitudes at one vertical depth."""
     depth, earth = np.array([to_si_scalar(reflector, LENGTH, "reflector")]), as_earth(avo.layers)

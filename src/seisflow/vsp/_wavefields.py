@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Layers, Record, ThreeComponent
+from seisflow.records import Gather, Layers, Record, ThreeComponent, node
 from seisflow.signal import fan_filter
 from seisflow.signal._signals import refilled, zeroed
 from seisflow.units import ANGLE, LENGTH, TIME, VELOCITY, Floats, from_si, to_si
@@ -49,6 +49,7 @@ class Wavefields(Record):
         return self.down_p._summary()
 
 
+@node
 def separate_waves(
     record: ThreeComponent,
     *,

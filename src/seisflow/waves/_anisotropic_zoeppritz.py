@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors._checks import check_choice
-from seisflow.records import StiffnessTensor
+from seisflow.records import StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.units import ANGLE, Floats, QuantityLike, from_si, to_si
 from seisflow.waves._christoffel import christoffel
@@ -37,6 +37,7 @@ class Boundary(NamedTuple):
     azimuths: Floats
 
 
+@node
 def anisotropic_zoeppritz(
     upper: StiffnessTensor,
     lower: StiffnessTensor,

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Gather, Record, pointwise
+from seisflow.records import Estimate, Gather, Record, node, pointwise
 from seisflow.records._pairing import broadcast_shape
 from seisflow.signal._least_squares import solve_least_squares
 from seisflow.units import (
@@ -47,6 +47,7 @@ class AvoFit(Record):
     correlation: Floats
 
 
+@node
 def fit_avo(
     amplitudes: Gather | RatioLike,
     *,

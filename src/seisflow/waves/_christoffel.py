@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
-from seisflow.records import Record, StiffnessTensor
+from seisflow.records import Record, StiffnessTensor, node
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import broadcast_shape
 from seisflow.units import ANGLE, VELOCITY, Floats, Quantity, QuantityLike, from_si, to_si
@@ -54,6 +54,7 @@ class BodyWaves(Record):
         return from_si(flux / np.where(momentum == 0, np.inf, momentum), VELOCITY)
 
 
+@node
 def christoffel(
     tensor: StiffnessTensor, *, inclination: QuantityLike, azimuth: QuantityLike = "0 deg"
 ) -> BodyWaves:

@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Material, Record, pointwise
+from seisflow.records import Material, Record, node, pointwise
 from seisflow.records._pairing import broadcast_shape
 from seisflow.units import RATIO, VPVS, Floats, Quantity, QuantityLike, RatioLike, from_si, to_si
 from seisflow.waves._interfaces import INCIDENCE, Medium, Mode, incidence
@@ -31,6 +31,7 @@ class ShueyTerms(Record):
     curvature: Floats
 
 
+@node
 def aki_richards(
     upper: Material, lower: Material, *, angles: QuantityLike, mode: Mode = "PP"
 ) -> Floats:
@@ -59,6 +60,7 @@ def aki_richards(
     return np.asarray(np.vecdot(weights, _contrasts(above, below)))
 
 
+@node
 def shuey_terms(upper: Material, lower: Material) -> ShueyTerms:
     """Give the intercept, gradient and curvature of each interface (Shuey, 1985)."""
     above, below, _ = incidence(upper, lower, "0 deg")
@@ -66,6 +68,7 @@ def shuey_terms(upper: Material, lower: Material) -> ShueyTerms:
     return ShueyTerms(intercept=intercept, gradient=gradient, curvature=curvature)
 
 
+@node
 def shuey(
     upper: Material, lower: Material, *, angles: QuantityLike, terms: Literal[2, 3] = 3
 ) -> Floats:
@@ -80,6 +83,7 @@ def shuey(
     return np.asarray(sum(parts[term] * basis[..., term] for term in range(terms)))
 
 
+@node
 def fatti(
     upper: Material, lower: Material, *, angles: QuantityLike, terms: Literal[2, 3] = 3
 ) -> Floats:

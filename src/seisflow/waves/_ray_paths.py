@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from seisflow.records import Record
+from seisflow.records import Record, node
 from seisflow.units import LENGTH, Floats, Quantity, from_si, to_si
 from seisflow.waves._rays import Rays
 from seisflow.waves._two_point import as_earth
@@ -30,6 +30,7 @@ class RayPaths(Record):
     lengths: Quantity
 
 
+@node
 def ray_paths(rays: Rays) -> RayPaths:
     """Follow rays through their layers, for drawing them or for inverting their times."""
     earth = as_earth(rays.layers)

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Layers, Record, TimeDepth
+from seisflow.records import Layers, Record, TimeDepth, node
 from seisflow.records._domains import MODE_DOMAINS
 from seisflow.records._frozen import describe
 from seisflow.records._pairing import broadcast_shape
@@ -76,6 +76,7 @@ class Rays(Record):
         return f"{self.mode}, time {describe(self.time)}, offset {describe(self.offset)}"
 
 
+@node
 def direct_rays(
     layers: Layers,
     *,
@@ -92,6 +93,7 @@ def direct_rays(
     return _rays(layers, wave, offsets, source_depth, depths, depths)
 
 
+@node
 def reflected_rays(
     layers: Layers,
     *,
@@ -132,6 +134,7 @@ def reflected_rays(
     return _rays(layers, mode, offsets, source_depth, reflectors, depths)
 
 
+@node
 def time_depth(
     layers: Layers, *, mode: Literal["PP", "PS", "SS"] = "PP", base: QuantityLike | None = None
 ) -> TimeDepth:

@@ -9,7 +9,7 @@ import numpy as np
 
 from seisflow.errors import ValidityWarning
 from seisflow.errors._warnings import warn
-from seisflow.records import StiffnessTensor
+from seisflow.records import StiffnessTensor, node
 from seisflow.rock import rueger, thomsen, tsvankin
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, from_si, to_si
 from seisflow.waves._anisotropic_zoeppritz import Boundary, boundary
@@ -17,6 +17,7 @@ from seisflow.waves._anisotropic_zoeppritz import Boundary, boundary
 __all__ = ["rueger_hti", "rueger_orthorhombic", "rueger_vti"]
 
 
+@node
 def rueger_vti(upper: StiffnessTensor, lower: StiffnessTensor, *, angles: QuantityLike) -> Floats:
     """Approximate the PP coefficient between media with vertical symmetry axes.
 
@@ -49,6 +50,7 @@ def rueger_vti(upper: StiffnessTensor, lower: StiffnessTensor, *, angles: Quanti
     return _coefficient(given, np.zeros(()), lambda _: jump("delta"), jump("epsilon"))
 
 
+@node
 def rueger_hti(
     upper: StiffnessTensor,
     lower: StiffnessTensor,
@@ -83,6 +85,7 @@ def rueger_hti(
     )
 
 
+@node
 def rueger_orthorhombic(
     upper: StiffnessTensor,
     lower: StiffnessTensor,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from seisflow._kernels import inlined, kernel, over_blocks
 from seisflow.errors._checks import check_choice
-from seisflow.records import Material
+from seisflow.records import Material, node
 from seisflow.units import Floats, QuantityLike
 from seisflow.waves._interfaces import Medium, incidence
 
@@ -22,6 +22,7 @@ _REFLECTED_PP = (False, False, False)
 """A mode as the kernel takes it: from an S wave, to an S wave, transmitted."""
 
 
+@node
 def zoeppritz(
     upper: Material,
     lower: Material,

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors import AmbiguityError, InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, TimeDepth, Volume, Well
+from seisflow.records import Gather, TimeDepth, Volume, Well, node
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
 from seisflow.units import LENGTH, TIME, Floats, QuantityLike, from_si, to_si, to_si_scalar
@@ -14,6 +14,7 @@ from seisflow.welltie._sonic import curve_on_well_axis, on_well_axis
 __all__ = ["trace_along_well"]
 
 
+@node
 def trace_along_well(
     seismic: Gather | Volume,
     *,

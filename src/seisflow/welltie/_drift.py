@@ -5,7 +5,7 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import Log, Record, TimeDepth, Well
+from seisflow.records import Log, Record, TimeDepth, Well, node
 from seisflow.records._domains import nearest_sample
 from seisflow.units import LENGTH, SLOWNESS, TIME, Floats, QuantityLike, from_si, is_kind, to_si
 from seisflow.welltie._sonic import SonicTime, integrate, joined, table_on_well_axis
@@ -43,6 +43,7 @@ class SonicCalibration(Record):
     sonic: Log | None
 
 
+@node
 def calibrate_sonic(
     well: Well, *, checkshots: TimeDepth, knees: QuantityLike | None = None
 ) -> SonicCalibration:

@@ -4,7 +4,7 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError, UnitError
 from seisflow.errors._warnings import warn
-from seisflow.records import Log, Role, Well, as_velocity
+from seisflow.records import Log, Role, Well, as_velocity, node
 from seisflow.signal._running import despike_values, odd_count
 from seisflow.signal._signals import fill_values
 from seisflow.units import (
@@ -36,6 +36,7 @@ _ROCKS: dict[Role, tuple[float, float]] = {
 _CASING = 5350.0
 
 
+@node
 def edit_logs(
     well: Well,
     *,

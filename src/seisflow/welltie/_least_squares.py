@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Record, Wavelet
+from seisflow.records import Record, Wavelet, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._correlation import correlation
 from seisflow.units import RATIO, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
@@ -51,6 +51,7 @@ class _Equations:
     trace: Floats
 
 
+@node
 def least_squares_wavelet(
     ties: Tie | Iterable[Tie], *, length: QuantityLike | None = None, damping: RatioLike = 0.01
 ) -> WaveletFit:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
 from seisflow.petro import Gardner
-from seisflow.records import Gather, Log, TimeDepth, Wavelet, Well
+from seisflow.records import Gather, Log, TimeDepth, Wavelet, Well, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._convolution import convolve_samples, pulse_and_origin
 from seisflow.signal._sinc import place_spikes
@@ -55,6 +55,7 @@ class Column:
         return Column(*(None if field is None else field[rows] for field in fields))  # type: ignore[arg-type]
 
 
+@node
 def synthetic(
     well: Well, *, time_depth: TimeDepth, wavelet: Wavelet, offsets: QuantityLike | None = None
 ) -> Gather:

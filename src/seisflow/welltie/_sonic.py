@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import Domain, Role, TimeDepth, Well, as_velocity
+from seisflow.records import Domain, Role, TimeDepth, Well, as_velocity, node
 from seisflow.units import (
     LENGTH,
     TIME,
@@ -47,6 +47,7 @@ class SonicTime:
         return float((late - early) / reach)
 
 
+@node
 def sonic_time_depth(
     well: Well,
     *,
@@ -103,6 +104,7 @@ def sonic_time_depth(
     )
 
 
+@node
 def ps_time_depth(well: Well, *, time_depth: TimeDepth, vpvs: RatioLike | None = None) -> TimeDepth:
     """Convert a PP time-depth curve to PS time, which runs (1 + Vp/Vs) / 2 times as fast.
 

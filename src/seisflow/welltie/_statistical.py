@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.records import Traces, Wavelet
+from seisflow.records import Traces, Wavelet, node
 from seisflow.signal._fourier import dominant_frequency
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import TIME, Floats, QuantityLike, as_quantity, to_si_range, to_si_scalar
@@ -15,6 +15,7 @@ _PERIODS = 4.0
 _TRACES_AT_ONCE = 1024
 
 
+@node
 def statistical_wavelet(
     traces: Traces, *, window: QuantityLike | None = None, length: QuantityLike | None = None
 ) -> Wavelet:

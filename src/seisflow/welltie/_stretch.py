@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import TimeDepth
+from seisflow.records import TimeDepth, node
 from seisflow.signal._fourier import dominant_frequency
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._warping import alignment_errors, smooth_warp
@@ -37,6 +37,7 @@ _STIFFNESS = 5.0
 """A stretch of 10 % must lower the mean squared error of traces of unit RMS by a twentieth."""
 
 
+@node
 def stretch(
     tie: Tie,
     *,

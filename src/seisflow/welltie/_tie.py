@@ -9,7 +9,7 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Log, TimeDepth, Traces, Volume, Wavelet, Well
+from seisflow.records import Gather, Log, TimeDepth, Traces, Volume, Wavelet, Well, node
 from seisflow.units import (
     ANGLE,
     LENGTH,
@@ -52,6 +52,7 @@ _LONGEST_BRIDGE = 0.012
 _DOUBTFUL = 0.05
 
 
+@node
 def tie(
     well: Well,
     trace: Gather | Volume,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from seisflow.errors import DomainError, InputError
-from seisflow.records import FrozenMap, Log, TimeDepth, Traces, Well
+from seisflow.records import FrozenMap, Log, TimeDepth, Traces, Well, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._sinc import resample_samples
 from seisflow.units import (
@@ -26,6 +26,7 @@ _OVERSAMPLING = 16
 _MARGIN = 16
 
 
+@node
 def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces) -> Log:
     """Resample a log from depth to even steps of time, without aliasing.
 
@@ -78,6 +79,7 @@ def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces)
     return log.replace(index=index, values=result, domain=time_depth.time_domain)
 
 
+@node
 def tops_in_time(well: Well, *, time_depth: TimeDepth) -> FrozenMap[Quantity]:
     """Give the two-way time of each of a well's tops; NaN for one beyond the table."""
     if well.domain.endswith("time"):

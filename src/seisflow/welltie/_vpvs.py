@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import DomainError, InputError
-from seisflow.records import Record, TimeDepth, Well
+from seisflow.records import Record, TimeDepth, Well, node
 from seisflow.units import (
     LENGTH,
     TIME,
@@ -45,6 +45,7 @@ class VpVsCheck(Record):
         return np.abs(self.from_ties - self.from_logs) <= 2 * self.error
 
 
+@node
 def check_vpvs(
     well: Well,
     *,

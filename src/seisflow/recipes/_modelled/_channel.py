@@ -6,7 +6,7 @@ import numpy as np
 from seisflow import signal, synthetics
 from seisflow.errors._checks import check_count
 from seisflow.inversion import AngleStack, ControlWell, ElasticModel, Registration
-from seisflow.records import Grid, Horizon, Layers, Log, Material, Record, Volume
+from seisflow.records import Grid, Horizon, Layers, Log, Material, Record, Volume, node
 from seisflow.units import (
     DENSITY,
     FREQUENCY,
@@ -64,6 +64,7 @@ class ModelledChannel(Record):
     registration: Registration[Volume]
 
 
+@node
 def modelled_channel(
     *,
     inlines: int = 1,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisflow.records import AnisotropicLayers, Gather, Material, ThreeComponent
+from seisflow.records import AnisotropicLayers, Gather, Material, ThreeComponent, node
 from seisflow.rock import hti_tensor, isotropic_tensor
 from seisflow.signal import ricker
 from seisflow.synthetics import azimuthal_gather
@@ -25,6 +25,7 @@ _FRACTURED = list(FORMATIONS).index("Dawson Bay")
 _OFFSETS = Quantity(np.arange(100.0, 501.0, 100.0), "m")
 
 
+@node
 def modelled_dawson_bay(
     *,
     strike: QuantityLike | None = "30 deg",

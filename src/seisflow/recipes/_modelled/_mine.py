@@ -6,7 +6,7 @@ import numpy as np
 from seisflow.errors._checks import check_count
 from seisflow.recipes._modelled._dawson_bay import FORMATIONS
 from seisflow.recipes._time_lapse import RepeatedSurveys
-from seisflow.records import Grid, Horizon, Layers, Material, Volume
+from seisflow.records import Grid, Horizon, Layers, Material, Volume, node
 from seisflow.signal import ricker, rotate_phase, shift
 from seisflow.synthetics import stack
 from seisflow.units import RATIO, TIME, Floats, Quantity, QuantityLike, RatioLike, to_si_scalar
@@ -31,6 +31,7 @@ class ModelledMine(RepeatedSurveys):
     fracturing: Horizon
 
 
+@node
 def modelled_potash_mine(
     *,
     pp_delay: QuantityLike = "2 ms",

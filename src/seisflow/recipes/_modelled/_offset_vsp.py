@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow import synthetics
 from seisflow.errors._checks import check_choice
-from seisflow.records import Layers, Material, Record
+from seisflow.records import Layers, Material, Record, node
 from seisflow.signal import ricker
 from seisflow.units import Quantity, RatioLike
 
@@ -45,6 +45,7 @@ class ModelledOffsetVsp(Record):
     layers: Layers
 
 
+@node
 def modelled_offset_vsp(
     *,
     survey: Literal["offset", "walkaway"] = "offset",

@@ -7,7 +7,17 @@ from seisflow import signal, synthetics
 from seisflow.errors._checks import check_count
 from seisflow.horizons import Pick
 from seisflow.horizons._placement import Event
-from seisflow.records import Domain, FrozenMap, Gather, Horizon, Layers, Material, Record, Wavelet
+from seisflow.records import (
+    Domain,
+    FrozenMap,
+    Gather,
+    Horizon,
+    Layers,
+    Material,
+    Record,
+    Wavelet,
+    node,
+)
 from seisflow.units import RATIO, Floats, Quantity, RatioLike, to_si_scalar
 from seisflow.waves._interfaces import Mode
 
@@ -51,6 +61,7 @@ class ModelledSections(Record):
     true_ps: FrozenMap[Horizon] = attrs.field(repr=False)
 
 
+@node
 def modelled_sections(
     *, traces: int = 41, noise: RatioLike = 0.03, rng: np.random.Generator | int = 0
 ) -> ModelledSections:

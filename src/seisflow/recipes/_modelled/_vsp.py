@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from seisflow.records import Gather, Layers, Log, Material, Record, Well
+from seisflow.records import Gather, Layers, Log, Material, Record, Well, node
 from seisflow.signal import ricker
 from seisflow.synthetics import zero_offset_vsp
 from seisflow.units import Quantity, RatioLike
@@ -30,6 +30,7 @@ class ModelledVsp(Record):
     layers: Layers
 
 
+@node
 def modelled_vsp(
     *, q: RatioLike = 60.0, noise: RatioLike = 0.01, rng: np.random.Generator | int = 0
 ) -> ModelledVsp:

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.records import Domain, Gather, Log, Record, TimeDepth, Wavelet, Well
+from seisflow.records import Domain, Gather, Log, Record, TimeDepth, Wavelet, Well, node
 from seisflow.signal import ricker, rotate_phase
 from seisflow.units import (
     ANGLE,
@@ -65,6 +65,7 @@ class ModelledWell(Record):
     ps_time_depth: TimeDepth
 
 
+@node
 def modelled_well(
     *,
     shift: QuantityLike = "12 ms",

@@ -8,7 +8,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.prestack import assign_geometry
 from seisflow.prestack._geometry import Indices, labels_of
-from seisflow.records import AnisotropicLayers, Gather, Layers, Material
+from seisflow.records import AnisotropicLayers, Gather, Layers, Material, node
 from seisflow.records._frozen import adopt
 from seisflow.rock import Cracks, brine, hudson, isotropic_tensor
 from seisflow.signal import ricker
@@ -47,6 +47,7 @@ _TRACES_PER_SHOT = 176
 _ASPECT_RATIO = 0.001
 
 
+@node
 def modelled_weyburn_layers(
     *,
     crack_densities: Mapping[str, RatioLike] | None = None,
@@ -87,6 +88,7 @@ def modelled_weyburn_layers(
     return AnisotropicLayers(tops=from_si(tops, LENGTH), stiffness=stiffness)
 
 
+@node
 def modelled_weyburn(
     *,
     strike: QuantityLike | None = "45 deg",

@@ -1,0 +1,120 @@
+"""The decorator that every function of records wears."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from typing import Any, ParamSpec, Protocol, TypeVar
+
+from seisflow.records._frozen import Record
+from seisflow.records._wanted import Wanted, wanted_by
+
+__all__ = ["node"]
+
+Parameters = ParamSpec("Parameters")
+Output = TypeVar("Output")
+
+
+class Recorder(Protocol):
+    """What watches the calls of a run."""
+
+    def call(
+        self, function: Callable[..., Any], args: tuple[Any, ...], kwargs: Mapping[str, Any]
+    ) -> Any:
+        """Return the result of a call whose arguments have passed their checks."""
+
+
+RECORDER: ContextVar[Recorder | None] = ContextVar("recorder", default=None)
+
+
+def node(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]:
+    """Make a function check the kinds of record it is given against its annotations.
+
+    A parameter annotated with records alone refuses anything else. One that also takes other
+    things, such as a quantity, refuses only a record that it has no use for. The items of lists,
+    tuples and mappings are checked too. An annotation that is missing, or that cannot be resolved
+    when the function is first called, checks nothing.
+
+    Parameters
+    ----------
+    function
+        Any function. Put ``@sf.node`` above your own, as the library does.
+
+    Returns
+    -------
+    The same function, which raises an `InputError` that names the argument and what it wants.
+
+    Examples
+    --------
+    >>> from seisflow import Gather, Log
+    >>> @node
+    ... def thickness(log: Log):
+    ...     return log.index[-1] - log.index[0]
+    >>> thickness(Gather([[0.0, 1.0]], dt="2 ms"))
+    Traceback (most recent call last):
+    seisflow.errors._exceptions.InputError: log must be a Log, not a Gather. ...
+    """
+    checks: _Checks | None = None
+
+    @functools.wraps(function)
+    def checked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Output:
+        nonlocal checks
+        if checks is None:
+            # By now the names that an annotation refers forward to exist.
+            checks = _Checks(function)
+        checks.apply(args, kwargs)
+        recorder = RECORDER.get()
+        if recorder is None:
+            return function(*args, **kwargs)
+        result: Output = recorder.call(function, args, kwargs)
+        return result
+
+    return checked
+
+
+def check_fields(record: Record) -> None:
+    """Check the kinds of record in the fields of one that users build, as `node` does in calls."""
+    checks = _checks_of_constructor(type(record))  # type: ignore[arg-type]
+    checks.apply(
+        (), {name: getattr(record, name) for name in checks.keywords if hasattr(record, name)}
+    )
+
+
+@functools.cache
+def _checks_of_constructor(kind: type[Record]) -> "_Checks":
+    return _Checks(kind.__init__)
+
+
+class _Checks:
+    """What each argument of a function may be, laid out so that a call need not bind them."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.positional: list[tuple[str, Wanted]] = []
+        self.keywords: dict[str, Wanted] = {}
+        self.more_positional: tuple[str, Wanted] | None = None
+        self.more_keywords: Wanted | None = None
+        names = getattr(inspect.unwrap(function), "__globals__", {})
+        for name, parameter in inspect.signature(function).parameters.items():
+            kind = parameter.kind
+            wanted = wanted_by(parameter.annotation, names, optional=parameter.default is None)
+            if kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD):
+                self.positional.append((name, wanted))
+            if kind in (parameter.KEYWORD_ONLY, parameter.POSITIONAL_OR_KEYWORD):
+                self.keywords[name] = wanted
+            if kind is parameter.VAR_POSITIONAL:
+                self.more_positional = name, wanted
+            if kind is parameter.VAR_KEYWORD:
+                self.more_keywords = wanted
+
+    def apply(self, args: tuple[Any, ...], kwargs: Mapping[str, Any]) -> None:
+        for value, (name, wanted) in zip(args, self.positional, strict=False):
+            if type(value) not in wanted.passed:
+                wanted.check(value, name)
+        if self.more_positional is not None:
+            name, wanted = self.more_positional
+            for number, value in enumerate(args[len(self.positional) :]):
+                wanted.check(value, f"{name}[{number}]")
+        for name, value in kwargs.items():
+            named = self.keywords.get(name, self.more_keywords)
+            if named is not None and type(value) not in named.passed:
+                named.check(value, name)
