@@ -30,6 +30,7 @@ from seisflow.records import (
     Volume,
     Wavelet,
     Well,
+    node,
 )
 from seisflow.units import Quantity
 
@@ -60,6 +61,7 @@ __all__ = [
     "errors",
     "fan_out",
     "flow",
+    "node",
     "records",
     "step",
     "units",

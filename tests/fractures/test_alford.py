@@ -68,5 +68,5 @@ def test_refuses_records_that_do_not_match(two_sources):
     inline, crossline = two_sources([], traces=2)
     with pytest.raises(InputError, match="same traces"):
         alford(inline, crossline=crossline[0])
-    with pytest.raises(InputError, match="each be a ThreeComponent"):
+    with pytest.raises(InputError, match="crossline must be a ThreeComponent"):
         alford(inline, crossline=sf.Gather([1.0], dt="2 ms"))

@@ -86,7 +86,7 @@ def test_missing_steps_are_named(ramp):
     bare = ramp[0].replace(headers={})
     with pytest.raises(InputError, match="extract_amplitudes"):
         map_avoa(bare, grid=ramp[1])
-    with pytest.raises(InputError, match="Pass what fit_avoa"):
+    with pytest.raises(InputError, match=r"sf\.fractures\.fit_avoa"):
         mask_avoa(bare)
     with pytest.raises(InputError, match="Every azimuth is NaN"):
         mean_direction("nan deg")

@@ -42,7 +42,7 @@ def test_errors_are_the_change_that_the_delays_error_makes():
 
 def test_refuses_bad_arguments():
     call = {"thickness": "40 m", "host": HOST}
-    with pytest.raises(InputError, match="needs its error"):
+    with pytest.raises(InputError, match="Give its error too"):
         fracture_intensity("4 ms", **call)
     with pytest.raises(InputError, match="delay is below 0"):
         fracture_intensity(sf.Estimate("-1 ms", "1 ms"), **call)

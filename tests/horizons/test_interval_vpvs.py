@@ -57,7 +57,7 @@ def test_wrong_arguments_are_refused():
     with pytest.raises(DomainError, match="domain='ps_time'"):
         horizons.interval_vpvs(pp=pair, ps=pair)
     with pytest.raises(InputError, match="two horizons"):
-        horizons.interval_vpvs(pp=pair[0], ps=pair)
+        horizons.interval_vpvs(pp=pair[:1], ps=pair)
     with pytest.raises(InputError, match="different bins"):
         measure([200], [300, 300])
     with pytest.raises(InputError, match="same two or more names"):

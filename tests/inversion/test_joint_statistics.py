@@ -134,7 +134,7 @@ def test_a_covariance_must_be_one(near, covariance):
 
 def test_stacks_must_be_a_list_of_some(near):
     for stacks in ([], near):
-        with pytest.raises(InputError, match="list of one or more"):
+        with pytest.raises(InputError, match="stacks must be a list"):
             joint(stacks, background=rocks())
 
 

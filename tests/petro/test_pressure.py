@@ -91,7 +91,7 @@ def test_the_law_warns_outside_the_pressures_of_its_experiment():
                 "2 km/s", pressure=["9 MPa", "30 MPa"], reference=reference, relation=law
             )
         assert len(caught) == 1
-    with pytest.raises(InputError, match=r"takes no pressure\. Pass a VelocityPressure"):
+    with pytest.raises(InputError, match=r"must be a VelocityPressure"):
         petro.pressure_corrected(
             "2 km/s", pressure="1 MPa", reference="2 MPa", relation=petro.Mudrock()
         )

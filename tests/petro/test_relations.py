@@ -269,7 +269,7 @@ def test_a_negative_shear_modulus_is_a_gap():
         ),
         (lambda: petro.vs_residual(VP, vp=VP, relation=petro.Gardner()), "gives no Vs"),
         (lambda: petro.vs_residual(VP, vp=VP, relation=petro.VelocityPressure()), "gives no Vs"),
-        (lambda: petro.vs_residual(VP, vp=VP, relation="mudrock"), "gives no Vs"),
+        (lambda: petro.vs_residual(VP, vp=VP, relation="mudrock"), "must be a Relation"),
         (
             lambda: petro.mixed_lithology_vs(
                 VP, fractions={"a": 1}, relations={"a": petro.Gardner()}
@@ -277,7 +277,10 @@ def test_a_negative_shear_modulus_is_a_gap():
             "gives no Vs",
         ),
         (lambda: petro.mixed_lithology_vs(VP[0], fractions={"shale": [1, 0.9985]}), "sum to 1"),
-        (lambda: petro.density_from_impedance(1, relation=petro.Mudrock()), "gives no density"),
+        (
+            lambda: petro.density_from_impedance(1, relation=petro.Mudrock()),
+            "must be a Gardner or Lindseth",
+        ),
     ],
 )
 def test_bad_input_is_named(call, message):

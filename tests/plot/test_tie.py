@@ -31,5 +31,5 @@ def test_drift_is_drawn_where_there_are_checkshots(tied):
     np.testing.assert_allclose(final - correction, tied.shift.m_as("ms"))
     assert len(sf.plot.time_depth(tied.calibration)[1].lines) == 2
     assert len(sf.plot.time_depth(tied.time_depth)) == 1
-    with pytest.raises(InputError, match="not Well"):
+    with pytest.raises(InputError, match="not a Well"):
         sf.plot.time_depth(tied.well)

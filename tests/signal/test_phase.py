@@ -42,7 +42,7 @@ def test_bad_input_is_refused():
         signal.rotate_phase(BURST, angle=90)
     with pytest.raises(InputError, match="all zeros"):
         signal.minimum_phase(sf.Wavelet([0.0, 0.0], dt="1 ms"))
-    with pytest.raises(InputError, match="not ndarray"):
+    with pytest.raises(InputError, match="not a plain array"):
         signal.envelope(BELL)
 
 

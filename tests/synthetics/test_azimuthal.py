@@ -208,7 +208,7 @@ def test_grazing_incidence_inside_a_layer_is_continuous():
         (THREE, {"target": "700 m"}, "below the deepest boundary, at 690 m"),
         (THREE, {"moveout": True}, "moveout=True"),
         (THREE, {"mode": "SS"}, "mode='SS'"),
-        (THREE, {"wavelet": [1.0]}, "wavelet is a list"),
+        (THREE, {"wavelet": [1.0]}, "wavelet must be a Wavelet, not a list"),
         (earth([0.0, 1.0, 2.0], ROCK[::-1]), {"angles": "70 deg"}, "reaches the target at 70°"),
         (earth([0.0], ROCK[:1]), {}, "two layers or more"),
         (earth([-9.0, 0.0], ROCK[:2]), {}, "below the datum"),

@@ -116,7 +116,7 @@ def test_refusals(ray_vsp):
         pick_first_breaks(sf.Gather(np.zeros((3, 50)), dt="2 ms"))
     with pytest.raises(InputError, match="'onset', 'peak', 'trough'"):
         pick_first_breaks(ray_vsp(), on="zero")
-    with pytest.raises(InputError, match="Expected a Gather"):
+    with pytest.raises(InputError, match="must be a Gather"):
         pick_first_breaks(np.zeros((3, 50)))
     with pytest.raises(sf.errors.DomainError):
         pick_first_breaks(sf.Gather(np.ones((3, 50)), dt="2 m"))

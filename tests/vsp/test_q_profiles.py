@@ -70,7 +70,7 @@ def test_refusals(three_layers):
         vsp.interval_to_average_q([50, 60], times=["0 s", "1 s"])
     with pytest.raises(InputError, match="2 Q and 1 times"):
         vsp.interval_to_average_q([50, 60], times=["1 s"])
-    with pytest.raises(InputError, match="result of average_q"):
+    with pytest.raises(InputError, match=r"Make one with .*vsp\.average_q"):
         vsp.intrinsic_q(50, apparent=300)
 
 

@@ -134,7 +134,7 @@ class TestImperfectData:
             retie(window=("1000 ms", "1010 ms"))
         with pytest.raises(InputError, match="no reflections"):
             retie(make_well(np.arange(800, 2000), 2800, 2300))
-        with pytest.raises(InputError, match="not Gather and Well"):
+        with pytest.raises(InputError, match="well must be a Well, not a Gather"):
             retie(field.trace, field.well)
         with pytest.raises(InputError, match="wavelet='ricker' is not known"):
             retie(wavelet="ricker")

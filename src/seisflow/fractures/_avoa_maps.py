@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.fractures._avoa import (
     AvoaFit,
@@ -20,7 +19,6 @@ from seisflow.fractures._avoa_solver import FarAngle, Solved, solve
 from seisflow.prestack._geometry import header, require_header, stations
 from seisflow.prestack._supergathers import supergathers, taken
 from seisflow.records import Estimate, Gather, Grid, Horizon, node
-from seisflow.signal._signals import check_record
 from seisflow.units import (
     ANGLE,
     FRACTION,
@@ -91,7 +89,6 @@ def map_avoa(
         As in `fit_avoa`.
     """
     settings = settings_of(method, sectors, far_angle, robust)
-    check_record(grid, Grid, "grid")
     centres = _thinned(grid, check_count(every, "every"))
     require_header(gather, "amplitude")
     require_header(gather, "angle")
@@ -147,7 +144,6 @@ def mask_avoa(
     min_gradient
         The least anisotropic gradient, in the unit of the amplitudes.
     """
-    check_fit(fit)
     gradient = fit.anisotropic_gradient
     value, error = gradient.value.magnitude, gradient.error.magnitude
     keep = fit.significant & ~fit.poor_coverage
@@ -169,12 +165,6 @@ def mask_avoa(
     return fit.replace(
         azimuth=_blanked(fit.azimuth, keep), anisotropic_gradient=_blanked(gradient, keep)
     )
-
-
-def check_fit(fit: AvoaFit) -> None:
-    """Refuse anything but the result of a fit."""
-    if not isinstance(fit, AvoaFit):
-        raise InputError(f"fit is a {type(fit).__name__}. Pass what fit_avoa or map_avoa gives.")
 
 
 def _blanked(estimate: Estimate, keep: NDArray[np.bool_]) -> Estimate:

@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 
-from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Estimate, Material, Record, node
 from seisflow.records._pairing import broadcast_shape
@@ -88,8 +87,6 @@ def fracture_intensity(
     >>> print(fracture_intensity(delay, thickness="80 m", host=host).gamma)
     0.0645 ± 0.0066
     """
-    if not isinstance(delay, Estimate):
-        raise InputError(f"delay={delay!r} needs its error. Write sf.Estimate('4 ms', '0.2 ms').")
     check_choice(passes, (1, 2), "passes")
     lateness = to_si(delay.value, TIME.non_negative, "delay")
     path = passes * to_si(thickness, LENGTH.positive, "thickness")

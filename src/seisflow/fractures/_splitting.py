@@ -135,11 +135,6 @@ def splitting(
 
 def trace_azimuths(record: ThreeComponent) -> Floats:
     """Give the azimuth of each trace's radial axis, in radians."""
-    if not isinstance(record, ThreeComponent):
-        raise InputError(
-            f"record must be a ThreeComponent, not {type(record).__name__}. "
-            "Make one with sf.ThreeComponent(x=radial, y=transverse, z=vertical)."
-        )
     return to_si(record.headers["azimuth"], ANGLE, "header azimuth")
 
 

@@ -9,10 +9,8 @@ import numpy as np
 
 from seisflow.errors import AmbiguityError, InputError
 from seisflow.fractures._avoa import AvoaFit, fit_avoa
-from seisflow.fractures._avoa_maps import check_fit
 from seisflow.records import Estimate, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.signal._signals import check_record
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, from_si, to_si, to_si_scalar
 from seisflow.waves import anisotropic_zoeppritz
 from seisflow.waves._interfaces import INCIDENCE
@@ -29,7 +27,6 @@ def strike_near(fit: AvoaFit, *, strike: QuantityLike) -> Estimate:
 
     `strike` comes from image logs, cores or the stress field: one value, or one for each bin.
     """
-    check_fit(fit)
     found, known = to_si(fit.azimuth.value, ANGLE), to_si(strike, ANGLE, "strike")
     if broadcast_shape(fit=found, strike=known) != found.shape:
         raise InputError(f"strike has shape {known.shape}. Give one value, or one for each bin.")
@@ -62,9 +59,7 @@ def strike_from_model(
     max_angle
         The largest angle in the data.
     """
-    check_fit(fit)
     for name, rock in (("upper", upper), ("lower", lower)):
-        check_record(rock, StiffnessTensor, name)
         if rock.shape:
             raise InputError(f"{name} holds {rock.shape} tensors. Choose one, as in {name}[0].")
     normal = to_si_scalar(axis_azimuth, ANGLE, "axis_azimuth")

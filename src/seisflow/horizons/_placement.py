@@ -8,7 +8,7 @@ from seisflow.errors import DomainError, InputError
 from seisflow.records import Domain, Grid, Horizon, Traces, Volume
 from seisflow.records._domains import domain_kind, same_domain
 from seisflow.records._pairing import same_grid
-from seisflow.signal._signals import check_record, interval_of
+from seisflow.signal._signals import interval_of
 from seisflow.units import Floats, Quantity, QuantityLike, from_si, to_si, to_si_scalar
 
 __all__: list[str] = []
@@ -17,7 +17,6 @@ Event: TypeAlias = Literal["peak", "trough", "rising_zero", "falling_zero"]
 
 def surface_domain(horizon: Horizon, name: str) -> Domain:
     """Give the domain of a surface in time or depth, refusing a map of anything else."""
-    check_record(horizon, Horizon, name)
     if horizon.domain is None:
         raise DomainError(
             f"{name} is in {horizon.values.units}, so it is a map of an attribute. "
@@ -34,7 +33,6 @@ def surface_si(horizon: Horizon, name: str) -> Floats:
 
 def grid_of(traces: Traces) -> Grid:
     """Give the bins of a volume, or those of a gather taken as a 2-D line."""
-    check_record(traces, Traces, "seismic")
     if isinstance(traces, Volume):
         return traces.grid
     headers, grid = traces.headers, Grid.numbered((1, len(traces.samples)))
@@ -52,7 +50,6 @@ def grid_of(traces: Traces) -> Grid:
 
 def sample_positions(traces: Traces, surface: QuantityLike, name: str) -> Floats:
     """Give a horizon, or one time or depth, in samples from the first of each trace."""
-    check_record(traces, Traces, "seismic")
     kind, shape = domain_kind(traces.domain), traces.samples.shape[:-1]
     if isinstance(surface, Horizon):
         same_domain(seismic=traces.domain, **{name: surface_domain(surface, name)})

@@ -7,7 +7,6 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.horizons._placement import grid_of
 from seisflow.records import Gather, Grid, Horizon, Traces, node
-from seisflow.signal._signals import check_record
 from seisflow.units import Floats, Quantity
 
 __all__ = ["regrid"]
@@ -32,7 +31,6 @@ def regrid(horizon: Horizon, *, onto: Grid | Horizon | Traces) -> Horizon:
     >>> sf.horizons.regrid(coarse, onto=fine).values.magnitude.tolist()
     [[800.0, 805.0, 810.0, nan]]
     """
-    check_record(horizon, Horizon, "horizon")
     own = horizon.grid
     grid = (
         onto

@@ -36,7 +36,7 @@ from seisflow.records import (
     node,
 )
 from seisflow.signal._fourier import trapezoid_corners
-from seisflow.signal._signals import bridged, check_record
+from seisflow.signal._signals import bridged
 from seisflow.units import Floats, QuantityLike, RatioLike, from_si, to_si
 
 __all__ = [
@@ -102,7 +102,7 @@ def amplitude_scalar(
     seismic: Traces,
     *,
     wavelet: Wavelet,
-    wells: Sequence[ControlWell],
+    wells: Sequence[ControlWell] | ControlWell,
     log: Property = "p_impedance",
 ) -> Estimate:
     """Find by least squares what the wavelet must be multiplied by to match the data at the wells.
@@ -110,7 +110,6 @@ def amplitude_scalar(
     A negative scalar means reversed polarity. A poor tie biases it towards zero, and is flagged
     when the scalar is within two standard errors of that. The wavelet of a tie is scaled already.
     """
-    check_record(seismic, Traces, "seismic")
     pulse, pairs = Pulse.of(wavelet, seismic.dt_seconds), []
     operator = pulse.matrix(seismic.samples.shape[-1])
     for well in wells_with(wells, log):
@@ -149,9 +148,6 @@ def analyse_at_well(
     log
         Which property.
     """
-    check_record(well, ControlWell, "well")
-    if not isinstance(found, JointInversion):
-        check_record(found, Inversion, "found")
     one = _one_property(found, log) if isinstance(found, JointInversion) else found
     seismic, kind = one.seismic, kind_of(log)
     row, corners = bin_of(seismic, well), trapezoid_corners(band, seismic.dt_seconds)
@@ -181,7 +177,7 @@ def damping_at_wells(
     seismic: Traces,
     *,
     wavelet: Wavelet,
-    wells: Sequence[ControlWell],
+    wells: Sequence[ControlWell] | ControlWell,
     band: QuantityLike,
     background_band: QuantityLike = LOW_BAND,
     log: Property = "p_impedance",
@@ -194,7 +190,6 @@ def damping_at_wells(
     steps a decade from 1e-4 to 100; near the top, the data add nothing to the background. The
     parameters are those of `leave_one_out`, and `scale` is the one that `model_based` will get.
     """
-    check_record(seismic, Traces, "seismic")
     ladder, dt = np.geomspace(1e-4, 100.0, 31), seismic.dt_seconds
     squares, corners = np.zeros(ladder.size), trapezoid_corners(background_band, dt)
     for well in wells_with(wells, log):
@@ -215,9 +210,9 @@ def leave_one_out(
     seismic: Traces,
     *,
     wavelet: Wavelet,
-    wells: Sequence[ControlWell],
+    wells: Sequence[ControlWell] | ControlWell,
     band: QuantityLike,
-    horizons: Sequence[Horizon] = (),
+    horizons: Sequence[Horizon] | Horizon = (),
     background_band: QuantityLike = LOW_BAND,
     log: Property = "p_impedance",
     damping: RatioLike | None = None,
@@ -228,7 +223,6 @@ def leave_one_out(
     those of `analyse_at_well`, `low_frequency_model` (its `band` is `background_band` here) and
     `model_based`.
     """
-    check_record(seismic, Traces, "seismic")
     used, dt = wells_with(wells, log), seismic.dt_seconds
     if len(used) < 2:
         raise InputError(f"Only well {used[0].name!r} has a {log} log. Give two wells or more.")

@@ -27,7 +27,7 @@ class Framework:
 
     @classmethod
     def of(
-        cls, seismic: Traces, wells: Sequence[ControlWell], horizons: Sequence[Horizon]
+        cls, seismic: Traces, wells: Sequence[ControlWell], horizons: Sequence[Horizon] | Horizon
     ) -> "Framework":
         """Place the wells and the horizons, which may come in any order."""
         surfaces = [horizons] if isinstance(horizons, Horizon) else horizons

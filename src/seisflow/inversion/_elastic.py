@@ -15,9 +15,9 @@ from seisflow.inversion._registration import Registration, to_pp_time, wavelet_t
 from seisflow.inversion._result import Inversion
 from seisflow.inversion._wells import LOW_BAND, ControlWell, Property, log_beside, wells_with
 from seisflow.records import AnyTraces, Record, Traces, Wavelet, node
+from seisflow.records._node import check_fields
 from seisflow.records._pairing import same_layout
 from seisflow.signal._fourier import trapezoid_corners
-from seisflow.signal._signals import check_record
 from seisflow.synthetics._primaries import one_row, polarity
 from seisflow.units import (
     ANGLE,
@@ -66,8 +66,7 @@ class AngleStack(Record, Generic[AnyTraces]):
     mode: Mode = attrs.field(kw_only=True, default="PP")
 
     def __attrs_post_init__(self) -> None:
-        check_record(self.seismic, Traces, "seismic")
-        check_record(self.wavelet, Wavelet, "wavelet")
+        check_fields(self)
         check_choice(self.mode, ("PP", "PS"), "mode")
         if self.mode == "PP" and self.seismic.domain == "ps_time":
             raise DomainError("The data are in ps_time, but the mode is PP. Pass mode='PS'.")
@@ -95,9 +94,9 @@ class ElasticModel(Record, Generic[AnyTraces]):
     density: AnyTraces
 
     def __attrs_post_init__(self) -> None:
+        check_fields(self)
         kinds = IMPEDANCE, IMPEDANCE, DENSITY
         for name, part, kind in zip(get_args(Property), self.parts, kinds, strict=True):
-            check_record(part, Traces, name)
             as_quantity(part, kind, name)
         same_layout(**dict(zip(get_args(Property), self.parts, strict=True)))
 
@@ -163,7 +162,6 @@ def shear_impedance(
     vpvs
         A smooth Vp/Vs, in any form that a background can take.
     """
-    check_record(stack, AngleStack, "stack")
     if stack.mode != "PS":
         raise InputError("The stack's mode is PP. Use model_based for it, or pass mode='PS'.")
     seismic = stack.seismic

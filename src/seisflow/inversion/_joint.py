@@ -16,7 +16,7 @@ from seisflow.inversion._operator import Pulse, on_layers
 from seisflow.inversion._posterior import Modes, modes_of, prior_for, read_damping
 from seisflow.records import AnyTraces, Record, node
 from seisflow.records._pairing import same_layout
-from seisflow.signal._signals import Samples, bridged, check_record
+from seisflow.signal._signals import Samples, bridged
 from seisflow.units import DENSITY, IMPEDANCE, RATIO, Floats, RatioLike, to_si
 
 __all__ = ["JointInversion", "joint"]
@@ -137,9 +137,7 @@ def avo_matrix(stack: AngleStack[AnyTraces], pulse: Pulse, vsvp: Floats, margin:
 def _checked(stacks: Sequence[AngleStack[AnyTraces]], background: object) -> AnyTraces:
     if not isinstance(stacks, Sequence) or not stacks:
         raise InputError("stacks must be a list of one or more sf.inversion.AngleStack.")
-    check_record(background, ElasticModel, "background")
     for stack in stacks:
-        check_record(stack, AngleStack, "Each stack")
         if stack.seismic.domain != "pp_time":
             raise DomainError(
                 f"A {stack.mode} stack is in {stack.seismic.domain}. Register it, and move it with "

@@ -16,9 +16,9 @@ from seisflow.inversion._wells import (
     log_beside,
     wells_with,
 )
-from seisflow.records import AnyTraces, Horizon, Traces, node
+from seisflow.records import AnyTraces, Horizon, node
 from seisflow.signal._fourier import apply_zero_phase, trapezoid_corners, trapezoid_response
-from seisflow.signal._signals import bridged, check_record
+from seisflow.signal._signals import bridged
 from seisflow.units import Floats, QuantityLike
 
 __all__ = ["low_frequency_model"]
@@ -28,8 +28,8 @@ __all__ = ["low_frequency_model"]
 def low_frequency_model(
     seismic: AnyTraces,
     *,
-    wells: Sequence[ControlWell],
-    horizons: Sequence[Horizon] = (),
+    wells: Sequence[ControlWell] | ControlWell,
+    horizons: Sequence[Horizon] | Horizon = (),
     log: Property = "p_impedance",
     band: QuantityLike = LOW_BAND,
     extrapolate: bool = False,
@@ -55,7 +55,6 @@ def low_frequency_model(
     extrapolate
         Whether to hold the end values above and below the logs. Otherwise the model is NaN there.
     """
-    check_record(seismic, Traces, "seismic")
     used = wells_with(wells, log)
     frame = Framework.of(seismic, used, horizons)
     model = np.empty((len(frame.places), seismic.samples.shape[-1]), seismic.samples.dtype)

@@ -17,7 +17,7 @@ from seisflow.inversion._operator import Pulse
 from seisflow.inversion._posterior import modes_of, read_damping
 from seisflow.inversion._result import Inversion
 from seisflow.records import AnyTraces, Estimate, Traces, Wavelet, node
-from seisflow.signal._signals import Samples, check_record
+from seisflow.signal._signals import Samples
 from seisflow.units import (
     IMPEDANCE,
     RATIO,
@@ -51,7 +51,6 @@ def forward(impedance: AnyTraces, *, wavelet: Wavelet) -> AnyTraces:
     >>> trace.samples[0, 49:51].round(3).tolist()
     [0.091, 0.091]
     """
-    check_record(impedance, Traces, "impedance")
     layers = Background.beside(impedance, impedance, IMPEDANCE, "impedance")
     operator = Pulse.of(wavelet, impedance.dt_seconds).convolution(layers.rows.shape[1]) / 2
     traces = np.diff(layers.logarithm()) @ operator.T
@@ -108,7 +107,6 @@ def model_based(
     >>> float(found.impedance.samples[0, 100].round(-5))
     5900000.0
     """
-    check_record(seismic, Traces, "seismic")
     gain = to_si_scalar(scale.value if isinstance(scale, Estimate) else scale, RATIO, "scale")
     model = Background.beside(seismic, background, IMPEDANCE)
     problem = _Problem(

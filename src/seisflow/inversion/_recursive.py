@@ -7,9 +7,9 @@ from seisflow.inversion._background import Background, like
 from seisflow.inversion._low_frequency import filtered, filtered_log
 from seisflow.inversion._model_based import worth_inverting
 from seisflow.inversion._wells import ControlWell, Property, bin_of, kind_of, log_beside
-from seisflow.records import AnyTraces, Traces, node
+from seisflow.records import AnyTraces, node
 from seisflow.signal._fourier import trapezoid_corners
-from seisflow.signal._signals import Samples, check_record, zeroed
+from seisflow.signal._signals import Samples, zeroed
 from seisflow.units import IMPEDANCE, Floats, Quantity, QuantityLike, as_quantity
 
 __all__ = ["band_limited", "recursive"]
@@ -36,7 +36,6 @@ def recursive(reflectivity: AnyTraces, *, top: QuantityLike) -> AnyTraces:
     >>> recursive(spike, top="4e6 kg/m**2/s").samples.round(-4).tolist()
     [[4000000.0, 4900000.0, 6000000.0]]
     """
-    check_record(reflectivity, Traces, "reflectivity")
     start = as_quantity(top, IMPEDANCE, "top")
     above = Quantity(np.asarray(start.magnitude)[..., None], start.units)
     model = Background.beside(reflectivity, above, IMPEDANCE, "top")
@@ -78,8 +77,6 @@ def band_limited(
     log
         ``"s_impedance"`` for PS data.
     """
-    check_record(seismic, Traces, "seismic")
-    check_record(well, ControlWell, "well")
     dt, measured = seismic.dt_seconds, log_beside(seismic, well, log)
     corners = trapezoid_corners(band, dt)
     if corners[1] == 0:

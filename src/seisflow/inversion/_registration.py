@@ -19,7 +19,6 @@ from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import same_grid, same_layout
 from seisflow.signal import resample
-from seisflow.signal._signals import check_record
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import (
     TIME,
@@ -79,7 +78,10 @@ class Registration(Record, Generic[AnyTraces]):
 
 @node
 def register_by_wells(
-    pp: AnyTraces, *, wells: Sequence[ControlWell], horizons: Sequence[Horizon] = ()
+    pp: AnyTraces,
+    *,
+    wells: Sequence[ControlWell] | ControlWell,
+    horizons: Sequence[Horizon] | Horizon = (),
 ) -> Registration[AnyTraces]:
     """Register from wells that were tied to both PP and PS data; see `control_well`.
 
@@ -154,7 +156,6 @@ def to_pp_time(ps: AnyTraces, *, registration: Registration[AnyTraces]) -> AnyTr
     Frequencies that the squeeze would alias are filtered out first. The result is NaN where the
     PS data have ended. Move the wavelet too, with `wavelet_to_pp_time`.
     """
-    check_record(registration, Registration, "registration")
     pp = registration.ps_time
     check_pair(pp, ps)
     positions = (seconds_beside(pp, registration) - to_si_scalar(ps.start, TIME)) / ps.dt_seconds
@@ -182,7 +183,6 @@ def wavelet_to_pp_time(wavelet: Wavelet, *, vpvs: RatioLike, dt: QuantityLike) -
     >>> np.allclose(squeezed.samples, sf.signal.ricker("40 Hz", dt="1 ms").samples)
     True
     """
-    check_record(wavelet, Wavelet, "wavelet")
     squeeze = (1 + to_si_scalar(vpvs, VPVS, "vpvs")) / 2
     return resample(wavelet.replace(dt=wavelet.dt / squeeze, start=wavelet.start / squeeze), dt=dt)
 
@@ -195,21 +195,18 @@ def registration_of(pp: AnyTraces, seconds: Floats) -> Registration[AnyTraces]:
 
 def seconds_beside(pp: Traces, registration: Registration[AnyTraces]) -> Floats:
     """Give a registration as trace x time, having checked that it belongs to the data."""
-    check_record(registration, Registration, "The registration")
     same_layout(pp=pp, registration=registration.ps_time)
     return to_si(registration.ps_time, TIME).reshape(-1, pp.samples.shape[-1])
 
 
 def check_pp(pp: Traces, name: str) -> None:
     """Refuse anything but traces in PP time."""
-    check_record(pp, Traces, name)
     if pp.domain != "pp_time" or pp.samples.shape[-1] < 2:
         raise DomainError(f"{name} is {pp!r}. Give traces of several samples in pp_time.")
 
 
 def check_pair(pp: Traces, ps: Traces) -> None:
     """Refuse PS data that are not in PS time on the bins of the PP data."""
-    check_record(ps, Traces, "ps")
     if ps.domain != "ps_time":
         raise DomainError(
             f"The PS data are in {ps.domain}. If they have not been registered yet, say so with "
@@ -237,8 +234,6 @@ def _whole_curve(well: ControlWell, times: Floats) -> Floats:
 
 def _picks(pp: Traces, on_pp: Horizon, on_ps: Horizon) -> Floats:
     """Give both times of one event at every trace, in seconds."""
-    for horizon in (on_pp, on_ps):
-        check_record(horizon, Horizon, "Each horizon")
     first, second = (
         to_si_scalar(pp.start, TIME)
         + pp.dt_seconds * sample_positions(traces, horizon, "horizon").ravel()

@@ -14,7 +14,7 @@ from seisflow.horizons._placement import grid_of
 from seisflow.inversion._background import Background
 from seisflow.records import Gather, Log, Record, Traces, Volume, as_velocity, node
 from seisflow.records._domains import domain_kind, same_domain
-from seisflow.signal._signals import check_record
+from seisflow.records._node import check_fields
 from seisflow.units import (
     DENSITY,
     IMPEDANCE,
@@ -75,10 +75,10 @@ class ControlWell(Record):
     crossline: float | None = None
 
     def __attrs_post_init__(self) -> None:
+        check_fields(self)
         for name in (*get_args(Property), "ps_time"):
             if (log := getattr(self, name)) is None:
                 continue
-            check_record(log, Log, name)
             as_quantity(log, TIME if name == "ps_time" else kind_of(name), name)
             if domain_kind(log.domain) is not TIME:
                 raise DomainError(
@@ -112,7 +112,6 @@ def control_well(
     inline, crossline
         The well's bin, for data without map coordinates.
     """
-    check_record(tie, Tie, "tie")
     well, rock = tie.well, column(tie.well, tie.time_depth)
     depth = to_si(tie.impedance.index, LENGTH)
     tied = np.where(np.isfinite(tie.impedance.values.magnitude), 1.0, np.nan)
@@ -158,8 +157,6 @@ def wells_with(wells: Sequence[ControlWell] | ControlWell, log: str) -> list[Con
     """Keep the wells that have a log, of which there must be one."""
     check_choice(log, (*get_args(Property), "ps_time"), "log")
     given = list(wells) if isinstance(wells, Sequence) else [wells]
-    for well in given:
-        check_record(well, ControlWell, "Each well")
     if kept := [well for well in given if getattr(well, log) is not None]:
         return kept
     raise InputError(f"None of the {len(given)} wells has a {log} log. Add one that does.")

@@ -6,7 +6,6 @@ from typing import ClassVar, Self
 import attrs
 import numpy as np
 
-from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
 from seisflow.petro._relation import (
     SEDIMENTS,
@@ -142,8 +141,6 @@ def density_from_impedance(
     2294 kg/m³
     """
     relation = Gardner() if relation is None else relation
-    if not isinstance(relation, Gardner | Lindseth):
-        raise InputError(f"relation={relation!r} gives no density. Pass Gardner() or Lindseth().")
     values = to_si(impedance, IMPEDANCE, "impedance")
     density = relation._from_impedance(np.where(values == 0, np.nan, values))
     warn_beyond_range(values / density, {"": (relation, True)})

@@ -16,8 +16,8 @@ def correct_invasion(
     saturation: RatioLike,
     flushed_saturation: RatioLike,
     mineral: Material,
-    water: Material,
-    hydrocarbon: Material,
+    water: Material | None,
+    hydrocarbon: Material | None,
     filtrate: Material | None = None,
     window: tuple[QuantityLike, QuantityLike] | None = None,
 ) -> FluidReplacement:

@@ -179,8 +179,6 @@ def pressure_corrected(
 
     This gives a `LogResponse`, calibrated at the reservoir, the compaction that it lacks.
     """
-    if not isinstance(relation, VelocityPressure):
-        raise InputError(f"relation={relation!r} takes no pressure. Pass a VelocityPressure.")
     law = relation.replace(valid_range=None)
     velocity, new, old = together(
         sonic=(as_velocity(sonic), VELOCITY),

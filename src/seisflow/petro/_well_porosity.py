@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from seisflow.errors import AmbiguityError, InputError, NotFoundError
+from seisflow.errors import AmbiguityError, NotFoundError
 from seisflow.errors._warnings import warn
 from seisflow.petro import _porosity, _shale
 from seisflow.petro._arguments import APPARENT_POROSITY
@@ -40,8 +40,6 @@ _INPUTS: tuple[Role, ...] = (
 
 def choose_curves(well: Well) -> Well:
     """Settle which curve plays each role, and move curves that a result would overwrite."""
-    if not isinstance(well, Well):
-        raise InputError(f"well must be a Well, not {type(well).__name__}. Use sf.io.read_las.")
     for role in _INPUTS:
         try:
             log = well.find(role).value_or(None)

@@ -14,7 +14,6 @@ from seisflow.plot._maps import map_axes
 from seisflow.prestack._geometry import sector_numbers
 from seisflow.records import Horizon, node
 from seisflow.records._pairing import broadcast_shape, same_grid
-from seisflow.signal._signals import check_record
 from seisflow.units import ANGLE, Floats, QuantityLike, RatioLike, as_quantity, to_si
 
 __all__ = ["rose_diagram", "vector_map"]
@@ -43,12 +42,10 @@ def vector_map(
     cmap, ax
         Passed to matplotlib.
     """
-    check_record(azimuths, Horizon, "azimuths")
     radians, sizes = to_si(azimuths, ANGLE, "azimuths"), np.ones(azimuths.grid.shape)
     # Line numbers say nothing of where north is, so this refuses a grid without coordinates.
     azimuths.grid.metres()
     if magnitudes is not None:
-        check_record(magnitudes, Horizon, "magnitudes")
         same_grid(azimuths=azimuths.grid, magnitudes=magnitudes.grid)
         sizes = np.abs(magnitudes.values.magnitude)
     shown = np.isfinite(radians + sizes)

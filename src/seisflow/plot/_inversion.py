@@ -16,7 +16,6 @@ from seisflow.inversion._wells import bin_of
 from seisflow.plot._axes import label, one_axes, row_of_axes, run_down
 from seisflow.plot._traces import _positions, image
 from seisflow.records import Gather, Horizon, Volume, node
-from seisflow.signal._signals import check_record
 from seisflow.units import RatioLike
 
 __all__ = ["inversion_analysis", "section"]
@@ -82,7 +81,6 @@ def inversion_analysis(
 
     The band about the result is two posterior standard deviations either way.
     """
-    check_record(analysis, WellAnalysis, "analysis")
     logs, traces = row = row_of_axes(axes, 2, (7.0, 7.0), width_ratios=(3, 2))
     index, found = analysis.inverted.index, analysis.inverted.values.magnitude
     times, spread = index.magnitude, 2 * analysis.uncertainty.values.magnitude
@@ -113,7 +111,6 @@ def _line(
 ) -> tuple[Gather, NDArray[np.intp]]:
     """Give the traces to draw, and their places among all the traces."""
     if not isinstance(data, Volume):
-        check_record(data, Gather, "data")
         if inline is not None or crossline is not None:
             raise InputError("inline= and crossline= are for a volume. Use gather.where(...).")
         return data, np.arange(len(data))

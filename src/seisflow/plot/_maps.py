@@ -10,7 +10,6 @@ from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes
 from seisflow.records import Grid, Horizon, node
 from seisflow.records._pairing import same_grid
-from seisflow.signal._signals import check_record
 from seisflow.units import Floats, RatioLike, as_quantity, convert
 
 __all__ = ["horizon_map", "horizon_profile"]
@@ -47,7 +46,6 @@ def horizon_map(
     cmap, ax
         Passed to matplotlib.
     """
-    check_record(horizon, Horizon, "horizon")
     values = np.ma.masked_invalid(horizon.values.magnitude)
     if not values.count():
         raise InputError("The horizon is all holes, so there is nothing to draw. Check its source.")
@@ -90,7 +88,6 @@ def horizon_profile(
     colour, ax
         Passed to matplotlib.
     """
-    check_record(horizon, Horizon, "horizon")
     grid, unit = horizon.grid, horizon.values.units
     if min(grid.shape) > 1:
         raise InputError(

@@ -13,7 +13,6 @@ from seisflow.errors._checks import check_choice
 from seisflow.plot._axes import colour_bar, label, one_axes
 from seisflow.records import Material, node
 from seisflow.records._pairing import same_layout
-from seisflow.rock._arguments import material_si
 from seisflow.units import FRACTION, Floats, RatioLike, as_quantity, convert, to_si
 
 __all__ = ["rock_bounds", "rock_template"]
@@ -55,10 +54,7 @@ def rock_bounds(
     if (
         not isinstance(materials, list | tuple)
         or len(materials) != 2
-        or any(
-            material is not None and material_si(material, "materials")[0].ndim
-            for material in materials
-        )
+        or any(material is not None and material.si()[0].ndim for material in materials)
     ):
         raise InputError("materials must be two single materials, as in [quartz, brine].")
     if (data is None) != (fraction is None):
@@ -82,7 +78,6 @@ def rock_bounds(
     ):
         ax.plot(share, values(mixture), style, label=title, lw=1.3)
     if data is not None and fraction is not None:
-        material_si(data, "data")
         same_layout(fraction=fraction, colour_by=colour_by)
         _scatter(ax, to_si(fraction, FRACTION, "fraction"), values(data), colour_by)
     is_pores = materials[1] is None or materials[1].shear.magnitude == 0
@@ -105,8 +100,6 @@ def rock_template(
     `template` comes from `sf.rock.template`. `data` is measured rock to plot on it, and `colour_by`
     a log or array that colours the data.
     """
-    if not isinstance(template, rock.Template):
-        raise InputError("template must be a Template. Make one with sf.rock.template.")
     ax = one_axes(ax, (7.0, 5.0))
     x, y = _template_axes(template.rock)
     saturation = template.saturation.magnitude
@@ -116,7 +109,6 @@ def rock_template(
         ax.plot(x[row], y[row], color=shade, lw=1.4, label=f"{100 * wet:g} %")
     _porosity_lines(ax, template)
     if data is not None:
-        material_si(data, "data")
         _scatter(ax, *_template_axes(data), colour_by)
     ax.set(xlabel="P impedance (km/s · g/cm³)", ylabel="Vp/Vs")
     ax.margins(0.09)

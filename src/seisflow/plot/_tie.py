@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from seisflow.errors import InputError
 from seisflow.plot._axes import label, row_of_axes, run_down
 from seisflow.plot._logs import draw_tops
 from seisflow.records import Gather, Log, TimeDepth, node
@@ -63,8 +62,6 @@ def time_depth(
     For a tie, the second panel also shows what the shift and any stretch added. Returns the axes:
     two with checkshots, and otherwise one.
     """
-    if not isinstance(source, Tie | SonicCalibration | TimeDepth):
-        raise InputError(f"Give a Tie, SonicCalibration or TimeDepth, not {type(source).__name__}.")
     table = source if isinstance(source, TimeDepth) else source.time_depth
     calibration = source.calibration if isinstance(source, Tie) else source
     if not isinstance(calibration, SonicCalibration):

@@ -15,7 +15,6 @@ from seisflow.prestack._velocities import (
 )
 from seisflow.records import Gather, Layers, node
 from seisflow.records._domains import same_domain
-from seisflow.signal._signals import check_record
 from seisflow.units import (
     ANGLE,
     LENGTH,
@@ -78,7 +77,6 @@ def ray_angles(
     Unlike `incidence_angles` it is exact at any offset, and suits converted waves.
     """
     check_choice(mode, ("PP", "PS"), "mode")
-    check_record(layers, Layers, "layers")
     offsets = from_si(distances(gather), LENGTH)
     depths = from_si(each_trace(depth, gather, LENGTH.positive, "depth"), LENGTH)
     rays = reflected_rays(layers, offsets=offsets, reflectors=depths, mode=mode)

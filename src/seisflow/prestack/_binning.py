@@ -6,7 +6,6 @@ from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.prestack._geometry import Indices, each_trace, header, positions
 from seisflow.records import Gather, Grid, node
-from seisflow.signal._signals import check_record
 from seisflow.units import (
     ANGLE,
     LENGTH,
@@ -83,7 +82,6 @@ def bin_conversion_points(gather: Gather, *, grid: Grid, vpvs: RatioLike) -> Gat
     ``cdp_northing``. The true one lies nearer the receiver: by 3 % of the offset where offset
     equals depth and Vp/Vs is 2 (Tessmer and Behle, 1988).
     """
-    check_record(grid, Grid, "grid")
     points = _reflection_points(gather, vpvs)
     nearest = np.floor(_grid_coordinates(points, grid) + _EDGE)
     inside = ((nearest >= 0) & (nearest < grid.shape)).all(axis=1)
@@ -106,7 +104,6 @@ def bin_conversion_points(gather: Gather, *, grid: Grid, vpvs: RatioLike) -> Gat
 
 def bins_of(gather: Gather, grid: Grid) -> Indices:
     """Give each trace's place in the flattened grid by its line numbers, or -1 if it has none."""
-    check_record(grid, Grid, "grid")
     rows = _places(header(gather, "inline", RATIO), grid.inlines)
     columns = _places(header(gather, "crossline", RATIO), grid.crosslines)
     bins = np.where((rows >= 0) & (columns >= 0), rows * grid.shape[1] + columns, -1)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.records import Gather, ThreeComponent, node
 from seisflow.signal._rotation import turned
-from seisflow.signal._signals import check_record, refilled
+from seisflow.signal._signals import refilled
 from seisflow.units import ANGLE, LENGTH, Floats, Kind, QuantityLike, from_si, to_si
 
 __all__ = ["assign_geometry", "rotate_to_radial"]
@@ -63,7 +63,6 @@ def rotate_to_radial(
     orientation
         The azimuth of the x geophone: one value, or one for each trace.
     """
-    check_record(record, ThreeComponent, "record")
     azimuths = header(record.x.with_headers(**record.headers), "azimuth", ANGLE)
     angles = azimuths - each_trace(orientation, record.x, ANGLE, "orientation")
     radial, transverse = turned(record.x.samples, record.y.samples, angles)
@@ -72,7 +71,6 @@ def rotate_to_radial(
 
 def require_header(gather: Gather, name: str) -> None:
     """Refuse a gather without some header, and say where that header comes from."""
-    check_record(gather, Gather, "gather")
     if name not in gather.headers:
         raise InputError(f"The gather has no {name} header. {_SOURCES.get(name, _COORDINATES)}")
 

@@ -13,7 +13,7 @@ from seisflow.prestack._binning import bins_of
 from seisflow.prestack._geometry import Indices, distances, header, labels_of, sector_numbers
 from seisflow.records import Gather, Grid, Volume, node
 from seisflow.records._frozen import adopt
-from seisflow.signal._signals import Samples, check_record, muted
+from seisflow.signal._signals import Samples, muted
 from seisflow.units import ANGLE, LENGTH, Floats, Quantity, QuantityLike, from_si, to_si
 
 __all__ = ["assign_sectors", "stack", "stack_sectors", "stack_volume"]
@@ -35,7 +35,6 @@ def stack(gather: Gather, *, by: str | Sequence[str] = ()) -> Gather:
     >>> stack(gather, by="cdp").samples.tolist()
     [[1.0, 3.0], [5.0, 5.0]]
     """
-    check_record(gather, Gather, "gather")
     keys = [gather.headers[name].magnitude for name in ([by] if isinstance(by, str) else by)]
     groups = labels_of(np.zeros(len(gather)), *keys)
     if (groups < 0).all():

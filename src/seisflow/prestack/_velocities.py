@@ -8,7 +8,6 @@ from seisflow.prestack._binning import bins_of
 from seisflow.prestack._geometry import Indices, each_trace, header, positions
 from seisflow.records import Domain, Gather, Grid, Horizon, Log
 from seisflow.records._domains import same_domain
-from seisflow.signal._signals import check_record
 from seisflow.units import TIME, VELOCITY, Floats, Kind, QuantityLike, RatioLike, as_quantity, to_si
 
 __all__: list[str] = []
@@ -18,13 +17,11 @@ SPEED = VELOCITY.positive
 
 def sample_times(gather: Gather) -> Floats:
     """Give the time of each sample in seconds, as a row; traces in depth are refused."""
-    check_record(gather, Gather, "gather")
     return to_si(gather.start, TIME) + gather.dt_seconds * np.arange(gather.samples.shape[1])[None]
 
 
 def reflection_times(gather: Gather, time: QuantityLike | None, domain: Domain) -> Floats:
     """Give a reflection's time on each trace in seconds, as a column."""
-    check_record(gather, Gather, "gather")
     if time is None:
         return header(gather, "reflection_time", TIME)[:, None]
     if isinstance(time, Horizon):

@@ -12,6 +12,7 @@ from seisflow.fractures import (
 )
 from seisflow.recipes._modelled._dawson_bay import dawson_bay_rock
 from seisflow.records import Material, Record, ThreeComponent, node
+from seisflow.records._node import checked
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["SplittingStudy", "dawson_bay_splitting"]
@@ -64,6 +65,7 @@ def dawson_bay_splitting(
     return measure >> step(_interpret, thickness=thickness, host=rock, aspect_ratio=aspect_ratio)
 
 
+@checked
 def _interpret(
     measured: Branches, *, thickness: QuantityLike, host: Material, aspect_ratio: RatioLike
 ) -> SplittingStudy:

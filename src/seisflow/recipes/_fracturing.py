@@ -11,6 +11,7 @@ from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.flow import Pipeline, step
 from seisflow.records import Log, Material, Record, StiffnessTensor, Well, node
+from seisflow.records._node import checked
 from seisflow.rock._zones import Zone
 from seisflow.units import (
     LENGTH,
@@ -159,6 +160,7 @@ def _crack(
     return _CrackedZone(zone=zone, host=host, porosity=phi, dry=dry)
 
 
+@checked
 def _saturate_and_time(cracked: _CrackedZone, *, fluid: Material) -> Fracturing:
     saturated = rock.brown_korringa(
         cracked.dry,

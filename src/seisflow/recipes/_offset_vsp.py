@@ -8,6 +8,7 @@ import numpy as np
 from seisflow import vsp
 from seisflow.flow import Pipeline, step
 from seisflow.records import Layers, Record, ThreeComponent, Wavelet, node
+from seisflow.records._node import checked
 from seisflow.units import TIME, QuantityLike, from_si, to_si
 from seisflow.vsp._shots import shots, vertical_of
 
@@ -111,6 +112,7 @@ def walkaway_avo(
     )
 
 
+@checked
 def _pick(record: ThreeComponent, *, on: Literal["onset", "peak", "trough"]) -> ThreeComponent:
     """Pick each shot along its direct ray, keeping any picks that the record came with."""
     if "first_break" in record.headers:
@@ -125,6 +127,7 @@ def _pick(record: ThreeComponent, *, on: Literal["onset", "peak", "trough"]) -> 
     return record.map(lambda part: part.with_headers(first_break=picks))
 
 
+@checked
 def _separate(
     record: ThreeComponent,
     *,
@@ -139,6 +142,7 @@ def _separate(
     return _Separated(oriented=record, layers=layers, waves=waves)
 
 
+@checked
 def _image(done: _Separated, *, wavelet: Wavelet | None, spacing: QuantityLike) -> ImagedVsp:
     def image(mode: Literal["PP", "PS"]) -> vsp.VspImage:
         ratios = vsp.reflectivity(done.waves, mode=mode, wavelet=wavelet)
@@ -149,6 +153,7 @@ def _image(done: _Separated, *, wavelet: Wavelet | None, spacing: QuantityLike) 
     )
 
 
+@checked
 def _gather(done: _Separated, *, wavelet: Wavelet | None, corridor: QuantityLike) -> WalkawayAvo:
     def avo(mode: Literal["PP", "PS"]) -> vsp.AvoGather:
         return vsp.avo_gather(

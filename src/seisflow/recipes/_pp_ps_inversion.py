@@ -11,6 +11,7 @@ from seisflow.flow import Pipeline, step
 from seisflow.inversion import AngleStack, ControlWell, ElasticModel, JointInversion, Registration
 from seisflow.inversion._wells import LOW_BAND, Property
 from seisflow.records import Horizon, Record, node
+from seisflow.records._node import checked
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["ElasticStudy", "RegisteredStacks", "pp_ps_inversion"]
@@ -47,7 +48,7 @@ class ElasticStudy(Record):
 def pp_ps_inversion(
     *,
     wells: Sequence[ControlWell],
-    horizons: Sequence[Horizon] = (),
+    horizons: Sequence[Horizon] | Horizon = (),
     ps_horizons: Sequence[Horizon] = (),
     vpvs: RatioLike = (1.5, 4.0),
     max_shift: QuantityLike | None = "30 ms",
@@ -82,6 +83,7 @@ def pp_ps_inversion(
     >>> study.vs_residual.samples.shape
     (1, 9, 351)
     """
+    horizons = _listed(horizons)
     if ps_horizons and len(ps_horizons) != len(horizons):
         raise InputError(
             f"There are {len(horizons)} horizons and {len(ps_horizons)} ps_horizons. Give one PS "
@@ -97,11 +99,12 @@ def pp_ps_inversion(
     ) >> step(_invert, wells=wells, horizons=horizons, band=band, shale=shale)
 
 
+@checked
 def _register(
     stacks: Sequence[AngleStack[Any]],
     *,
     wells: Sequence[ControlWell],
-    horizons: Sequence[Horizon],
+    horizons: Sequence[Horizon] | Horizon,
     ps_horizons: Sequence[Horizon],
     vpvs: RatioLike,
     max_shift: QuantityLike | None,
@@ -114,7 +117,7 @@ def _register(
     if any(well.ps_time is not None for well in wells):
         found = inversion.register_by_wells(pp, wells=wells, horizons=horizons)
     if ps_horizons:
-        pairs = list(zip(horizons, ps_horizons, strict=True))
+        pairs = list(zip(_listed(horizons), ps_horizons, strict=True))
         found = inversion.register_by_horizons(pp, horizons=pairs, initial=found)
     if max_shift is not None:
         found = inversion.register_by_warping(
@@ -125,11 +128,12 @@ def _register(
     return RegisteredStacks(stacks=tuple(s.in_pp_time(found) for s in stacks), registration=found)
 
 
+@checked
 def _invert(
     data: RegisteredStacks,
     *,
     wells: Sequence[ControlWell],
-    horizons: Sequence[Horizon],
+    horizons: Sequence[Horizon] | Horizon,
     band: QuantityLike,
     shale: petro.Relation | None,
 ) -> ElasticStudy:
@@ -145,3 +149,7 @@ def _invert(
     found = inversion.joint(data.stacks, background=background)
     residual = petro.vs_residual(found.model.vs, vp=found.model.vp, relation=shale)
     return ElasticStudy(registration=data.registration, inversion=found, vs_residual=residual)
+
+
+def _listed(horizons: Sequence[Horizon] | Horizon) -> Sequence[Horizon]:
+    return [horizons] if isinstance(horizons, Horizon) else horizons

@@ -6,6 +6,7 @@ import numpy as np
 from seisflow import timelapse
 from seisflow.flow import Branches, Pipeline, fan_out, step
 from seisflow.records import Horizon, Record, Traces, node
+from seisflow.records._node import checked
 from seisflow.units import TIME, QuantityLike, from_si, to_si_scalar
 
 __all__ = [
@@ -124,14 +125,17 @@ def potash_time_lapse(
     return compare >> step(_combine, pp=pp.reservoir, ps=ps.reservoir)
 
 
+@checked
 def _pp_pair(surveys: RepeatedSurveys) -> tuple[Traces, Traces]:
     return surveys.pp_monitor, surveys.pp_base
 
 
+@checked
 def _ps_pair(surveys: RepeatedSurveys) -> tuple[Traces, Traces]:
     return surveys.ps_monitor, surveys.ps_base
 
 
+@checked
 def _compare(
     pair: tuple[Traces, Traces],
     *,
@@ -156,6 +160,7 @@ def _compare(
     )
 
 
+@checked
 def _combine(
     changes: Branches,
     *,

@@ -7,6 +7,7 @@ import attrs
 from seisflow import signal, vsp
 from seisflow.flow import Pipeline, step
 from seisflow.records import Gather, Record, Wavelet, node
+from seisflow.records._node import checked
 from seisflow.units import QuantityLike, RatioLike
 
 __all__ = ["ProcessedVsp", "zero_offset_vsp"]
@@ -93,11 +94,13 @@ class _Separated(Record):
     up: Gather
 
 
+@checked
 def _separate(picked: Gather, *, traces: int, method: Literal["median", "fk"]) -> _Separated:
     down = vsp.downgoing(picked, traces=traces, method=method)
     return _Separated(picked, down, down.with_samples(picked.samples - down.samples))
 
 
+@checked
 def _measure(
     waves: _Separated,
     *,

@@ -54,22 +54,33 @@ def node(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]
     Traceback (most recent call last):
     seisflow.errors._exceptions.InputError: log must be a Log, not a Gather. ...
     """
+    return _guarded(function, recorded=True)
+
+
+def checked(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]:
+    """Check arguments as `node` does, for a method, or a stage whose inner calls are to show."""
+    return _guarded(function, recorded=False)
+
+
+def _guarded(
+    function: Callable[Parameters, Output], *, recorded: bool
+) -> Callable[Parameters, Output]:
     checks: _Checks | None = None
 
     @functools.wraps(function)
-    def checked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Output:
+    def guarded(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Output:
         nonlocal checks
         if checks is None:
             # By now the names that an annotation refers forward to exist.
             checks = _Checks(function)
         checks.apply(args, kwargs)
-        recorder = RECORDER.get()
+        recorder = RECORDER.get() if recorded else None
         if recorder is None:
             return function(*args, **kwargs)
         result: Output = recorder.call(function, args, kwargs)
         return result
 
-    return checked
+    return guarded
 
 
 def check_fields(record: Record) -> None:

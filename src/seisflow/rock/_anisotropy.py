@@ -6,7 +6,7 @@ import numpy as np
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Record, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import aligned, tensor_si
+from seisflow.rock._arguments import aligned
 from seisflow.rock._tensors import (
     hti_matrix,
     orthorhombic_matrix,
@@ -155,7 +155,7 @@ class TsvankinParameters(Record):
 @node
 def thomsen(tensor: StiffnessTensor) -> TransverselyIsotropic:
     """Read Thomsen's (1986) parameters off a tensor, with a warning if it is not VTI."""
-    voigt, density = tensor_si(tensor)
+    voigt, density = tensor.si()
     c11, c33, c13, c44, c66 = _entries(voigt, 11, 33, 13, 44, 66)
     _check_symmetry(voigt, vti_matrix(c11, c33, c13, c44, c66), "VTI")
     return transversely_isotropic(c11, c33, c13, c44, c66, density)
@@ -302,7 +302,7 @@ def _entries(voigt: Floats, *subscripts: int) -> list[Floats]:
 
 
 def _in_own_axes(tensor: StiffnessTensor, azimuth: QuantityLike) -> tuple[Floats, Floats]:
-    (voigt, density), angle = tensor_si(tensor), to_si(azimuth, ANGLE, "azimuth")
+    (voigt, density), angle = tensor.si(), to_si(azimuth, ANGLE, "azimuth")
     shape = broadcast_shape(tensor=density, azimuth=angle)
     return rotated(voigt, rotation_matrix(-angle, np.zeros(()))), np.broadcast_to(density, shape)
 

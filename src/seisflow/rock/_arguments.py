@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Material, StiffnessTensor
+from seisflow.records import Material
 from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.units import Floats, Kind, RatioLike, to_si
 from seisflow.units._boundary import drop_unphysical
@@ -24,19 +24,9 @@ def aligned(**arguments: tuple[RatioLike, Kind]) -> list[Floats]:
     return list(numbers.values())
 
 
-def material_si(material: Material, name: str) -> tuple[Floats, Floats, Floats]:
-    """Give the bulk modulus, shear modulus and density of an argument that must be a material."""
-    if not isinstance(material, Material):
-        raise InputError(
-            f"{name} must be a Material, not {type(material).__name__}. "
-            "Make one with sf.Material(...), sf.rock.mineral(name) or sf.rock.brine(...)."
-        )
-    return material.si()
-
-
 def only_solids(material: Material, name: str) -> Material:
     """Make gaps of the samples that do not resist both compression and shear, with a warning."""
-    bulk, shear, density = material_si(material, name)
+    bulk, shear, density = material.si()
     limp = (bulk == 0) | (shear == 0)
     if not limp.any():
         return material
@@ -51,17 +41,7 @@ def only_solids(material: Material, name: str) -> Material:
 
 def fill_si(fill: Material | None, name: str = "fill") -> tuple[Floats, Floats, Floats]:
     """Give `material_si` for what is in a pore, where None is nothing at all."""
-    return (np.zeros(()), np.zeros(()), np.zeros(())) if fill is None else material_si(fill, name)
-
-
-def tensor_si(tensor: StiffnessTensor, name: str = "tensor") -> tuple[Floats, Floats]:
-    """Give the matrices and density of an argument that must be a stiffness tensor."""
-    if not isinstance(tensor, StiffnessTensor):
-        raise InputError(
-            f"{name} must be a StiffnessTensor, not {type(tensor).__name__}. "
-            "Convert a Material with sf.rock.isotropic_tensor, or take a medium's .tensor."
-        )
-    return tensor.si()
+    return (np.zeros(()), np.zeros(()), np.zeros(())) if fill is None else fill.si()
 
 
 def one_or_more(items: Item | Sequence[Item], kind: type[Item], name: str) -> list[Item]:

@@ -10,7 +10,6 @@ from seisflow.errors import InputError
 from seisflow.records import Material, node
 from seisflow.records._frozen import adopt
 from seisflow.rock._anisotropy import TransverselyIsotropic, transversely_isotropic
-from seisflow.rock._arguments import material_si
 from seisflow.units import LENGTH, Floats, QuantityLike, to_si_scalar
 
 __all__ = ["backus"]
@@ -50,7 +49,7 @@ def backus(
     >>> print(f"{medium.vp0[10]:.0f~P}, epsilon {medium.epsilon.magnitude[10]:.2f}")
     2530 m/s, epsilon 0.27
     """
-    logs = material_si(material, "material")
+    logs = material.si()
     if not material.shape:
         raise InputError("material is a single layer. Give one for each sample of a log.")
     samples = to_si_scalar(window, LENGTH.positive, "window") / to_si_scalar(

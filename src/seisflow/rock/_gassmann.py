@@ -7,7 +7,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import fill_si, material_si
+from seisflow.rock._arguments import fill_si
 from seisflow.rock._mixing import harmonic
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.rock._samplewise import distinct, run_samplewise
@@ -49,7 +49,7 @@ def gassmann(
     >>> gassmann(dry, mineral=sf.rock.mineral("quartz"), fluid=water, porosity=0.2)
     Material(bulk=16.4871 GPa, shear=11 GPa, density=2320 kg/m³)
     """
-    frame, shear, density = material_si(dry, "dry")
+    frame, shear, density = dry.si()
     pores = pore_system(mineral, fluid, porosity, dry=frame)
     (bulk, wet_density), suspects = run_samplewise(_saturate, [frame, density, *pores], 2)
     if suspects:
@@ -66,7 +66,7 @@ def dry_frame(
     No frame explains a rock that is stiffer than its mineral, or softer than a suspension of it.
     Such samples become NaN, with a warning that counts them. Rock without pores is left as it is.
     """
-    bulk, shear, density = material_si(saturated, "saturated")
+    bulk, shear, density = saturated.si()
     pores = pore_system(mineral, fluid, porosity, saturated=bulk)
     frame, dry_density = drain(bulk, density, *pores)
     frame = drop_unphysical(
@@ -93,7 +93,7 @@ def patchy(
     Each patch obeys `gassmann`, and their P moduli average harmonically (Hill, 1963). This is the
     stiffest way to distribute the fluids, as `wood` is the softest. `fractions` are saturations.
     """
-    frame = material_si(dry, "dry")[0]
+    frame = dry.si()[0]
     phases = phases_si(fluids, fractions, "fluids")
     pores = pore_system(mineral, None, porosity, dry=frame, fluids=phases.bulk[0])
     # The patches go on a first axis, ahead of all the axes of the rock.
@@ -139,7 +139,7 @@ def pore_system(
     mineral: Material, fluid: Material | None, porosity: RatioLike, **others: Floats
 ) -> list[Floats]:
     """Give the mineral's modulus, the fluid's modulus and density, and the porosity."""
-    grain, (fill, fill_density) = material_si(mineral, "mineral")[0], _fluid_si(fluid)
+    grain, (fill, fill_density) = mineral.si()[0], _fluid_si(fluid)
     if not distinct(grain).all():
         raise InputError("mineral has a bulk modulus of zero. Give that of the grains.")
     phi = to_si(porosity, FRACTION, "porosity")

@@ -6,7 +6,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.records import Material, Record, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import aligned, material_si
+from seisflow.rock._arguments import aligned
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.units import FRACTION, RATIO, Floats, RatioLike
 
@@ -93,7 +93,7 @@ def brie(
     share, power = aligned(
         saturation=(saturation, FRACTION), exponent=(exponent, RATIO.within(1.0))
     )
-    stiff, soft = material_si(liquid, "liquid")[0], material_si(gas, "gas")[0]
+    stiff, soft = liquid.si()[0], gas.si()[0]
     broadcast_shape(liquid=stiff, gas=soft, saturation=share, exponent=power)
     if (soft > stiff).any():
         raise InputError("gas is stiffer than liquid. Check that the two are not swapped.")

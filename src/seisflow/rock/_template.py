@@ -5,7 +5,6 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material, Record, node
-from seisflow.rock._arguments import material_si
 from seisflow.rock._gassmann import gassmann
 from seisflow.rock._mixing import wood
 from seisflow.units import FRACTION, Quantity, RatioLike, from_si, to_si
@@ -28,8 +27,8 @@ def template(
     *,
     mineral: Material,
     porosity: RatioLike,
-    water: Material,
-    hydrocarbon: Material,
+    water: Material | None,
+    hydrocarbon: Material | None,
     saturation: RatioLike = (0.0, 0.5, 0.9, 0.98, 1.0),
 ) -> Template:
     """Fill a trend of dry rock with each mixture of two fluids (Ødegaard and Avseth, 2004).
@@ -46,7 +45,7 @@ def template(
         The water saturations. They crowd toward 1 because the first trace of gas does the most.
     """
     phi, wet = to_si(porosity, FRACTION, "porosity"), to_si(saturation, FRACTION, "saturation")
-    if phi.ndim != 1 or wet.ndim != 1 or material_si(dry, "dry")[0].shape != phi.shape:
+    if phi.ndim != 1 or wet.ndim != 1 or dry.si()[0].shape != phi.shape:
         raise InputError(
             f"dry, porosity and saturation have shapes {dry.shape}, {phi.shape} and {wet.shape}. "
             "Give a list of each, with one dry rock for each porosity."

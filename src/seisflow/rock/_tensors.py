@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from seisflow.errors import InputError
 from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import aligned, material_si, tensor_si
+from seisflow.rock._arguments import aligned
 from seisflow.units import (
     ANGLE,
     DENSITY,
@@ -47,7 +47,7 @@ def isotropic_tensor(material: Material) -> StiffnessTensor:
     >>> isotropic_tensor(sf.Material(bulk="37 GPa", shear="45 GPa", density="2650 kg/m**3"))
     StiffnessTensor(c11=97 GPa, c33=97 GPa, c44=45 GPa, density=2650 kg/m³)
     """
-    bulk, shear, density = material_si(material, "material")
+    bulk, shear, density = material.si()
     return StiffnessTensor.from_si(isotropic_matrix(bulk, shear), density)
 
 
@@ -136,7 +136,7 @@ def compliance(tensor: StiffnessTensor) -> Quantity:
 
     Shear strains are doubled, so an isotropic solid has s44 = 1/shear. A fluid has no compliance.
     """
-    return from_si(invert(tensor_si(tensor)[0], "tensor"), COMPLIANCE)
+    return from_si(invert(tensor.si()[0], "tensor"), COMPLIANCE)
 
 
 @node
@@ -145,7 +145,7 @@ def kelvin_moduli(tensor: StiffnessTensor) -> Quantity:
 
     An isotropic solid has 3 bulk once and 2 shear five times (Thomson, 1856).
     """
-    return from_si(kelvin_eigenvalues(tensor_si(tensor)[0])[..., ::-1], MODULUS)
+    return from_si(kelvin_eigenvalues(tensor.si()[0])[..., ::-1], MODULUS)
 
 
 @node
@@ -179,7 +179,7 @@ def rotate(
     >>> rotate(shale, inclination="90 deg")
     StiffnessTensor(c11=23 GPa, c33=34 GPa, c44=10 GPa, density=2420 kg/m³)
     """
-    voigt, density = tensor_si(tensor)
+    voigt, density = tensor.si()
     angles = aligned(azimuth=(azimuth, ANGLE), inclination=(inclination, ANGLE), spin=(spin, ANGLE))
     rotation = rotation_matrix(*angles)
     if matrix is not None:
@@ -217,7 +217,7 @@ def medium_si(medium: Material | StiffnessTensor, name: str) -> tuple[Floats, Fl
     if isinstance(medium, Material):
         bulk, shear, density = medium.si()
         return isotropic_matrix(bulk, shear), density
-    return tensor_si(medium, name)
+    return medium.si()
 
 
 def kelvin_eigenvalues(voigt: Floats) -> Floats:

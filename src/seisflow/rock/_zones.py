@@ -10,7 +10,6 @@ from seisflow.errors import InputError
 from seisflow.records import Log, Material, Role, Well
 from seisflow.records._domains import rows_between
 from seisflow.records._pairing import same_index
-from seisflow.rock._arguments import material_si
 from seisflow.units import (
     FRACTION,
     VELOCITY,
@@ -37,8 +36,6 @@ class Zone:
     @classmethod
     def of(cls, well: Well, window: tuple[QuantityLike, QuantityLike] | None) -> Self:
         """Find a window's rows; by default, from the first to the last with all three logs."""
-        if not isinstance(well, Well):
-            raise InputError(f"well must be a Well, not {type(well).__name__}.")
         logged = np.isfinite(np.sum([well.curve(role).values.m for role in _ELASTIC], axis=0))
         if window is None:
             rows = slice(int(logged.argmax()), logged.size - int(logged[::-1].argmax()))
@@ -65,7 +62,7 @@ class Zone:
 
     def cut_material(self, material: Material, name: str) -> Material:
         """Cut down a material that is one for all, or one for each sample of the well."""
-        self._check_shape(material_si(material, name)[0].shape, name)
+        self._check_shape(material.si()[0].shape, name)
         return material[self.rows] if material.shape else material
 
     def cut_fraction(self, fraction: RatioLike, name: str) -> Floats:

@@ -14,7 +14,6 @@ from seisflow.signal._signals import (
     AnySignal,
     Complexes,
     Samples,
-    check_record,
     per_trace,
     refilled,
     seconds_of,
@@ -108,7 +107,6 @@ def inverse_q(
         The frequency that keeps its time. By default the Nyquist; give that of the sonic, or of
         the checkshots, to match their times.
     """
-    check_record(traces, Traces, "traces")
     limit = to_si_scalar(max_gain, RATIO.within(1.0), "max_gain")
     reference = _reference(reference_frequency, seconds_of(traces))
 

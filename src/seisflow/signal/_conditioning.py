@@ -6,7 +6,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Log, Traces, node
+from seisflow.records import Log, Traces, Wavelet, node
 from seisflow.records._domains import domain_kind
 from seisflow.signal._running import (
     boxcar_weights,
@@ -18,7 +18,6 @@ from seisflow.signal._running import (
 from seisflow.signal._signals import (
     Samples,
     axis_kind,
-    check_record,
     fill_values,
     interval_of,
     refilled,
@@ -27,7 +26,7 @@ from seisflow.units import RATIO, Quantity, QuantityLike, RatioLike, to_si, to_s
 
 __all__ = ["despike", "fill_gaps", "smooth"]
 
-Curves = TypeVar("Curves", bound=Log | Traces)
+Curves = TypeVar("Curves", bound=Log | Traces | Wavelet)
 
 
 @node
@@ -52,7 +51,6 @@ def despike(log: Log, *, length: QuantityLike | None = None, threshold: RatioLik
     >>> sf.signal.despike(log).values.magnitude.tolist()
     [50.0, 50.0, 50.0, 50.0, nan]
     """
-    check_record(log, Log, "log")
     limit = to_si_scalar(threshold, RATIO.positive, "threshold")
     step = _step(log)
     count = 15 if length is None else odd_count(_length(log, length) / step)
@@ -75,7 +73,6 @@ def fill_gaps(log: Log, *, max_gap: QuantityLike | None = None) -> Log:
         Longer gaps are left whole; three missing samples are three steps long. By default every
         gap is filled.
     """
-    check_record(log, Log, "log")
     kind = domain_kind(log.domain)
     longest = np.inf if max_gap is None else to_si_scalar(max_gap, kind.non_negative, "max_gap")
     return _with_numbers(log, fill_values(log.values.magnitude, to_si(log.index, kind), longest))
@@ -103,7 +100,7 @@ def smooth(
     if isinstance(data, Log):
         values = smooth_values(data.values.magnitude, _length(data, length) / _step(data), method)
         return cast(Curves, _with_numbers(data, values))
-    traces = cast(Traces, data)
+    traces = cast(Traces | Wavelet, data)
     width = to_si_scalar(length, axis_kind(traces).positive, "length") / interval_of(traces)
     return cast(Curves, refilled(traces, smooth_values(traces.samples, width, method)))
 

@@ -9,7 +9,7 @@ from scipy import fft
 from seisflow.errors import InputError
 from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import padded_size, shift_samples
-from seisflow.signal._signals import AnySignal, Samples, check_record, refilled, seconds_of, zeroed
+from seisflow.signal._signals import AnySignal, Samples, refilled, seconds_of, zeroed
 from seisflow.units import TIME, Floats, to_si_scalar
 
 __all__ = ["convolve"]
@@ -41,7 +41,6 @@ def convolve(signal: AnySignal, *, wavelet: Wavelet) -> AnySignal:
 
 def pulse_and_origin(wavelet: Wavelet, dt: float) -> tuple[Floats, int]:
     """Give a wavelet's values at whole multiples of dt, and the index of its time zero."""
-    check_record(wavelet, Wavelet, "wavelet")
     if not math.isclose(seconds_of(wavelet), dt, rel_tol=1e-6):
         raise InputError(
             f"The wavelet is sampled every {1e3 * seconds_of(wavelet):g} ms and the traces every "

@@ -10,7 +10,7 @@ from seisflow.errors import InputError
 from seisflow.records import Estimate, Traces, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._fourier import apply_response, padded_size, shift_samples
-from seisflow.signal._signals import Samples, axis_kind, check_record, interval_of, zeroed
+from seisflow.signal._signals import Samples, axis_kind, interval_of, zeroed
 from seisflow.signal._sinc import REACH, refine_peak
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import Floats, QuantityLike, from_si, to_si_range, to_si_scalar
@@ -165,8 +165,6 @@ def _dot(first: Samples, second: Samples) -> Floats:
 
 def check_reference(traces: Traces, reference: Traces, name: str) -> None:
     """Refuse a companion that is not one trace, or one for each, at the traces' interval."""
-    check_record(traces, Traces, "traces")
-    check_record(reference, Traces, name)
     same_domain(traces=traces.domain, **{name: reference.domain})
     if not math.isclose(interval_of(traces), interval_of(reference), rel_tol=1e-6):
         raise InputError(

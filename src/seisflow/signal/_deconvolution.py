@@ -12,7 +12,7 @@ from seisflow.records import AnyTraces, Traces, Wavelet, node
 from seisflow.signal._convolution import convolve_samples, deconvolve_samples, pulse_and_origin
 from seisflow.signal._correlation import check_reference, cross_correlation
 from seisflow.signal._fourier import padded_size
-from seisflow.signal._signals import Samples, check_record, refilled, seconds_of, zeroed
+from seisflow.signal._signals import Samples, refilled, seconds_of, zeroed
 from seisflow.signal._windowed import window_of
 from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
 
@@ -51,7 +51,6 @@ def deconvolve(
     >>> abs(spike.samples).round(6).tolist()
     [[0.0, 2.0, 0.0, 0.0]]
     """
-    check_record(traces, Traces, "traces")
     dt, noise = seconds_of(traces), to_si_scalar(damping, FRACTION.positive, "damping")
     pulse: Samples
     if isinstance(wavelet, Traces):
@@ -134,7 +133,6 @@ def prediction_error_filters(autocorrelations: Floats, damping: float) -> Floats
 def _operators(
     traces: Traces, length: QuantityLike, window: QuantityLike | None, damping: RatioLike
 ) -> Floats:
-    check_record(traces, Traces, "traces")
     lags = math.floor(to_si_scalar(length, TIME.positive, "length") / seconds_of(traces) + 1e-6)
     weights = window_of(traces, window)
     if not 1 <= lags < weights.sum(axis=-1).max():

@@ -4,11 +4,11 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import AnyTraces, Traces, node
+from seisflow.records import AnyTraces, node
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import (
+    AnySignal,
     axis_kind,
-    check_record,
     interval_of,
     muted_ends,
     refilled,
@@ -21,7 +21,7 @@ __all__ = ["agc", "balance", "gain"]
 
 
 @node
-def gain(traces: AnyTraces, *, power: RatioLike = 2.0) -> AnyTraces:
+def gain(traces: AnySignal, *, power: RatioLike = 2.0) -> AnySignal:
     """Multiply by (t / 1 s) to a power, for spreading and absorption (Claerbout, 1985).
 
     The opposite power undoes it, except at and before time zero, where the samples become zero.
@@ -48,7 +48,6 @@ def balance(traces: AnyTraces, *, window: QuantityLike | None = None) -> AnyTrac
     window
         The start and the end, each one time or one for each trace. By default the whole trace.
     """
-    check_record(traces, Traces, "traces")
     level = window_rms(traces.samples, window_of(traces, window))
     empty = traces.live & ~(level > 0)
     if empty.any():
@@ -67,7 +66,6 @@ def agc(traces: AnyTraces, *, length: QuantityLike = "500 ms") -> AnyTraces:
     It destroys relative amplitudes, so use it for display and picking, never before Q or AVO.
     Muted samples and gaps do not count toward the RMS. The result has no unit.
     """
-    check_record(traces, Traces, "traces")
     width = to_si_scalar(length, axis_kind(traces).positive, "length") / interval_of(traces)
     if width < 3 - 1e-9:
         raise InputError(f"length={length!r} holds under three samples. Use a longer window.")

@@ -6,7 +6,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.records import Gather, node
 from seisflow.signal._running import median_across
-from seisflow.signal._signals import check_record, refilled
+from seisflow.signal._signals import refilled
 
 __all__ = ["median_filter"]
 
@@ -32,7 +32,6 @@ def median_filter(gather: Gather, *, traces: int = 11) -> Gather:
     [1.0, 1.0, 1.0, 1.0, 1.0]
     """
     count = check_count(traces, "traces", odd=True)
-    check_record(gather, Gather, "gather")
     live = gather.live
     if count > np.count_nonzero(live) > 0:
         raise InputError(

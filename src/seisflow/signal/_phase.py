@@ -11,7 +11,7 @@ from seisflow.signal._fourier import (
     padded_size,
     rotate_samples,
 )
-from seisflow.signal._signals import AnySignal, axis_kind, check_record, refilled
+from seisflow.signal._signals import AnySignal, axis_kind, refilled
 from seisflow.units import ANGLE, FRACTION, QuantityLike, RatioLike, to_si, to_si_scalar
 
 __all__ = ["envelope", "minimum_phase", "rotate_phase"]
@@ -67,7 +67,6 @@ def minimum_phase(wavelet: Wavelet, *, damping: RatioLike = 1e-4) -> Wavelet:
     >>> sf.signal.minimum_phase(sf.Wavelet([1.0, 2.0], dt="2 ms")).samples.round(6).tolist()
     [2.0, 1.0]
     """
-    check_record(wavelet, Wavelet, "wavelet")
     floor = to_si_scalar(damping, FRACTION.positive, "damping")
     amplitude = np.abs(fft.rfft(wavelet.samples, 16 * padded_size(len(wavelet))))
     if not amplitude.any():

@@ -13,7 +13,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import Gather
 from seisflow.signal._fourier import padded_size
-from seisflow.signal._signals import Complexes, check_record, zeroed
+from seisflow.signal._signals import Complexes, zeroed
 from seisflow.units import LENGTH, Floats, to_si
 
 __all__: list[str] = []
@@ -52,7 +52,6 @@ class PlaneWaves:
 def plane_waves(gather: Gather, along: str, method: Method = "adaptive") -> PlaneWaves:
     """Decompose the live traces, placed by one header, in any order."""
     check_choice(method, get_args(Method), "method")
-    check_record(gather, Gather, "gather")
     dt, live = gather.dt_seconds, gather.live
     positions = to_si(gather.headers[along], LENGTH, f"header {along}")[live]
     spacing = _spacing(positions, along)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Gather, Traces, Volume, Wavelet
+from seisflow.records import Traces, Wavelet
 from seisflow.records._domains import domain_kind
 from seisflow.records._frozen import adopt
 from seisflow.units import TIME, Floats, Kind, QuantityLike, to_si, to_si_scalar
@@ -20,23 +20,8 @@ Complexes: TypeAlias = NDArray[np.complex128]
 AnySignal = TypeVar("AnySignal", bound=Traces | Wavelet)
 
 
-def check_record(value: object, kind: type, name: str) -> None:
-    """Refuse an argument that is not the kind of record a function works on."""
-    if not isinstance(value, kind):
-        wanted = "Gather or Volume" if kind is Traces else kind.__name__
-        remedy = f"Build one with sf.{wanted.split()[0]}(...)."
-        if kind is Gather and isinstance(value, Volume):
-            remedy = "Take one line of it with volume.inline(number)."
-        raise InputError(f"{name} must be a {wanted}, not a {type(value).__name__}. {remedy}")
-
-
 def axis_kind(signal: Traces | Wavelet) -> Kind:
     """Return what the sample axis measures: time, or length for traces in depth."""
-    if not isinstance(signal, Traces | Wavelet):
-        raise InputError(
-            f"Expected a Gather, Volume or Wavelet, not {type(signal).__name__}. "
-            "Wrap plain samples as sf.Gather(samples, dt='2 ms')."
-        )
     return TIME if isinstance(signal, Wavelet) else domain_kind(signal.domain)
 
 

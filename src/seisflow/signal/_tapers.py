@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import AnyTraces, node
+from seisflow.records import node
 from seisflow.signal._signals import AnySignal, axis_kind, interval_of, per_trace, refilled
 from seisflow.units import Floats, QuantityLike, to_si, to_si_scalar
 
@@ -43,12 +43,12 @@ def taper(
 
 @node
 def mute(
-    traces: AnyTraces,
+    traces: AnySignal,
     *,
     before: QuantityLike | None = None,
     after: QuantityLike | None = None,
     length: QuantityLike | None = None,
-) -> AnyTraces:
+) -> AnySignal:
     """Zero the samples before one time, after another, or both.
 
     Parameters

@@ -127,13 +127,6 @@ def azimuthal_gather(
 
 
 def _check_records(layers: AnisotropicLayers, wavelet: Wavelet) -> None:
-    if not isinstance(layers, AnisotropicLayers):
-        raise InputError(
-            f"layers must be AnisotropicLayers, not {type(layers).__name__}. Make them with "
-            "sf.AnisotropicLayers(tops=, stiffness=sf.rock.isotropic_tensor(material))."
-        )
-    if not isinstance(wavelet, Wavelet):
-        raise InputError(f"wavelet is a {type(wavelet).__name__}. Use, say, sf.signal.ricker.")
     as_solid(layers.stiffness, "layers")
 
 

@@ -12,7 +12,7 @@ from seisflow.horizons._placement import result_grid, sample_positions
 from seisflow.records import Horizon, Traces, Volume
 from seisflow.records._domains import domain_kind
 from seisflow.records._pairing import same_grid, same_sampling
-from seisflow.signal._signals import Samples, check_record
+from seisflow.signal._signals import Samples
 from seisflow.units import Floats, Quantity, QuantityLike, is_kind
 
 __all__: list[str] = []
@@ -25,8 +25,6 @@ _ROUNDING = 1e-6
 
 def check_pair(**records: Traces) -> None:
     """Refuse two records that do not match trace for trace. The keywords name them."""
-    for name, record in records.items():
-        check_record(record, Traces, name)
     same_sampling(**records)
     (first_name, first), (second_name, second) = records.items()
     if isinstance(first, Volume) and isinstance(second, Volume):

@@ -9,7 +9,7 @@ from seisflow.errors._warnings import warn
 from seisflow.records import AnyTraces, Traces, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._running import boxcar_weights, running_mean
-from seisflow.signal._signals import Samples, axis_kind, check_record, interval_of, refilled
+from seisflow.signal._signals import Samples, axis_kind, interval_of, refilled
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.timelapse._coarse_shifts import coarse_shifts
 from seisflow.timelapse._conditioning import balanced, conditioned, dominant_period
@@ -141,7 +141,6 @@ def align(monitor: AnyTraces, *, shifts: Traces) -> AnyTraces:
 
 def shifts_in_samples(shifts: Traces) -> Floats:
     """Convert shifts to samples, refusing traces that hold anything else."""
-    check_record(shifts, Traces, "shifts")
     return to_si(shifts.as_quantity(), axis_kind(shifts), "shifts") / interval_of(shifts)
 
 

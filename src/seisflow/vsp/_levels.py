@@ -145,11 +145,6 @@ def layer_edges(depths: Floats, boundaries: QuantityLike) -> Floats:
 
 def check_gather(gather: Gather) -> None:
     """Refuse anything but a gather in time."""
-    if not isinstance(gather, Gather):
-        raise InputError(
-            f"Expected a Gather, not {type(gather).__name__}. Of three components, pass one, "
-            "such as record.z."
-        )
     _ = gather.dt_seconds
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Record, node
+from seisflow.records import AnyTraces, Gather, Layers, Record, node
 from seisflow.records._domains import MODE_DOMAINS, same_domain
 from seisflow.records._frozen import adopt
 from seisflow.signal._sinc import interpolate_samples
@@ -73,7 +73,7 @@ def correct_moveout(
 
 
 @node
-def ps_to_pp_time(gather: Gather, *, layers: Layers) -> Gather:
+def ps_to_pp_time(gather: AnyTraces, *, layers: Layers) -> AnyTraces:
     """Squeeze flattened PS traces, or an image, into PP time.
 
     Frequencies rise by (1 + Vp/Vs) / 2, so the traces must be sampled finely enough to hold that.

@@ -66,9 +66,6 @@ def intrinsic_q(measured: QEstimate, *, apparent: QEstimate) -> QEstimate:
     apparent
         From `apparent_q`, for the same levels and band.
     """
-    for name, given in (("measured", measured), ("apparent", apparent)):
-        if not isinstance(given, QEstimate):
-            raise InputError(f"{name}={given!r} must be a result of average_q or apparent_q.")
     total, layering = measured.inverse, apparent.inverse
     error = np.hypot(total.error.magnitude, layering.error.magnitude)
     freedom = min(total.degrees_of_freedom, layering.degrees_of_freedom)

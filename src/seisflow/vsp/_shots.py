@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from seisflow.errors import InputError
 from seisflow.records import Gather, ThreeComponent
 from seisflow.vsp._levels import Rows
 
@@ -23,9 +22,4 @@ def shots(gather: Gather) -> list[Rows]:
 
 def vertical_of(record: ThreeComponent) -> Gather:
     """Give the vertical component, with any header that only the others have."""
-    if not isinstance(record, ThreeComponent):
-        raise InputError(
-            f"Expected a ThreeComponent, not {type(record).__name__}. Read one with "
-            "sf.io.read_three_component, or make one with sf.ThreeComponent(x=, y=, z=)."
-        )
     return record.z.with_headers(**record.headers)

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow._kernels import over_blocks
-from seisflow.errors import InputError
 from seisflow.records import Record, StiffnessTensor, node
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import broadcast_shape
@@ -86,11 +85,6 @@ def christoffel(
     >>> christoffel(rock, inclination="0 deg").phase_velocity.m_as("m/s").round().tolist()
     [4000.0, 2000.0, 1500.0]
     """
-    if not isinstance(tensor, StiffnessTensor):
-        raise InputError(
-            f"tensor is a {type(tensor).__name__}, but must be a StiffnessTensor. "
-            "Make one with the constructors of sf.rock."
-        )
     voigt, density = tensor.si()
     dip, bearing = to_si(inclination, ANGLE, "inclination"), to_si(azimuth, ANGLE, "azimuth")
     shape = broadcast_shape(tensor=density, inclination=dip, azimuth=bearing)

@@ -5,7 +5,6 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from seisflow.errors import InputError
 from seisflow.records import Material
 from seisflow.records._pairing import broadcast_shape
 from seisflow.units import Floats, Kind, QuantityLike, to_si
@@ -29,11 +28,6 @@ class Medium(NamedTuple):
 
 def as_medium(material: Material, name: str) -> Medium:
     """Give a material's speeds and density, refusing one that cannot carry a wave."""
-    if not isinstance(material, Material):
-        raise InputError(
-            f"{name} must be a Material, not {type(material).__name__}. "
-            "Make one with sf.Material.from_velocities(vp=, vs=, density=)."
-        )
     bulk, shear, density = material.si()
     modulus = bulk + 4 / 3 * shear
     density = drop_unphysical(

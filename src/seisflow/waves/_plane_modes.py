@@ -67,11 +67,6 @@ def without_fluids(tensor: StiffnessTensor, name: str) -> StiffnessTensor:
 
 
 def _shearless(tensor: StiffnessTensor, name: str) -> NDArray[np.bool_]:
-    if not isinstance(tensor, StiffnessTensor):
-        raise InputError(
-            f"{name} must be a StiffnessTensor, not {type(tensor).__name__}. "
-            "Make one with the constructors of sf.rock."
-        )
     voigt, density = tensor.si()
     rigidity = np.minimum(voigt[..., 3, 3], voigt[..., 4, 4])
     return np.asarray((rigidity <= 1e-9 * voigt[..., 2, 2]) | (density == 0))

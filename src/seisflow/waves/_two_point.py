@@ -78,11 +78,6 @@ class Traced(NamedTuple):
 
 def as_earth(layers: Layers) -> Earth:
     """Give layers as plain arrays."""
-    if not isinstance(layers, Layers):
-        raise InputError(
-            f"layers must be Layers, not {type(layers).__name__}. "
-            "Make them with sf.Layers(tops=, material=) or sf.Layers.from_well(well)."
-        )
     edges = np.concatenate([[-np.inf], to_si(layers.tops, LENGTH)[1:], [np.inf]])
     return Earth(edges, as_medium(layers.material, "layers"), layers.qp, layers.qs)
 

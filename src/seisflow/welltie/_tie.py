@@ -149,12 +149,7 @@ def tie(
     return with_fitted_wavelet(result, length) if wavelet == "least_squares" else result
 
 
-def _check_inputs(well: object, trace: object, wavelet: object, length: object) -> None:
-    if not isinstance(well, Well) or not isinstance(trace, Traces):
-        raise InputError(
-            f"tie takes a Well and then a Gather or Volume, not {type(well).__name__} and "
-            f"{type(trace).__name__}. Read them with sf.io.read_las and sf.io.read_segy."
-        )
+def _check_inputs(well: Well, trace: Traces, wavelet: object, length: object) -> None:
     if trace.domain not in ("pp_time", "ps_time"):
         raise DomainError(f"The seismic data are in {trace.domain}. Tie data in PP or PS time.")
     if not isinstance(wavelet, Wavelet):

@@ -132,7 +132,7 @@ def test_a_source_at_the_well_cannot_orient_the_tool(direct_waves):
 def test_bad_input_is_refused(direct_waves):
     record = direct_waves()[0]
     silent = record.x.with_samples(0 * record.x.samples)
-    with pytest.raises(InputError, match="Expected a ThreeComponent"):
+    with pytest.raises(InputError, match="must be a ThreeComponent"):
         sf.vsp.orient_horizontals(record.z)
     with pytest.raises(InputError, match="dead at every level"):
         sf.vsp.orient_horizontals(record.replace(x=silent, y=silent))
