@@ -1,6 +1,7 @@
 """The frozen records that functions take and return."""
 
 from seisflow.records._anisotropic_layers import AnisotropicLayers
+from seisflow.records._contents import Content
 from seisflow.records._deviation import Deviation, WellPath
 from seisflow.records._domains import Domain
 from seisflow.records._estimate import Estimate, Interval
@@ -26,6 +27,7 @@ from seisflow.records._well import HeaderItem, Well
 __all__ = [
     "AnisotropicLayers",
     "AnyTraces",
+    "Content",
     "Deviation",
     "Domain",
     "Estimate",

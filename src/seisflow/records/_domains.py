@@ -6,6 +6,7 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError, UnitError
 from seisflow.errors._checks import check_choice
+from seisflow.errors._warnings import warn
 from seisflow.records._frozen import describe
 from seisflow.units import (
     LENGTH,
@@ -22,8 +23,11 @@ from seisflow.units import (
 
 __all__ = ["Domain"]
 
-Domain: TypeAlias = Literal["measured_depth", "depth", "pp_time", "ps_time", "ss_time"]
-"""Along the hole; vertical depth below the seismic datum; or the two-way time of a wave mode."""
+Domain: TypeAlias = Literal[
+    "measured_depth", "depth", "pp_time", "ps_time", "ss_time", "vertical_depth"
+]
+"""Along the hole; vertical depth below the seismic datum; the two-way time of a wave mode; or
+vertical depth below the point where measured depth is zero."""
 MODE_DOMAINS: dict[str, Domain] = {"PP": "pp_time", "PS": "ps_time", "SS": "ss_time"}
 
 
@@ -36,9 +40,20 @@ def domain_kind(domain: Domain) -> Kind:
 def same_domain(**domains: Domain | None) -> None:
     """Refuse data on different axes. The keywords name them in the message; None fits any."""
     known = {name: domain for name, domain in domains.items() if domain is not None}
-    if len(set(known.values())) > 1:
-        found = ", ".join(f"{name} is in {domain}" for name, domain in known.items())
+    if len(distinct := set(known.values())) <= 1:
+        return
+    found = ", ".join(f"{name} is in {domain}" for name, domain in known.items())
+    if distinct != {"measured_depth", "vertical_depth"}:
         raise DomainError(f"These cannot be combined: {found}. Convert them to one domain first.")
+    warn(
+        f"The hole was taken to be vertical, since {found}. If it is not, convert the depths "
+        "with well.depth_as, or a time-depth table with well.on_axis."
+    )
+
+
+def domain_of_values(value: object) -> Domain | None:
+    """Give the axis that some depths or times are on, if they come as a horizon, which says."""
+    return getattr(value, "domain", None) if hasattr(value, "grid") else None
 
 
 def resolve_domain(axis: Quantity, domain: Domain | None, *, for_length: Domain) -> Domain:

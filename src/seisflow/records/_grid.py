@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
+from seisflow.errors._warnings import warn
 from seisflow.records._frozen import Record, describe
 from seisflow.units import (
     ANGLE,
@@ -103,12 +104,35 @@ class Grid(Record):
         """The number of rows and of columns."""
         return self.inlines.size, self.crosslines.size
 
+    @property
+    def in_degrees(self) -> bool:
+        """Whether the positions look like longitude and latitude that were given a unit of length.
+
+        They do if they fit on the globe, away from zero, and neighbours lie under 0.05 apart.
+        """
+        if self.easting is None or self.northing is None:
+            return False
+        east, north = self.easting.magnitude, self.northing.magnitude
+        if str(self.easting.units) == "kilometer" or (np.abs(east) > 360).any():
+            return False
+        places = east + 1j * north
+        steps = np.concatenate([np.abs(np.diff(places, axis=axis)).ravel() for axis in (0, 1)])
+        steps = steps[steps > 0]
+        if steps.size == 0 or (np.abs(north) > 90).any():
+            return False
+        return bool(np.median(steps) < 0.05 and np.nanmin(np.abs(places)) > 1)
+
     def metres(self) -> Floats:
         """Return easting and northing in metres, row x column x 2."""
         if self.easting is None or self.northing is None:
             raise InputError(
                 "This grid has no map coordinates. Read them with the data, or attach a grid such "
                 "as sf.Grid.regular(shape, spacing='25 m') with record.replace(grid=...)."
+            )
+        if self.in_degrees:
+            warn(
+                "The grid's positions look like degrees of longitude and latitude, so distances, "
+                "dips and areas are wrong. Project them to a map first."
             )
         return np.stack([to_si(self.easting, LENGTH), to_si(self.northing, LENGTH)], axis=-1)
 

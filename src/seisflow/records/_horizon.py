@@ -1,11 +1,13 @@
 """A surface or an attribute map."""
 
-from typing import Self
+from collections.abc import Callable, Mapping
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
 from seisflow.errors import InputError, NotFoundError
+from seisflow.records._contents import Content, averaged, content_of
 from seisflow.records._domains import Domain, domain_kind, resolve_domain
 from seisflow.records._frozen import Record, adopt, describe
 from seisflow.records._grid import Grid, fitting_grid
@@ -39,12 +41,16 @@ class Horizon(Record):
         and anything else is an attribute, whose domain is None.
     name
         A label for plots and files.
+    holds
+        What the values are, as for a `Log`. By default it is inferred from the name, unit and
+        values.
     """
 
     values: Quantity
     grid: Grid
     domain: Domain | None
     name: str
+    holds: Content = attrs.field(default="reading", kw_only=True, eq=False)
 
     def __init__(
         self,
@@ -53,6 +59,7 @@ class Horizon(Record):
         grid: Grid | None = None,
         domain: Domain | None = None,
         name: str = "",
+        holds: Content | None = None,
     ) -> None:
         surface = as_quantity(values, name="values")
         numbers = np.atleast_2d(np.asarray(surface.magnitude, dtype=np.float64))
@@ -61,7 +68,30 @@ class Horizon(Record):
         if domain is not None or is_kind(surface, TIME) or is_kind(surface, LENGTH):
             domain = resolve_domain(surface, domain, for_length="depth")
         grid = fitting_grid(grid, numbers.shape)
-        self.__attrs_init__(Quantity(numbers, surface.units), grid, domain, name)
+        surface = Quantity(numbers, surface.units)
+        self.__attrs_init__(surface, grid, domain, name, holds=content_of(surface, name, holds))
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed. What was inferred is inferred again."""
+        described = changes.keys() & {"name", "values"}
+        if described and "holds" not in changes and self.holds == self._plain_content():
+            changes["holds"] = None
+        return attrs.evolve(self, **changes)
+
+    def averaged(self, mean: Callable[[Floats], Floats]) -> Floats:
+        """Put the values through a weighted mean, as `Log.averaged` does.
+
+        Parameters
+        ----------
+        mean
+            A linear operator on a plain array of rows x columns, with NaN in its holes.
+
+        Returns
+        -------
+        numpy.ndarray
+            Plain numbers in the map's unit, in the shape that `mean` gives.
+        """
+        return averaged(self.values, self.holds, mean)
 
     def as_quantity(self) -> Quantity:
         """Return the values, for a calculation."""
@@ -71,8 +101,11 @@ class Horizon(Record):
         """Return other values on this grid, in the same domain if their unit allows it."""
         surface = as_quantity(values, name="values")
         keeps = self.domain is not None and is_kind(surface, domain_kind(self.domain))
+        same_map = name in (None, self.name) and surface.units == self.values.units
+        stated = same_map and self.holds != self._plain_content()
         return self.replace(
             values=surface,
+            holds=self.holds if stated else None,
             domain=self.domain if keeps else None,
             name=self.name if name is None else name,
         )
@@ -97,7 +130,13 @@ class Horizon(Record):
             easting=None if grid.easting is None else grid.easting[rows, columns],
             northing=None if grid.northing is None else grid.northing[rows, columns],
         )
-        return self.replace(values=self.values[rows, columns], grid=part)
+        return self.replace(values=self.values[rows, columns], grid=part, holds=self.holds)
+
+    def _plain_content(self) -> Content:
+        return content_of(self.values, self.name, None)
+
+    def _inferred(self, stored: Mapping[str, Any]) -> Mapping[str, Any]:
+        return {} if "holds" in stored else {"holds": self._plain_content()}
 
     def _summary(self) -> str:
         holes = np.count_nonzero(np.isnan(self.values.magnitude))

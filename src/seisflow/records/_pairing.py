@@ -9,12 +9,19 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records._domains import domain_kind, same_domain
+from seisflow.records._file_header import HEADER_KINDS
 from seisflow.units import Floats, convert, to_si
 
 if TYPE_CHECKING:
     from seisflow.records import Grid, Horizon, Log, Traces
 
 __all__: list[str] = []
+
+_PLACING = (
+    *((name,) for name in ("inline", "crossline", "cdp", "depth", "angle", "offset")),
+    *((f"{point}_easting", f"{point}_northing") for point in ("cdp", "receiver", "source")),
+    ("azimuth",),
+)
 
 
 def same_grid(**grids: Grid) -> None:
@@ -33,6 +40,44 @@ def same_grid(**grids: Grid) -> None:
                 "Put them on one grid, with its lines in one order; sf.horizons.regrid moves a "
                 "horizon."
             )
+
+
+def same_positions(**gathers: Traces) -> None:
+    """Refuse as many traces whose headers place them differently. The keywords name them.
+
+    Headers are compared until those that agree tell every trace from the others. One that is the
+    same for all traces, such as the angle of a partial stack, places none.
+    """
+    (first_name, first), *others = gathers.items()
+    for name, other in others:
+        agreed: list[Floats] = []
+        for headers in _PLACING:
+            ours, theirs = _places(first, headers), _places(other, headers)
+            if ours is None or theirs is None or ours.shape != theirs.shape:
+                continue
+            ordered = np.sort(ours, axis=0) if len(headers) == 1 else ours
+            steps = np.linalg.norm(np.diff(ordered, axis=0), axis=-1)
+            if not (steps > 0).any():
+                continue
+            # A repeated survey never quite reoccupies its stations.
+            apart = np.linalg.norm(ours - theirs, axis=-1) > np.median(steps[steps > 0]) / 2
+            if apart.any():
+                raise InputError(
+                    f"{first_name} and {name} differ in {' and '.join(headers)} at {apart.sum()} "
+                    f"of {apart.size} traces, first at trace {apart.argmax()}. Select the same "
+                    f"traces of both and order them alike, as with gather.sort({headers[0]!r})."
+                )
+            agreed.append(ours)
+            if len(np.unique(np.hstack(agreed), axis=0)) == len(ours):
+                break
+
+
+def _places(traces: Traces, names: tuple[str, ...]) -> Floats | None:
+    """Give some headers in SI, as trace x header, if they are there and vary."""
+    if not all(name in traces.headers for name in names):
+        return None
+    places = np.stack([to_si(traces.headers[n], HEADER_KINDS[n]).ravel() for n in names], axis=-1)
+    return places if (places != places[:1]).any() else None
 
 
 def same_index(first: Log, *others: Log) -> None:
@@ -96,6 +141,8 @@ def same_layout(**arguments: object) -> Log | Horizon | Traces | None:
             same_sampling(**{first_name: first, name: other})
             if isinstance(first, Volume) and isinstance(other, Volume):
                 same_grid(**{first_name: first.grid, name: other.grid})
+            else:
+                same_positions(**{first_name: first, name: other})
         else:
             raise InputError(
                 f"{first_name} is a {type(first).__name__} but {name} is a {type(other).__name__}. "

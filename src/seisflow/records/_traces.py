@@ -17,7 +17,8 @@ from seisflow.records._domains import (
     rows_between,
 )
 from seisflow.records._file_header import HEADER_KINDS, FileHeader
-from seisflow.records._frozen import FrozenMap, Record, adopt, describe
+from seisflow.records._frozen import FrozenMap, Record, _is_sealed, adopt, describe
+from seisflow.records._gaps import muted, without_infinities
 from seisflow.units import (
     TIME,
     Quantity,
@@ -41,7 +42,8 @@ class Traces(Record):
     Attributes
     ----------
     samples
-        A plain read-only array whose last axis is time. float32 stays float32.
+        A plain read-only array whose last axis is time. float32 stays float32, and an infinite
+        or masked sample becomes a gap (NaN).
     dt, start
         The sample interval and the time of the first sample; lengths, for data in depth.
     unit
@@ -83,6 +85,20 @@ class Traces(Record):
         live = np.asarray(((samples != 0) & np.isfinite(samples)).any(axis=-1))
         return live & (self.headers["dead"].magnitude == 0) if "dead" in self.headers else live
 
+    @property
+    def muted(self) -> NDArray[np.bool_]:
+        """Which samples are muted: two or more zeros that lead a trace, or that end it.
+
+        A mute is read from the samples, so it is the same whether it came from a file or from
+        `sf.signal.mute`. A sparse series of spikes has none.
+        """
+        return muted(self.samples)
+
+    @property
+    def usable(self) -> NDArray[np.bool_]:
+        """Which samples are data: those of live traces that are neither muted nor gaps."""
+        return np.asarray(np.isfinite(self.samples) & ~self.muted & self.live[..., None])
+
     def as_quantity(self) -> Quantity:
         """Return the samples with their unit."""
         return Quantity(self.samples, self.unit)
@@ -106,6 +122,11 @@ class Traces(Record):
         times = self.times
         columns = rows_between(times, self.domain, start, end)
         return self.replace(samples=self.samples[..., columns], start=times[columns.start])
+
+    def _inferred(self, stored: Mapping[str, Any]) -> Mapping[str, Any]:
+        samples = self.samples
+        finite = without_infinities(samples)
+        return {} if finite is samples else {"samples": adopt(finite)}
 
     def _summary(self) -> str:
         shape = " x ".join(map(str, self.samples.shape))
@@ -143,6 +164,9 @@ def trace_fields(
         )
     if array.dtype not in (np.float32, np.float64):
         array = adopt(array.astype(np.result_type(array.dtype, np.float32)))
+    elif not _is_sealed(array):
+        # A sealed array was searched when it was made, and a change of headers must cost nothing.
+        array = without_infinities(array)
     step = as_quantity(dt, name="dt")
     domain = resolve_domain(step, domain, for_length="depth")
     kind = domain_kind(domain)

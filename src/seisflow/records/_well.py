@@ -2,26 +2,29 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from returns.maybe import Maybe
 
-from seisflow.errors import AmbiguityError, DomainError, InputError, NotFoundError
+from seisflow.errors import AmbiguityError, InputError, NotFoundError
 from seisflow.errors._checks import check_choice, not_found
-from seisflow.records._deviation import Deviation
+from seisflow.records import _heights, _hole
+from seisflow.records._deviation import Deviation, WellPath
 from seisflow.records._domains import (
     Domain,
     describe_axis,
     domain_kind,
-    nearest_sample,
     rows_between,
 )
 from seisflow.records._frozen import FrozenMap, Record
+from seisflow.records._gaps import missing_samples, unlogged
 from seisflow.records._log import Log, new_index
 from seisflow.records._pairing import same_index
 from seisflow.records._roles import Role, contenders, rank
+from seisflow.records._time_depth import TimeDepth
 from seisflow.units import (
     LENGTH,
     Quantity,
@@ -29,7 +32,6 @@ from seisflow.units import (
     UnitLike,
     as_quantity,
     convert,
-    from_si,
     to_si,
     to_si_scalar,
 )
@@ -68,7 +70,8 @@ class Well(Record):
     deviation
         The survey. Without one the hole is vertical.
     elevation
-        Height above the seismic datum of the point where measured depth is zero.
+        Height above the seismic datum of the point where measured depth is zero. To give
+        heights above sea level, use `with_heights`.
     water_depth
         Depth of the sea bed below sea level, for a well offshore.
     easting, northing
@@ -79,6 +82,10 @@ class Well(Record):
         The header lines of the file that the well came from.
     sections
         That file's other sections, as text by title.
+    datum_elevation
+        Height of the seismic datum above sea level. By default the two are one.
+    ground_elevation
+        Height of the ground above sea level, for a well on land.
     """
 
     name: str
@@ -93,6 +100,8 @@ class Well(Record):
     text_logs: FrozenMap[np.typing.NDArray[np.str_]]
     header: tuple[HeaderItem, ...] = attrs.field(eq=False)
     sections: FrozenMap[str] = attrs.field(eq=False)
+    datum_elevation: Quantity | None = attrs.field(default=None, kw_only=True)
+    ground_elevation: Quantity | None = attrs.field(default=None, kw_only=True)
 
     def __init__(
         self,
@@ -109,10 +118,14 @@ class Well(Record):
         text_logs: Mapping[str, np.typing.ArrayLike] | None = None,
         header: Iterable[HeaderItem] = (),
         sections: Mapping[str, str] | None = None,
+        datum_elevation: QuantityLike | None = None,
+        ground_elevation: QuantityLike | None = None,
     ) -> None:
         curves = tuple(logs)
         texts = {key: np.asarray(text, dtype=str) for key, text in (text_logs or {}).items()}
         _check_curves(curves, texts)
+        if len({log.domain for log in curves}) > 1:
+            curves = tuple(log.replace(domain=curves[0].domain) for log in curves)
         kind = domain_kind(curves[0].domain) if curves else LENGTH
         picks = {key: as_quantity(top, kind, f"top {key}") for key, top in (tops or {}).items()}
         self.__attrs_init__(
@@ -121,13 +134,15 @@ class Well(Record):
             FrozenMap(picks, "top"),
             FrozenMap(roles or {}, "role"),
             deviation,
-            _optional_length(elevation, "elevation"),
+            _heights.on_earth(_optional_length(elevation, "elevation"), name),
             _optional_length(water_depth, "water_depth"),
             _optional_length(easting, "easting"),
             _optional_length(northing, "northing"),
             FrozenMap(texts, "text log"),
             tuple(header),
             FrozenMap(sections or {}, "section"),
+            datum_elevation=_optional_length(datum_elevation, "datum_elevation"),
+            ground_elevation=_optional_length(ground_elevation, "ground_elevation"),
         )
         for role, mnemonic in self.roles.items():
             check_choice(role, get_args(Role), "role")
@@ -155,6 +170,71 @@ class Well(Record):
     def domain(self) -> Domain:
         """The axis of the logs and tops."""
         return self.logs[0].domain if self.logs else "measured_depth"
+
+    @property
+    def unlogged(self) -> NDArray[np.bool_]:
+        """For each step of the index, whether it jumps an interval that was not logged."""
+        return unlogged(to_si(self.index, domain_kind(self.domain)))
+
+    @property
+    def rig_elevation(self) -> Quantity | None:
+        """Height above sea level of the point where measured depth is zero, if it is known."""
+        if self.elevation is None or self.datum_elevation is None:
+            return self.elevation
+        return _optional_length(self.elevation + self.datum_elevation, "elevation")
+
+    @property
+    def surface(self) -> Quantity:
+        """Depth below the seismic datum of the sea floor or the ground; negative above it.
+
+        Where neither is known, the rock starts at zero measured depth.
+        """
+        return Quantity(_heights.surface_depth(self), "m")
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed. A new datum alone leaves the rig where it is."""
+        if "datum_elevation" in changes and not changes.keys() & {"elevation", "logs"}:
+            datum = _optional_length(changes["datum_elevation"], "datum_elevation")
+            changes = _heights.below_datum(self, datum) | changes
+        return attrs.evolve(self, **changes)
+
+    def with_heights(
+        self,
+        *,
+        rig: QuantityLike | None = None,
+        ground: QuantityLike | None = None,
+        water_depth: QuantityLike | None = None,
+        datum: QuantityLike | None = None,
+    ) -> Self:
+        """State the well's heights, each from sea level. Those not given stay where they are.
+
+        A height that no rig could have is reported with a warning, and not used.
+
+        Parameters
+        ----------
+        rig
+            Of the point where measured depth is zero, such as the kelly bushing.
+        ground
+            Of the ground. If it is under the sea, it gives the water depth.
+        water_depth
+            Of the sea floor below sea level.
+        datum
+            Of the seismic datum. Logs and tops in ``"depth"`` are counted from it afterwards.
+
+        Returns
+        -------
+        Well
+            Whose `elevation` is that of the rig above the datum.
+
+        Examples
+        --------
+        >>> land = Well("A").with_heights(rig="613 m", ground="608 m", datum="800 m")
+        >>> print(land.vertical_depth("1000 m"), land.surface)
+        1187.0 meter 192.0 meter
+        """
+        given = {"rig": rig, "ground": ground, "water_depth": water_depth, "datum": datum}
+        heights = {name: _optional_length(value, name) for name, value in given.items()}
+        return attrs.evolve(self, **_heights.stated(self, **heights))
 
     def candidates(self, role: Role) -> tuple[Log, ...]:
         """List the curves that could play a role, the likeliest first."""
@@ -219,22 +299,37 @@ class Well(Record):
             text_logs={name: text[rows] for name, text in self.text_logs.items()},
         )
 
+    def with_gaps(self) -> Self:
+        """Put empty samples, at the usual step, through every interval that the index jumps."""
+        skipped = self.unlogged
+        if not skipped.any():
+            return self
+        rows, _ = missing_samples(self.index.magnitude, skipped)
+        first = self.logs[0].with_gaps()
+        return self.replace(
+            logs=[
+                log._holding(first.index, np.insert(log.values.magnitude, rows, np.nan))
+                for log in self.logs
+            ],
+            text_logs={key: np.insert(text, rows, "") for key, text in self.text_logs.items()},
+        )
+
     def resample(
-        self, onto: QuantityLike, *, method: Literal["linear", "nearest", "mean"] = "linear"
+        self,
+        onto: QuantityLike,
+        *,
+        method: Literal["linear", "nearest", "mean"] = "linear",
+        max_gap: QuantityLike | None = None,
     ) -> Self:
         """Resample every log as `Log.resample` does; text takes the nearest sample."""
-        index, kind = new_index(self.index, self.domain, onto), domain_kind(self.domain)
-        old, new = to_si(self.index, kind), np.sort(to_si(index, kind))
-        rows, inside = (
-            nearest_sample(new, old),
-            np.isfinite(np.interp(new, old, old, *[np.nan] * 2)),
-        )
-        return self.replace(
-            logs=[log.resample(index, method=method) for log in self.logs],
-            text_logs={
-                key: np.where(inside, text[rows], "") for key, text in self.text_logs.items()
-            },
-        )
+        index, texts = new_index(self.index, self.domain, onto), {}
+        if self.text_logs:
+            numbered = Log("", index=self.index, values=np.arange(len(self.index)))
+            rows = numbered.resample(index, method="nearest", max_gap=max_gap).values.magnitude
+            found = np.nan_to_num(rows, nan=-1).astype(np.intp)
+            texts = {key: np.append(text, "")[found] for key, text in self.text_logs.items()}
+        logs = [log.resample(index, method=method, max_gap=max_gap) for log in self.logs]
+        return self.replace(logs=logs, text_logs=texts)
 
     def to(self, *, index: UnitLike) -> Self:
         """Convert the index and the tops to another unit."""
@@ -249,14 +344,74 @@ class Well(Record):
 
         Without an `elevation`, the datum is the point where measured depth is zero.
         """
-        if domain_kind(self.domain) is not LENGTH:
-            raise DomainError(f"Well {self.name!r} is in {self.domain}. Use its logs in depth.")
-        at = self.index if depth is None else as_quantity(depth, LENGTH, "depth")
-        if self.domain == "depth":
-            return at
-        down = to_si(at if self.deviation is None else self.deviation.path(at).down, LENGTH)
-        height = 0.0 if self.elevation is None else to_si_scalar(self.elevation, LENGTH)
-        return from_si(down - height, LENGTH, at.units)
+        return self.depth_as("depth", depth)
+
+    def depth_as(
+        self, domain: Domain, depth: QuantityLike | None = None, *, given_in: Domain | None = None
+    ) -> Quantity:
+        """Convert depths from one vertical reference to another.
+
+        Parameters
+        ----------
+        domain
+            The one wanted: ``"measured_depth"``, ``"vertical_depth"`` or ``"depth"``.
+        depth
+            By default the well's index.
+        given_in
+            The one that `depth` is in, by default the well's own.
+
+        Returns
+        -------
+        Quantity
+            In the unit given. A measured depth is where the hole first gets that deep, and NaN if
+            it never does.
+        """
+        return _hole.converted(self, depth, given_in or self.domain, domain)
+
+    def path(self, depth: QuantityLike | None = None) -> WellPath:
+        """Locate the hole at depths on the well's axis, by default its index.
+
+        Returns
+        -------
+        WellPath
+            Relative to the wellhead. It is vertical if the well has no survey.
+        """
+        return _hole.path(self, depth)
+
+    def on_axis(self, time_depth: TimeDepth, *, follow: bool = True) -> TimeDepth:
+        """Put a time-depth table on the well's own axis.
+
+        Parameters
+        ----------
+        time_depth
+            In any depth domain. One that is on the well's axis is returned as it is.
+        follow
+            Add points along a curved hole, so that time stays linear in vertical depth between
+            the table's own.
+
+        Returns
+        -------
+        TimeDepth
+            As far as the hole descends. For where it is level or climbs, see `time_at`.
+        """
+        return _hole.on_axis(self, time_depth, follow)
+
+    def time_at(self, depth: QuantityLike | None = None, *, time_depth: TimeDepth) -> Quantity:
+        """Give the two-way time at depths on the well's axis, wherever the hole goes.
+
+        Parameters
+        ----------
+        depth
+            By default the well's index.
+        time_depth
+            In any depth domain.
+
+        Returns
+        -------
+        Quantity
+            NaN above and below the levels that the table covers.
+        """
+        return _hole.time_at(self, depth, time_depth)
 
     def _named(self, name: str) -> Log | None:
         logs = self.logs
