@@ -85,7 +85,8 @@ def unlogged(index: Floats) -> Marks:
         for place in (count // 4, np.minimum(count - 1, 2))
     )
     usual = np.fmax(*high)
-    even = ~(low < 0.75 * high).any(axis=0)
+    alike = np.count_nonzero(np.abs(sides - high[..., None]) <= 0.1 * high[..., None], axis=-1)
+    even = ((alike >= np.minimum(count, 3)) | (count < 2)).all(axis=0)
     # A blocky model alternates between thick layers and the hairlines that join them.
     ragged = ~(low <= 0.02 * high).any(axis=0)
     marks = even & (steps > _JUMP * usual)
@@ -105,7 +106,7 @@ def cells(index: Floats, skipped: Marks | None = None) -> tuple[Floats, Floats]:
 
 
 def missing_samples(index: Floats, skipped: Marks) -> tuple[NDArray[np.intp], Floats]:
-    """Give the rows and the places at which to insert samples, to step through skipped intervals."""
+    """Give the rows and places of the samples that would step through the skipped intervals."""
     steps = np.diff(index)
     usual = np.median(steps[~skipped & (steps > 0)])
     rows = np.flatnonzero(skipped)
