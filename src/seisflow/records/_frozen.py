@@ -13,6 +13,7 @@ import pint
 from numpy.typing import NDArray
 
 from seisflow.errors._checks import not_found
+from seisflow.records._recording import watch_methods
 from seisflow.units import Quantity, as_quantity, unit_symbol
 from seisflow.units._boundary import is_masked_array
 
@@ -33,11 +34,15 @@ class _Seal:
         self._owner = owner
 
 
+def sealed_owner(array: NDArray[Any]) -> NDArray[Any] | None:
+    """Give the array that all views of this memory share, if it is sealed and so cannot change."""
+    while isinstance(array.base, np.ndarray):
+        array = array.base
+    return array if isinstance(array.base, _Seal) else None
+
+
 def _is_sealed(array: NDArray[Any]) -> bool:
-    base: object = array
-    while isinstance(base, np.ndarray):
-        base = base.base
-    return isinstance(base, _Seal)
+    return sealed_owner(array) is not None
 
 
 def adopt(data: Data) -> Data:
@@ -234,6 +239,7 @@ class Record:
             setattr(cls, method, getattr(Record, method))
         if "__setstate__" in vars(cls):
             cls.__setstate__ = _completing(vars(cls)["__setstate__"])  # type: ignore[attr-defined]
+        watch_methods(cls)
 
     def _inferred(self, stored: Mapping[str, Any]) -> Mapping[str, Any]:
         """Give the fields to work out again on unpickling, where a default would be wrong.

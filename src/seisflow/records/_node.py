@@ -3,10 +3,10 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from contextvars import ContextVar
-from typing import Any, ParamSpec, Protocol, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from seisflow.records._frozen import Record
+from seisflow.records._recording import RECORDER
 from seisflow.records._wanted import Wanted, wanted_by
 
 __all__ = ["node"]
@@ -15,25 +15,14 @@ Parameters = ParamSpec("Parameters")
 Output = TypeVar("Output")
 
 
-class Recorder(Protocol):
-    """What watches the calls of a run."""
-
-    def call(
-        self, function: Callable[..., Any], args: tuple[Any, ...], kwargs: Mapping[str, Any]
-    ) -> Any:
-        """Return the result of a call whose arguments have passed their checks."""
-
-
-RECORDER: ContextVar[Recorder | None] = ContextVar("recorder", default=None)
-
-
 def node(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]:
-    """Make a function check the kinds of record it is given against its annotations.
+    """Make a function check the kinds of record it is given, and show in the history of a study.
 
     A parameter annotated with records alone refuses anything else. One that also takes other
     things, such as a quantity, refuses only a record that it has no use for. The items of lists,
     tuples and mappings are checked too. An annotation that is missing, or that cannot be resolved
-    when the function is first called, checks nothing.
+    when the function is first called, checks nothing. Under `Pipeline.inspect` each call is
+    recorded with its parameters and the calls that fed it.
 
     Parameters
     ----------
@@ -54,7 +43,9 @@ def node(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]
     Traceback (most recent call last):
     seisflow.errors._exceptions.InputError: log must be a Log, not a Gather. ...
     """
-    return _guarded(function, recorded=True)
+    # A function that the library makes on the way is no step of the user's study.
+    module, name = (str(getattr(function, part, "")) for part in ("__module__", "__qualname__"))
+    return _guarded(function, recorded=not (module.startswith("seisflow.") and "<locals>" in name))
 
 
 def checked(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]:
