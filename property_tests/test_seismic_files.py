@@ -56,7 +56,7 @@ CUBE = sf.Volume(
     grid=sf.Grid.regular((2, 3), spacing="25 m", azimuth="30 deg"),
     headers={"first_break": "0.1234 ms", "depth": "100.123456 m"},
 )
-with written(CUBE) as _path:
+with warnings.catch_warnings(action="ignore", category=DataWarning), written(CUBE) as _path:
     WHOLE = _path.read_bytes()
 # Damage matters most in the statements, the binary header and the first trace headers.
 PLACES = st.integers(2500, 3300) | st.integers(3500, 3532) | st.integers(3600, len(WHOLE) - 1)

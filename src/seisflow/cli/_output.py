@@ -3,16 +3,21 @@
 import argparse
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from seisflow.errors import FileError
+from seisflow.errors._warnings import warn
+from seisflow.io._atomic import atomic_write
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
+
+Staged: TypeAlias = Callable[[str], Path]
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,13 +39,48 @@ def output_folder(folder: Path) -> Path:
     return folder
 
 
+@contextmanager
+def results_folder(folder: Path, *, sometimes: Mapping[str, str] | None = None) -> Iterator[Staged]:
+    """Give a function from the name of a result to the path to write it to.
+
+    The files appear together once the block has succeeded, so the folder never mixes two runs.
+    `sometimes` has the results that only some runs give, each with the text that it begins with;
+    one that an earlier run left is removed.
+    """
+    output_folder(folder)
+    written: dict[Path, str] = {}
+    with ExitStack() as stack:
+
+        def staged(name: str) -> Path:
+            written[temporary := stack.enter_context(atomic_write(folder / name))] = name
+            return temporary
+
+        try:
+            yield staged
+        except FileError as error:
+            message = str(error)
+            for temporary, name in written.items():
+                message = message.replace(str(temporary), str(folder / name))
+            raise FileError(message) from error
+    for name, beginning in (sometimes or {}).items():
+        if name not in written.values() and (stale := folder / name).is_file():
+            if stale.read_text("utf-8-sig", "replace").startswith(beginning):
+                stale.unlink()
+                warn(f"{stale} was a result of an earlier run, and was removed.")
+            else:
+                warn(f"{stale} is not a result of this run.")
+
+
 def save_figure(drawn: "Artist", path: Path) -> None:
-    """Save and close a figure, given the figure or anything drawn in it."""
+    """Save a figure as PNG and close it, given the figure or anything drawn in it."""
     from matplotlib import pyplot
 
     figure: Any = drawn.figure
-    figure.savefig(path, dpi=130)
-    pyplot.close(figure)
+    try:
+        with atomic_write(path) as temporary:
+            figure.savefig(temporary, dpi=130, format="png")
+    finally:
+        pyplot.close(figure)
 
 
 def _plain(value: Any) -> Any:

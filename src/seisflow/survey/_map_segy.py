@@ -10,11 +10,12 @@ from typing import Any, Literal, TypeAlias, Unpack
 import attrs
 import numpy as np
 
-from seisflow.errors import FileError, InputError, SeisflowError
+from seisflow.errors import InputError, SeisflowError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
 from seisflow.flow import Pipeline, step
 from seisflow.io import HeaderField, SegyOptions
+from seisflow.io._atomic import check_writable
 from seisflow.io._segy._groups import Groups, Source, describe_key, open_source
 from seisflow.io._segy._pieces import PieceWriter
 from seisflow.records import FrozenMap, Horizon, Record
@@ -187,10 +188,8 @@ def available_cores() -> int:
 
 def _writable(target: PathLike) -> Path:
     """Refuse a target at the start, not after hours of work."""
-    path = Path(target).expanduser().absolute()
-    if not path.parent.is_dir() or (path.exists() and not path.is_file()):
-        raise FileError(f"Cannot write {target}. Name a file in a folder that exists.")
-    return path
+    check_writable(target)
+    return Path(target).expanduser().absolute()
 
 
 def _open_sources(

@@ -26,7 +26,7 @@ class TraceOutput:
 
     def plan(self, done: Done) -> dict[str, Any]:
         """Lay out the file after the first result."""
-        return self.writer.plan(_traces(done.output))
+        return self.writer.plan(_traces(done.output), done.headers)
 
     def rows(self, plan: Mapping[str, Any], task: Task, done: Done) -> NDArray[np.uint8]:
         """Encode one result."""

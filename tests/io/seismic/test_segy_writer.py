@@ -104,9 +104,8 @@ def test_a_later_edit_of_the_standard_field_wins(path):
     [
         gather(dt="2.5 m", start="1000 m"),
         gather(dt="0.05 ft", domain="measured_depth", unit="kg/m**2/s"),
-        gather(dt="31.25 us"),
-        gather(dt="100 ms", start="40 s"),
-        gather(dt="2 ns", start=Q(1 / 3, "ms"), unit="%"),
+        gather(start="40 s"),
+        gather(start=Q(1 / 3, "ms"), unit="%"),
         gather(np.ones((1, 70000), np.float32)),
         gather([[np.nan, np.inf, 1]], headers={"dead": 0, "file_sequence": 1, "trace_kind": 1}),
         gather(headers={"depth": "-5 m", "receiver_elevation": "3 m", "cdp": 2.0**40}),
@@ -116,6 +115,13 @@ def test_a_later_edit_of_the_standard_field_wins(path):
 def test_unusual_axes_and_headers_survive(path, record):
     sf.io.write_segy(record, path)
     assert sf.io.read_segy(path) == record
+
+
+@pytest.mark.parametrize("dt", ["31.25 us", "40 ms", "100 ms", "2 ns", "50 m"])
+def test_an_interval_that_other_programs_misread_is_reported_and_survives(path, dt):
+    with pytest.warns(DataWarning, match="whole ones up to 32767"):
+        sf.io.write_segy(gather(dt=dt), path)
+    assert sf.io.read_segy(path) == gather(dt=dt)
 
 
 def test_headers_that_were_read_are_kept_where_they_were(make_segy, path):

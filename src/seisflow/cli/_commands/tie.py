@@ -12,7 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import seisflow as sf
 from seisflow.cli._flags import column, given, naming, pair
-from seisflow.cli._output import add_output_arguments, output_folder, print_json, save_figure
+from seisflow.cli._output import (
+    Staged,
+    add_output_arguments,
+    print_json,
+    results_folder,
+    save_figure,
+)
 from seisflow.errors import InputError, SeisflowWarning
 
 if TYPE_CHECKING:
@@ -68,7 +74,8 @@ def run(options: argparse.Namespace) -> None:
         for note, category in notes.items():
             warnings.warn(note, category, stacklevel=1)
     if options.out is not None:
-        _save(result, output_folder(options.out))
+        with results_folder(options.out, sometimes={"tops.csv": "top,"}) as staged:
+            _save(result, staged)
     if options.json:
         print_json(_summary(result) | {"warnings": list(notes)})
     else:
@@ -249,16 +256,16 @@ def _print(result: "Tie") -> None:
     print("\n".join(f"{name:{width}}  {value}" for name, value in rows))
 
 
-def _save(result: "Tie", folder: Path) -> None:
+def _save(result: "Tie", staged: Staged) -> None:
     table, wavelet = result.time_depth, result.wavelet
-    sf.io.write_segy(result.synthetic, folder / "synthetic.sgy")
+    sf.io.write_segy(result.synthetic, staged("synthetic.sgy"))
     depth = "MD" if table.depth_domain == "measured_depth" else "TVDSS"
-    sf.io.write_table({depth: table.depth, "TWT": table.time}, folder / "time_depth.csv")
-    sf.io.write_table({"time": wavelet.times, "amplitude": wavelet.samples}, folder / "wavelet.csv")
+    sf.io.write_table({depth: table.depth, "TWT": table.time}, staged("time_depth.csv"))
+    sf.io.write_table({"time": wavelet.times, "amplitude": wavelet.samples}, staged("wavelet.csv"))
     if tops := result.tops:
         depths = [result.well.tops[name] for name in tops]
         columns: dict[str, Any] = {"top": list(tops), depth: depths, "TWT": list(tops.values())}
-        sf.io.write_table(columns, folder / "tops.csv")
+        sf.io.write_table(columns, staged("tops.csv"))
     for name, draw in (("tie", sf.plot.tie), ("time_depth", sf.plot.time_depth)):
         figure: Any = draw(result)[0].figure
-        save_figure(figure, folder / f"{name}.png")
+        save_figure(figure, staged(f"{name}.png"))

@@ -11,7 +11,13 @@ import numpy as np
 
 import seisflow as sf
 from seisflow.cli._flags import given, naming
-from seisflow.cli._output import add_output_arguments, output_folder, print_json, save_figure
+from seisflow.cli._output import (
+    Staged,
+    add_output_arguments,
+    print_json,
+    results_folder,
+    save_figure,
+)
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 
@@ -63,9 +69,9 @@ def run(options: argparse.Namespace) -> None:
         result = sf.recipes.zero_offset_vsp(**given(options, _RECIPE))(gather)
     layers = sf.vsp.interval_q(result.downgoing, band=options.band)
     if options.out is not None:
-        folder = output_folder(options.out)
-        _save_tables(result, layers, well, folder)
-        _save_figures(result, layers, well, options.band, folder)
+        with results_folder(options.out, sometimes={"drift.csv": "depth ("}) as staged:
+            _save_tables(result, layers, well, staged)
+            _save_figures(result, layers, well, options.band, staged)
     if options.json:
         print_json(_summary(result, layers))
     else:
@@ -152,7 +158,7 @@ def _with_error(name: str, estimate: sf.Estimate) -> dict[str, Any]:
 
 
 def _save_tables(
-    result: "ProcessedVsp", layers: "QProfile", well: sf.Well | None, folder: Path
+    result: "ProcessedVsp", layers: "QProfile", well: sf.Well | None, staged: Staged
 ) -> None:
     headers, speeds, curve = result.picked.headers, result.velocities, result.attenuation
     picks = ("depth", "first_break", "vertical_time", "pick_quality", "fold", "dead")
@@ -176,15 +182,15 @@ def _save_tables(
         drift = sf.welltie.calibrate_sonic(well, checkshots=speeds.time_depth).drift
         tables["drift"] = {"depth": drift.index, "two_way_drift": drift.values}
     for name, columns in tables.items():
-        sf.io.write_table(columns, folder / f"{name}.csv")
-    sf.io.write_segy(result.corridor.outside, folder / "corridor_stack.sgy")
+        sf.io.write_table(columns, staged(f"{name}.csv"))
+    sf.io.write_segy(result.corridor.outside, staged("corridor_stack.sgy"))
 
 
 def _save_figures(
-    result: "ProcessedVsp", layers: "QProfile", well: sf.Well | None, band: Any, folder: Path
+    result: "ProcessedVsp", layers: "QProfile", well: sf.Well | None, band: Any, staged: Staged
 ) -> None:
     def save(name: str, ax: Any) -> None:
-        save_figure(ax.figure, folder / f"{name}.png")
+        save_figure(ax.figure, staged(f"{name}.png"))
 
     down, levels = result.downgoing, np.unique(result.attenuation.depth.m)
     depths = sf.Quantity(levels, result.attenuation.depth.units)

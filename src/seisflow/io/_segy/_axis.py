@@ -72,7 +72,7 @@ def find_axis(
     # Dead traces often have blank headers.
     live = (kinds != standard.DEAD) | (kinds == standard.DEAD).all()
     says_depth = layout.revision[0] == 2 and bool((kinds == standard.DEPTH_SEISMIC).any())
-    domain = _domain(options, stated, says_depth or bool(_SAYS_DEPTH.search(text)), findings)
+    domain = _domain(options, stated, says_depth or speaks_of_depth(text), findings)
     kind = domain_kind(domain)
     unit = "ms" if kind is TIME else length_unit
     axis = Axis(domain, Quantity(np.nan, unit), Quantity(np.nan, unit))
@@ -94,6 +94,11 @@ def find_axis(
         return attrs.evolve(axis, start=start, lags=lags)
     except AmbiguityError as error:
         return attrs.evolve(axis, questions=(str(error),))
+
+
+def speaks_of_depth(text: str) -> bool:
+    """Tell whether a textual header says that the vertical axis is depth."""
+    return bool(_SAYS_DEPTH.search(text))
 
 
 def _domain(

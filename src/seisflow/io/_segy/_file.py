@@ -18,6 +18,7 @@ from seisflow.io._segy import _standard as standard
 from seisflow.io._segy._axis import Axis, find_axis
 from seisflow.io._segy._headers import Findings, HeaderChoices, HeaderMap, map_headers, stated_unit
 from seisflow.io._segy._layout import Layout, find_layout
+from seisflow.io._segy._length_units import LengthUnits, length_units
 from seisflow.io._segy._numbers import Bytes, decode, float_type, looks_like_ieee, width
 from seisflow.io._segy._options import SegyOptions
 from seisflow.io._segy._text import Statement, read_text
@@ -162,9 +163,9 @@ class SegyFile:
 
     def header_map(self, headers: Bytes, choices: HeaderChoices | None) -> HeaderMap:
         """Find the named headers alone, which is possible even where the axis is in doubt."""
-        *_, statements = read_text(self.layout.head[: standard.TEXT_SIZE], self.extended)
-        length_unit = self._length_unit(unheeded := Findings())
-        return map_headers(headers, self.layout, choices or {}, statements, length_unit, unheeded)
+        text, _, statements = read_text(self.layout.head[: standard.TEXT_SIZE], self.extended)
+        units = self._length_units(text, statements)
+        return map_headers(headers, self.layout, choices or {}, statements, units, Findings())
 
     def interpret(
         self, headers: Bytes, choices: HeaderChoices | None, *, strict: bool = True
@@ -172,8 +173,12 @@ class SegyFile:
         """Work out what the file means from some of its headers; if strict, all of it."""
         layout, options, findings = self.layout, self.options, self._layout_findings(headers)
         text, extended, statements = read_text(layout.head[: standard.TEXT_SIZE], self.extended)
-        length_unit = self._length_unit(findings)
-        header_map = map_headers(headers, layout, choices or {}, statements, length_unit, findings)
+        units = self._length_units(text, statements)
+        length_unit = units.length
+        findings.assumed += filter(None, [units.assumed])
+        has_own_unit = any(getattr(choice, "unit", None) for choice in (choices or {}).values())
+        findings.doubts += [units.doubt] if units.doubt and not has_own_unit else []
+        header_map = map_headers(headers, layout, choices or {}, statements, units, findings)
         axis = find_axis(
             headers, layout, header_map, text, statements, length_unit, options, findings
         )
@@ -244,18 +249,16 @@ class SegyFile:
                 )
         return findings
 
-    def _length_unit(self, findings: Findings) -> str:
+    def _length_units(self, text: str, statements: list[Statement]) -> LengthUnits:
         if "length_unit" in self.options:
             unit = as_quantity(
                 Quantity(1.0, as_unit(self.options["length_unit"])), LENGTH, "length_unit"
             )
-            return format(unit.units, "C")
-        system = self.layout.word(standard.MEASUREMENT_SYSTEM)
-        if system not in (1, 2):
-            findings.assumed.append(
-                "No unit of length is declared, so it is metres; length_unit='ft' overrides that."
-            )
-        return "ft" if system == 2 else "m"
+            return LengthUnits(format(unit.units, "C"), format(unit.units, "C"))
+        # In a file of ours the text is that of its source, whose units may have been others.
+        return length_units(
+            self.layout.word(standard.MEASUREMENT_SYSTEM), "" if statements else text
+        )
 
     def _unit(self, headers: Bytes, header_map: HeaderMap, statements: list[Statement]) -> str:
         for statement in statements:

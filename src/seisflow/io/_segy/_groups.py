@@ -112,18 +112,23 @@ class Source:
         named = meaning.header_map.read(headers)
         if not named.keys() & {"inline", "crossline", "cdp"}:
             raise InputError("Maps need inline and crossline, or cdp, numbers. Pass headers=.")
-        one, missing = Quantity(1.0), Quantity(np.nan, as_unit(meaning.length_unit))
+        one, missing = Quantity(1.0), Quantity(np.nan, as_unit(self._map_unit))
         lines = named.get("inline", one), named.get("crossline", named.get("cdp", one))
         east, north = (named.get(f"cdp_{axis}", missing) for axis in ("easting", "northing"))
         columns = [*lines, convert(east, missing.units), convert(north, missing.units)]
         places = np.column_stack(np.broadcast_arrays(*(column.magnitude for column in columns)))
         return np.asarray(places[np.sort(np.unique(places[:, :2], axis=0, return_index=True)[1])])
 
+    @property
+    def _map_unit(self) -> str:
+        slot = self.meaning.header_map.slots.get("cdp_easting")
+        return slot.unit if slot else self.meaning.length_unit
+
     def maps(self, places: Floats, columns: Mapping[str, Quantity]) -> dict[str, Horizon]:
         """Put on the survey's grid the values of bins, which are listed as `bins` lists them."""
         grid, bins = bin_traces(places[:, 0], places[:, 1], self.file.path.name)
         if np.isfinite(places[:, 2:]).any():
-            east, north = (Quantity(at, as_unit(self.meaning.length_unit)) for at in places.T[2:])
+            east, north = (Quantity(at, as_unit(self._map_unit)) for at in places.T[2:])
             grid = locate_bins(grid, bins, east, north)
         # A map of times or depths is on the axis of the traces that it came from.
         domain = self.meaning.axis.domain

@@ -10,7 +10,9 @@ import numpy as np
 from seisflow.errors import FileError, SeisflowError
 from seisflow.io._segy import _standard as standard
 from seisflow.io._segy._fields import Slot, chosen_slot
+from seisflow.io._segy._geometry import exchanged, other_forms, zero_coordinates
 from seisflow.io._segy._layout import Layout
+from seisflow.io._segy._length_units import LengthUnits
 from seisflow.io._segy._numbers import ByteOrder, Bytes
 from seisflow.io._segy._standard import DEAD, HEADER_SIZE, TRACE_KIND, TRACE_WORDS
 from seisflow.io._segy._text import Statement
@@ -94,7 +96,7 @@ def map_headers(
     layout: Layout,
     choices: HeaderChoices,
     statements: Sequence[Statement],
-    length_unit: str,
+    units: LengthUnits,
     findings: Findings,
 ) -> HeaderMap:
     """Combine the user's choices, the file's statements and the standard, in that precedence."""
@@ -104,13 +106,14 @@ def map_headers(
         if name in stated and choice == stated[name].byte:
             chosen[name] = stated[name]
         else:
-            slot = chosen_slot(name, choice, length_unit, layout.header_size)
+            unit = units.map if name in standard.COORDINATES else units.length
+            slot = chosen_slot(name, choice, unit, layout.header_size)
             unsigned = name == "depth" and getattr(choice, "scale", None) is None
             chosen[name] = _downward(slot, headers, layout.order, findings) if unsigned else slot
     slots = _merge(chosen, stated)
     taken = frozenset().union(*(s.occupied for name, s in slots.items() if _displaces(name, s)))
     found = HeaderMap(slots, layout.order, taken)
-    usual = _standard_slots(headers, layout, found, length_unit, findings)
+    usual = _standard_slots(headers, layout, found, units, findings, is_ours=bool(statements))
     slots |= {n: s for n, s in usual.items() if n not in slots and not s.occupied & taken}
     dead = "dead" not in slots and bool((found.word(headers, TRACE_KIND) == DEAD).any())
     found = attrs.evolve(found, slots=slots, marks_dead=dead)
@@ -128,10 +131,13 @@ def map_headers(
     return found
 
 
-def is_filler(name: str, numbers: Floats) -> bool:
+def is_filler(name: str, numbers: Floats, delays: Floats | float) -> bool:
     """Tell whether a standard field holds only what any writer would put there unasked."""
     if name == "trace_kind":
         return bool(np.isin(numbers, (0, standard.SEISMIC, DEAD, standard.DEPTH_SEISMIC)).all())
+    # OpendTect repeats the start here, and would believe it long after the start has changed.
+    if name == "lag_a" and (numbers == -delays).all():
+        return True
     counts_traces = name.endswith("_sequence") and (numbers == np.arange(len(numbers)) + 1).all()
     return bool(counts_traces or not numbers.any())
 
@@ -205,23 +211,52 @@ def _downward(slot: Slot, headers: Bytes, order: ByteOrder, findings: Findings) 
 
 
 def _standard_slots(
-    headers: Bytes, layout: Layout, found: HeaderMap, length_unit: str, findings: Findings
+    headers: Bytes,
+    layout: Layout,
+    found: HeaderMap,
+    units: LengthUnits,
+    findings: Findings,
+    *,
+    is_ours: bool,
 ) -> dict[str, Slot]:
+    def read(slot: Slot) -> Floats:
+        return slot.scaled(slot.stored(headers, layout.order), found.scalars(headers, slot.scalar))
+
+    def standing(name: str, word: standard.Word) -> Slot:
+        return Slot.of(word, units.map if name in standard.COORDINATES else units.length)
+
     used = np.bitwise_or.reduce(headers.view(np.uint64), axis=0).view(np.uint8)
     if not layout.head:
         used[180:] = 0  # SU keeps its own plotting parameters there.
     if _is_named(headers, 0, "SEG00000"):
         used[232:HEADER_SIZE] = 0
-    slots = {name: Slot.of(word, length_unit) for name, word in TRACE_WORDS.items()}
+    every = {name: standing(name, word) for name, word in TRACE_WORDS.items()}
+    delays = found.word(headers, standard.DELAY)
     slots = {
         name: slot
-        for name, slot in slots.items()
-        if used[slot.columns].any() and not is_filler(name, slot.stored(headers, layout.order))
+        for name, slot in every.items()
+        if used[slot.columns].any()
+        and name not in found.slots
+        and not slot.occupied & found.taken
+        and not is_filler(name, slot.stored(headers, layout.order), delays)
     }
     if _is_named(headers, 1, "SEG00001"):
         for name, word in standard.EXTENSION_WORDS.items():
-            if used[(slot := Slot.of(word, length_unit)).columns].any():
+            if used[(slot := standing(name, word)).columns].any() and name not in found.slots:
                 slots[name] = slot
+    # Our own files state every header that the standard alone would not show.
+    if not is_ours:
+        zero = zero_coordinates({**slots, **found.slots}, read)
+        slots = {n: slots.get(n) or every[n] for n in {**every, **slots} if n in slots or n in zero}
+        if true := exchanged(slots, read):
+            slots |= true
+            findings.doubts.append(
+                "Bytes 181 and 185 hold line numbers and bytes 189 and 193 coordinates, the other "
+                "way round from the standard, and they were read so. Confirm or change that with "
+                "headers={'inline': 181, 'crossline': 185, "
+                "'cdp_easting': 189, 'cdp_northing': 193}."
+            )
+        findings.doubts += other_forms(slots, read)
     return _geographic(slots, headers, found, findings)
 
 

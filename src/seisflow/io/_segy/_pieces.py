@@ -16,12 +16,15 @@ from seisflow.io._segy import _standard as standard
 from seisflow.io._segy._fields import Slot, short
 from seisflow.io._segy._file import Rows
 from seisflow.io._segy._groups import Source
+from seisflow.io._segy._head import WrittenAxis, file_head
 from seisflow.io._segy._headers import HeaderMap, slot_statement
+from seisflow.io._segy._length_units import is_in_feet
 from seisflow.io._segy._numbers import Bytes, encode
 from seisflow.io._segy._placement import DELAY, magnitude, pack, place, unit_text
 from seisflow.io._segy._scan import all_words
 from seisflow.io._segy._standard import HEADER_SIZE, TRACE_WORDS
-from seisflow.io._segy._writer import WrittenAxis, check_samples, file_head
+from seisflow.io._segy._text import has_room
+from seisflow.io._segy._writer import check_samples
 from seisflow.records import Gather
 from seisflow.units import Quantity, as_unit, convert
 
@@ -34,23 +37,41 @@ class PieceWriter:
 
     source: Source
 
-    def plan(self, traces: Gather) -> dict[str, Any]:
-        """Lay out the file after the first result, which all later ones must resemble."""
+    def plan(self, traces: Gather, headers: Bytes) -> dict[str, Any]:
+        """Lay out the file after the first result and its input's headers. All must resemble it."""
         axis = WrittenAxis.of(traces, self._length_unit)
         added = self._slots_for(traces.headers)
-        statements = [
+        exact = self._exact_times(headers, axis, added)
+        slots = self._slots(added, exact)
+        moved = [
             slot_statement(name, slot)
-            for name, slot in {**self._kept.slots, **added}.items()
+            for name, slot in slots.items()
             if name not in TRACE_WORDS or slot != Slot.of(TRACE_WORDS[name], self._length_unit)
         ]
+        zero = [
+            slot_statement(name, slot)
+            for name, slot in self._kept.slots.items()
+            if name in standard.COORDINATES and not headers[:, slot.columns].any()
+        ]
         kept = self.source.meaning.file_header
-        head = file_head(kept, axis, axis.statements + statements, self._length_unit, "float32")
+        statements = axis.statements + moved + zero
+        if not has_room(kept.text, statements):
+            # A file with no statement at all has its zero coordinates inferred.
+            statements = (needed := axis.needed(kept.text) + moved) and needed + zero
+        if private := [str(byte) for byte, odd in self._private(headers).items() if odd.any()]:
+            warn(
+                f"{self.source.file.path.name} keeps values of its own at byte "
+                f"{' and '.join(private)}, where other programs would now find a scalar or a unit, "
+                "so they were cleared. To keep them, give them a name with headers=."
+            )
+        head = file_head(kept, axis, statements, self._length_unit, "float32")
         return {
             "lead": len(head),
             "row_size": HEADER_SIZE + 4 * axis.sample_count,
             "head": head.hex(),
             "axis": _axis_text(axis),
             "added": {name: [slot.byte, slot.type, slot.unit] for name, slot in added.items()},
+            "exact": {name: [slot.byte, slot.type, slot.unit] for name, slot in exact.items()},
         }
 
     def rows(
@@ -80,7 +101,10 @@ class PieceWriter:
         check_samples(traces.samples, "float32")
         changed = self._changed(rows, {**traces.headers, **keys})
         self._put_axis(rows, axis)
-        self._put_headers(rows, changed, {n: Slot(*slot) for n, slot in plan["added"].items()})
+        added, exact = (
+            {n: Slot(*s) for n, s in plan.get(key, {}).items()} for key in ("added", "exact")
+        )
+        self._put_headers(rows, changed, self._slots(added, exact))
         return np.hstack([rows, encode(traces.samples, "float32")])
 
     def dead_rows(self, lost: Rows, example: Bytes, made_from: int) -> Bytes:
@@ -125,7 +149,7 @@ class PieceWriter:
 
     @functools.cached_property
     def _length_unit(self) -> str:
-        return "ft" if as_unit(self.source.meaning.length_unit) == as_unit("ft") else "m"
+        return "ft" if is_in_feet(self.source.meaning.length_unit) else "m"
 
     @functools.cached_property
     def _kept(self) -> HeaderMap:
@@ -140,10 +164,44 @@ class PieceWriter:
             named = [s for main in self._kept.slots.values() for s in (main, main.exact) if s]
             for slot in all_words(HEADER_SIZE) + named:
                 rows[:, slot.columns] = headers[:, slot.columns][:, ::-1]
+        for byte, odd in self._private(headers).items():
+            rows[odd, short(byte).columns] = 0
         if not self.source.file.layout.head:
             # These bytes of SU would be taken for coordinates and line numbers.
             rows[:, [b - 1 for b in range(181, 241) if b not in self._kept.taken]] = 0
         return rows
+
+    def _private(self, headers: Bytes) -> dict[int, np.typing.NDArray[np.bool_]]:
+        """Find the traces whose scalars or unit are none, in bytes that revision 0 left free."""
+        found, layout = self.source.meaning.header_map, self.source.file.layout
+        if not layout.head:
+            return {}
+        scalars = (standard.SHOTPOINT_SCALAR, standard.TIME_SCALAR)
+        odd = {byte: found.word(headers, byte) != found.scalars(headers, byte) for byte in scalars}
+        if layout.revision[0] == 0:
+            odd[standard.SAMPLE_UNIT] = np.isin(
+                found.word(headers, standard.SAMPLE_UNIT), list(standard.SAMPLE_UNITS)
+            )
+        return odd
+
+    def _slots(self, added: Mapping[str, Slot], exact: Mapping[str, Slot]) -> dict[str, Slot]:
+        slots = {**self._kept.slots, **added}
+        return slots | {name: attrs.evolve(slots[name], exact=copy) for name, copy in exact.items()}
+
+    def _exact_times(
+        self, headers: Bytes, axis: WrittenAxis, added: Mapping[str, Slot]
+    ) -> dict[str, Slot]:
+        """Find room for copies of the times that lose their fine scalar to a plain start."""
+        source = self.source.meaning.header_map
+        if not axis.delay.magnitude or source.scalars(headers, standard.TIME_SCALAR).min() >= -1:
+            return {}
+        slots = self._slots(added, {})
+        times = {
+            name: Slot(1, "float32", slot.unit)
+            for name, slot in slots.items()
+            if slot.scalar == standard.TIME_SCALAR and not slot.exact
+        }
+        return pack(times, set().union(*(slot.occupied for slot in slots.values()))) or {}
 
     def _shared(self, rows: Bytes, count: int) -> Bytes:
         """Make headers for new traces from what all the input traces agree on."""
@@ -187,23 +245,30 @@ class PieceWriter:
     def _put_axis(self, rows: Bytes, axis: WrittenAxis) -> None:
         words: dict[Slot, Any] = dict(axis.words())
         meaning = self.source.meaning
-        if axis.statements[0]["samples"] == unit_text(Quantity(1.0, as_unit(meaning.unit))):
-            del words[short(standard.SAMPLE_UNIT)]  # Revision 0 may keep anything there.
+        if (
+            axis.statements[0]["samples"] == unit_text(Quantity(1.0, as_unit(meaning.unit)))
+            and not axis.unit_code
+        ):
+            del words[short(standard.SAMPLE_UNIT)]
         start = meaning.axis.start
         same_kind = start.dimensionality == axis.delay.dimensionality
-        if "start" in self.source.file.options or not same_kind or start != axis.delay:
+        moved = "start" in self.source.file.options or not same_kind or start != axis.delay
+        scaled = np.abs(self._kept.scalars(rows, standard.TIME_SCALAR)).max() > 1
+        if moved or (scaled and axis.delay.magnitude):
             placed = place({DELAY: axis.delay}, {}, self._length_unit)
             scalar, delay = placed.scalars[standard.TIME_SCALAR], placed.slots[DELAY]
-            words[short(standard.TIME_SCALAR)] = scalar
+            if axis.delay.magnitude or not scaled:  # Zero is plain under any scalar.
+                words[short(standard.TIME_SCALAR)] = scalar
             words[delay] = delay.unscaled(magnitude(axis.delay, delay), scalar)
+            if "lag_a" not in self._kept.slots:  # It may repeat the old start.
+                words[short(TRACE_WORDS["lag_a"].byte)] = 0
         for slot, value in words.items():
             if not slot.occupied & self._kept.taken:
                 slot.put(rows, value)
 
     def _put_headers(
-        self, rows: Bytes, wanted: dict[str, Quantity], added: dict[str, Slot]
+        self, rows: Bytes, wanted: dict[str, Quantity], slots: dict[str, Slot]
     ) -> None:
-        slots = dict(self._kept.slots) | added
         for name, values in wanted.items():
             if name == "dead":
                 kinds = short(standard.TRACE_KIND).stored(rows, "big")

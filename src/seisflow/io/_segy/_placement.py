@@ -48,12 +48,21 @@ class Placement:
 
 
 def place(
-    headers: Mapping[str, Quantity], positions: Mapping[str, HeaderField], length_unit: str
+    headers: Mapping[str, Quantity],
+    positions: Mapping[str, HeaderField],
+    length_unit: str,
+    *,
+    sparing: bool = False,
 ) -> Placement:
-    """Give every header a slot, or refuse if they do not fit."""
-    homes = _homes(headers, positions, length_unit)
-    scalars = {}
-    for byte in sorted({slot.scalar for slot in homes.values()} - {0}):
+    """Give every header a slot, or refuse if they do not fit.
+
+    If `sparing`, a field that rounds to a hundredth or finer gets no exact copy.
+    """
+    # Many programs ignore the scalar of times, so a start that needs none gets none.
+    start = float(headers[DELAY].magnitude) if DELAY in headers else 0.0
+    scalars = {standard.TIME_SCALAR: 1} if is_plain_delay(start) and start else {}
+    homes = _homes(headers, positions, length_unit, scalars)
+    for byte in sorted({slot.scalar for slot in homes.values()} - {0, *scalars}):
         group = [(s, magnitude(headers[name], s)) for name, s in homes.items() if s.scalar == byte]
         scalars[byte] = _best_scalar(group)
     rounded = [
@@ -69,7 +78,8 @@ def place(
         if scalars.get(homes[name].scalar, 1) > -100 or np.isnan(headers[name].magnitude).any()
     ]
     used = set().union(*(slot.occupied for slot in homes.values()))
-    for names, widest in ((rounded, "float64"), (coarse, "float64"), (coarse, "float32")):
+    attempts = ((rounded, "float64"), (coarse, "float64"), (coarse, "float32"))
+    for names, widest in attempts[sparing:]:
         wanted = {name: _spare_slot(headers[name], widest) for name in homeless + names}
         if (spare := pack(wanted, used)) is None:
             continue
@@ -81,6 +91,11 @@ def place(
         f"A SEG-Y trace header has no room for all of {', '.join(homeless + coarse)}. "
         "Leave some out, with gather.replace(headers=...)."
     )
+
+
+def is_plain_delay(start: float) -> bool:
+    """Tell whether byte 109 can hold a start without a scalar."""
+    return start == round(start) and abs(start) < 2**15
 
 
 def pack(wanted: Mapping[str, Slot], used: set[int]) -> dict[str, Slot] | None:
@@ -108,10 +123,21 @@ def unit_text(header: Quantity) -> str:
 
 
 def _homes(
-    headers: Mapping[str, Quantity], positions: Mapping[str, HeaderField], length_unit: str
+    headers: Mapping[str, Quantity],
+    positions: Mapping[str, HeaderField],
+    length_unit: str,
+    scalars: Mapping[int, int],
 ) -> dict[str, Slot]:
     """Choose the fields where other programs will look, as far as they can hold the values."""
     usual = {name: Slot.of(word, length_unit) for name, word in TRACE_WORDS.items()}
+    # Other programs take these numbers to be in their map's own kind of foot.
+    for name in standard.COORDINATES:
+        if (
+            length_unit == "ft"
+            and name in headers
+            and headers[name].units == as_unit("survey_foot")
+        ):
+            usual[name] = attrs.evolve(usual[name], unit="survey_foot")
     # A receiver in a well has a negative elevation.
     depth = attrs.evolve(usual["receiver_elevation"], scale=-1.0)
     kept = [(n, chosen_slot(n, field, length_unit, HEADER_SIZE)) for n, field in positions.items()]
@@ -123,18 +149,24 @@ def _homes(
         )
     for name, slot in [*kept, ("depth", depth), *usual.items()]:
         is_free = used.isdisjoint(slot.occupied) or (name, slot.byte) == ("trace_kind", 29)
-        if name in headers and name not in homes and is_free and _suits(slot, headers[name]):
+        coarsest = scalars.get(slot.scalar, max(_SCALARS) if slot.scalar else 1)
+        if (
+            name in headers
+            and name not in homes
+            and is_free
+            and _suits(slot, headers[name], coarsest)
+        ):
             homes[name] = slot
             used |= slot.occupied
     return homes
 
 
-def _suits(slot: Slot, header: Quantity) -> bool:
+def _suits(slot: Slot, header: Quantity, scalar: int = 1) -> bool:
     try:
         values = magnitude(header, slot)
     except UnitError:
         return False
-    return slot.holds(slot.unscaled(values, max(_SCALARS) if slot.scalar else 1))
+    return slot.holds(slot.unscaled(values, scalar))
 
 
 def _best_scalar(group: list[tuple[Slot, Floats]]) -> int:

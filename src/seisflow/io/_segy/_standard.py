@@ -83,6 +83,7 @@ TRACE_WORDS = {
     **_run(229, 2, "source_exponent source_unit"),
     **_run(233, 4, "unassigned_233 unassigned_237"),
 }
+COORDINATES = tuple(name for name in TRACE_WORDS if name.endswith(("_easting", "_northing")))
 WORD_AT = {word.byte: word for word in TRACE_WORDS.values()}
 
 # The first header extension of revision 2 repeats these in eight bytes; zero means not given.

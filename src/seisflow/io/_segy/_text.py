@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 from urllib.parse import quote, unquote
 
+from seisflow.errors._warnings import warn
 from seisflow.io._segy._standard import TEXT_SIZE
 
 __all__: list[str] = []
@@ -64,16 +65,21 @@ def read_text(main: bytes, extended: bytes) -> tuple[str, bytes, list[Statement]
     return text.rstrip(), b"".join(others), statements
 
 
+def has_room(text: str, statements: Sequence[Statement]) -> bool:
+    """Tell whether the blank lines of a textual header can take some statements."""
+    return sum(len(_statement_cards(each)) for each in statements) <= len(_free(_lines(text)))
+
+
 def write_text(text: str, extended: bytes, statements: Sequence[Statement]) -> tuple[bytes, bytes]:
     """Give the textual header, and the extended ones, which take what it has no room for."""
-    lines = [
-        card
-        for line in (text or _NEW_TEXT).splitlines()
-        for card in _wrapped(_printable(line).replace(_MARK, _MARK.lower(), _is_ours(line)))
-    ]
-    lines += [f"C{number:2}" for number in range(len(lines) + 1, _LINES + 1)]
+    lines = _lines(text)
+    if lost := re.search(r"[^\x00-\xff]+", "\n".join(lines)):
+        warn(
+            f"A SEG-Y textual header holds only Western letters, so those such as {lost[0]!r:.40} "
+            "became question marks. Transliterate file_header.text to keep them."
+        )
     ours = [card for statement in statements for card in _statement_cards(statement)]
-    free = [row for row in range(_LINES) if _BLANK.fullmatch(lines[row])]
+    free = _free(lines)
     if lines[_LINES:]:
         extended += _blocks("((seisflow: Text continued))", lines[_LINES:])
     if len(ours) <= len(free):
@@ -82,6 +88,19 @@ def write_text(text: str, extended: bytes, statements: Sequence[Statement]) -> t
     else:
         extended += _blocks(_STANZA, [" " * _LABEL + card for card in ours])
     return _block(lines[:_LINES]), extended + _block([_END]) if extended else b""
+
+
+def _lines(text: str) -> list[str]:
+    lines = [
+        card
+        for line in (text or _NEW_TEXT).splitlines()
+        for card in _wrapped(_printable(line).replace(_MARK, _MARK.lower(), _is_ours(line)))
+    ]
+    return lines + [f"C{number:2}" for number in range(len(lines) + 1, _LINES + 1)]
+
+
+def _free(lines: list[str]) -> list[int]:
+    return [row for row in range(_LINES) if _BLANK.fullmatch(lines[row])]
 
 
 def _cards(text: str) -> list[str]:

@@ -1,11 +1,9 @@
 """Writing gathers and volumes as SEG-Y."""
 
 import os
-import struct
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Literal, TypeAlias, get_args
 
-import attrs
 import numpy as np
 
 from seisflow.errors import InputError
@@ -14,21 +12,26 @@ from seisflow.io._atomic import atomic_write
 from seisflow.io._segy import _standard as standard
 from seisflow.io._segy._fields import Slot, short
 from seisflow.io._segy._file import Samples
+from seisflow.io._segy._head import WrittenAxis, file_head
 from seisflow.io._segy._headers import HeaderChoices, is_filler, slot_statement
-from seisflow.io._segy._numbers import FORMAT_CODES, Bytes, encode, width
-from seisflow.io._segy._placement import DELAY, Placement, magnitude, place, unit_text
-from seisflow.io._segy._standard import HEADER_SIZE, TEXT_SIZE, TRACE_WORDS
-from seisflow.io._segy._text import Statement, write_text
-from seisflow.records import FileHeader, Gather, Traces, Volume
-from seisflow.records._domains import domain_kind
+from seisflow.io._segy._length_units import is_in_feet
+from seisflow.io._segy._numbers import Bytes, encode, width
+from seisflow.io._segy._placement import (
+    DELAY,
+    Placement,
+    magnitude,
+    place,
+)
+from seisflow.io._segy._standard import HEADER_SIZE, TRACE_WORDS
+from seisflow.io._segy._text import Statement, has_room
+from seisflow.records import FileHeader, Gather, Volume
 from seisflow.records._file_header import HeaderField
-from seisflow.units import LENGTH, TIME, Quantity, as_unit, convert, is_kind
+from seisflow.units import LENGTH, Quantity, is_kind
 
 __all__ = ["write_segy"]
 
 WrittenFormat: TypeAlias = Literal["float32", "float64", "ibm32", "int32", "int16", "int8"]
 
-_LARGEST_WORD = 2**16 - 1
 _BLOCK_SAMPLES = 2**18
 
 
@@ -81,13 +84,22 @@ def write_segy(
     length_unit = _length_unit(traces)
     axis = WrittenAxis.of(traces, length_unit)
     placed = {DELAY: axis.delay, **named}
-    placement = place(
-        placed, chosen | {n: f for n, f in positions.items() if n not in chosen}, length_unit
-    )
+    wanted = chosen | {n: f for n, f in positions.items() if n not in chosen}
+    kept = traces.file_header or FileHeader()
+    placement = place(placed, wanted, length_unit)
+    statements = axis.statements + _header_statements(placement, named, length_unit, axis)
+    if not has_room(kept.text, statements):
+        # Some programs refuse an extended textual header, so say only what has to be said.
+        spare = place(placed, wanted, length_unit, sparing=True)
+        needed = axis.needed(kept.text) + _header_statements(spare, named, length_unit, axis)
+        # A file with no statement at all has its zero coordinates inferred.
+        zero = [n for n in standard.COORDINATES if n in named and not named[n].magnitude.any()]
+        needed = [] if all(each.get("header") in zero for each in needed) else needed
+        if has_room(kept.text, needed):
+            placement, statements = spare, needed
     _check_chosen(chosen, placement, traces)
     rows = _header_rows(traces, axis, placement, placed)
-    statements = axis.statements + _header_statements(placement, named, length_unit)
-    head = file_head(traces.file_header, axis, statements, length_unit, sample_format)
+    head = file_head(kept, axis, statements, length_unit, sample_format)
     samples, step = traces.samples, max(1, _BLOCK_SAMPLES // axis.sample_count)
     blocks = [slice(first, first + step) for first in range(0, len(traces), step)]
     empty = _empty_bins(gather)
@@ -98,93 +110,6 @@ def write_segy(
         for block in blocks:
             values = np.where(empty[block, None], 0, samples[block])
             file.write(np.hstack([rows[block], encode(values, sample_format)]).data)
-
-
-@attrs.frozen
-class WrittenAxis:
-    """The sampling and unit of traces, as SEG-Y keeps them: the interval in thousandths."""
-
-    sample_count: int
-    interval: float
-    delay: Quantity
-    unit_code: int
-    statements: list[Statement]
-
-    @classmethod
-    def of(cls, traces: Traces, length_unit: str) -> "WrittenAxis":
-        unit = "ms" if domain_kind(traces.domain) is TIME else length_unit
-        interval = 1000 * float(convert(traces.dt, unit).magnitude)
-        delay = convert(traces.start, unit)
-        if not 1e-9 < interval < 1e12 or abs(delay.magnitude) > 32767 * 10000:
-            raise InputError(
-                f"SEG-Y cannot hold an axis from {traces.start} every {traces.dt}. Check the units."
-            )
-        statements = [
-            {"domain": traces.domain, "samples": unit_text(Quantity(1.0, traces.unit))},
-            {
-                name: f"{float(value.magnitude)!r}*{unit_text(value)}"
-                for name, value in (("dt", traces.dt), ("start", traces.start))
-            },
-        ]
-        codes = [c for c, name in standard.SAMPLE_UNITS.items() if as_unit(name) == traces.unit]
-        return cls(traces.samples.shape[-1], interval, delay, max(codes, default=0), statements)
-
-    @property
-    def short_interval(self) -> int:
-        """The interval for the two-byte fields; zero if they cannot hold it."""
-        return round(self.interval) if round(self.interval) <= _LARGEST_WORD else 0
-
-    @property
-    def short_count(self) -> int:
-        return self.sample_count if self.sample_count <= _LARGEST_WORD else 0
-
-    def words(self) -> dict[Slot, int]:
-        """Give the words that every trace header repeats."""
-        return {
-            Slot(standard.SAMPLE_COUNT, "uint16"): self.short_count,
-            Slot(standard.INTERVAL, "uint16"): self.short_interval,
-            short(standard.SAMPLE_UNIT): self.unit_code,
-        }
-
-
-def file_head(
-    kept: FileHeader | None,
-    axis: WrittenAxis,
-    statements: Sequence[Statement],
-    length_unit: str,
-    sample_format: str,
-) -> bytes:
-    """Build all that comes before the first trace. It is of revision 1 unless that cannot be."""
-    kept = kept or FileHeader()
-    if len(kept.extended) % TEXT_SIZE:
-        raise InputError(f"Extended textual headers must come in blocks of {TEXT_SIZE} bytes.")
-    text, extended = write_text(kept.text, kept.extended, statements)
-    head = bytearray(text.ljust(standard.FILE_HEADER_SIZE, b"\0"))
-
-    def put(byte: int, code: str, value: float) -> None:
-        try:
-            struct.pack_into(f">{code}", head, byte - 1, value)
-        except struct.error:
-            raise InputError(f"Byte {byte} of the binary header cannot hold {value}.") from None
-
-    for name, value in kept.binary.items():
-        check_choice(name, standard.BINARY_WORDS, "A field of the binary header")
-        word = standard.BINARY_WORDS[name]
-        put(word.byte, "i" if word.type == "int32" else "h", value)
-    whole = abs(axis.interval - axis.short_interval) < 1e-9 * axis.interval
-    revision = 1 if whole and axis.short_count and sample_format != "float64" else 2
-    put(standard.BINARY_INTERVAL, "H", axis.short_interval)
-    put(standard.BINARY_SAMPLE_COUNT, "H", axis.short_count)
-    put(standard.FORMAT_CODE, "H", next(c for c, n in FORMAT_CODES.items() if n == sample_format))
-    put(standard.MEASUREMENT_SYSTEM, "H", 2 if length_unit == "ft" else 1)
-    put(standard.REVISION, "B", revision)
-    put(standard.FIXED_LENGTH, "H", 1)
-    put(standard.EXTENDED_TEXT_COUNT, "h", len(extended) // TEXT_SIZE)
-    if revision == 2:
-        put(standard.LONG_SAMPLE_COUNT, "I", axis.sample_count)
-        put(standard.LONG_INTERVAL, "d", axis.interval)
-        put(standard.BYTE_ORDER_MARK, "I", 0x01020304)
-    return bytes(head) + extended
 
 
 def check_samples(samples: Samples, sample_format: str) -> None:
@@ -251,7 +176,7 @@ def _length_unit(traces: Gather) -> str:
     headers = traces.headers
     names = [name for name in ("depth", "offset", *headers) if name in headers]
     lengths = [q for q in (traces.dt, *(headers[name] for name in names)) if is_kind(q, LENGTH)]
-    return "ft" if lengths and lengths[0].units == as_unit("ft") else "m"
+    return "ft" if lengths and is_in_feet(lengths[0].units) else "m"
 
 
 def _check_chosen(chosen: Mapping[str, HeaderField], placement: Placement, traces: Gather) -> None:
@@ -287,7 +212,10 @@ def _header_rows(
 
 
 def _header_statements(
-    placement: Placement, named: Mapping[str, Quantity], length_unit: str
+    placement: Placement,
+    named: Mapping[str, Quantity],
+    length_unit: str,
+    axis: WrittenAxis,
 ) -> list[Statement]:
     """Describe the headers that a reader would not find by the standard alone."""
     return [
@@ -297,6 +225,6 @@ def _header_statements(
         and (
             name not in TRACE_WORDS
             or slot != Slot.of(TRACE_WORDS[name], length_unit)
-            or is_filler(name, magnitude(named[name], slot))
+            or is_filler(name, magnitude(named[name], slot), axis.delay.magnitude)
         )
     ]
