@@ -21,9 +21,9 @@ from seisflow.units._quantities import (
     as_unit,
     own,
     parse,
-    readings,
     unit_symbol,
 )
+from seisflow.units._spellings import readings
 
 __all__ = ["as_quantity", "convert", "from_si", "is_kind", "to_si", "to_si_range", "to_si_scalar"]
 
@@ -126,9 +126,10 @@ def convert(quantity: Quantity, unit: UnitLike) -> Quantity:
             return Quantity(quantity.magnitude, target)
         if conversion is not None:
             return Quantity(quantity.magnitude * conversion[0] + conversion[1], target)
+    wanted = unit if isinstance(unit, str) else unit_symbol(unit)
     raise UnitError(
         f"A value in {unit_symbol(quantity.units) or 'no unit'} cannot be converted to "
-        f"{unit or 'a pure number'}. Choose a unit that measures the same thing."
+        f"{wanted or 'a pure number'}. Choose a unit that measures the same thing."
     )
 
 
@@ -228,6 +229,19 @@ def is_masked_array(value: object) -> bool:
     return isinstance(value, np.ndarray) and hasattr(value, "mask")
 
 
+def _holds_masks(value: object) -> bool:
+    """Tell a masked array, or nested lists with one among their rows."""
+    if isinstance(value, list | tuple):
+        return bool(value) and np.ndim(value[0]) > 0 and any(map(_holds_masks, value))
+    return is_masked_array(value)
+
+
+def _masks(value: Any) -> Any:
+    if isinstance(value, list | tuple) and _holds_masks(value):
+        return [_masks(row) for row in value]
+    return np.ma.getmaskarray(value)
+
+
 def _numbers(value: Any, name: str) -> Any:
     if "units" in getattr(value, "attrs", ()):
         raise UnitError(f"{name} keeps its unit in an attribute. Pass a Quantity in that unit.")
@@ -235,10 +249,15 @@ def _numbers(value: Any, name: str) -> Any:
         numbers = np.asarray(value)
     except ValueError:
         raise InputError(f"The rows of {name} differ in length. Pad them with NaN.") from None
+    if numbers.dtype.kind == "O" and any(isinstance(n, pint.Quantity) for n in numbers.flat):
+        raise UnitError(
+            f"{name} is an array of separate quantities, as a masked array times a unit is. "
+            "Write sf.Quantity(array, unit) instead."
+        )
     if numbers.dtype.kind not in "biufc":
         raise InputError(f"{name} must be numbers or a quantity, not {type(value).__name__}.")
-    if is_masked_array(value) and np.ma.is_masked(value):
-        numbers = np.where(np.ma.getmaskarray(value), np.nan, numbers)
+    if _holds_masks(value) and (mask := np.asarray(_masks(value))).any():
+        numbers = np.where(mask, np.nan, numbers)
     return numbers if numbers.ndim else (numbers * 1.0).item()
 
 
@@ -249,5 +268,5 @@ def _wrong_kind(quantity: Quantity, kind: Kind, name: str) -> UnitError:
             f"{shown} has no unit, but must be {kind.name}. Give one, as in {kind.example!r}, "
             "sf.Quantity(values, unit) or log.with_unit(unit)."
         )
-    found = "a temperature difference" if _is_difference(quantity) else f"in {quantity.units}"
+    found = "a temperature difference" if _is_difference(quantity) else f"in {quantity.units:D}"
     return UnitError(f"{name} is {found}, but must be {kind.name}, such as {kind.example!r}.")

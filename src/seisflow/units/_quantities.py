@@ -1,9 +1,8 @@
 """From what a user passes to a pint quantity of the application registry."""
 
-import functools
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, ForwardRef, Protocol, TypeAlias
 
 import numpy as np
 import pint
@@ -11,14 +10,21 @@ from numpy.typing import ArrayLike, NDArray
 from pint.facets.plain import PlainQuantity, PlainUnit
 
 from seisflow.errors import UnitError
-from seisflow.units._spellings import from_spelling
+from seisflow.units._spellings import readings
 
 __all__ = ["Floats", "Quantity", "QuantityLike", "RatioLike", "UnitLike", "as_unit", "unit_symbol"]
 
 if TYPE_CHECKING:
     Quantity: TypeAlias = pint.Quantity[Any]
+    _Nested: TypeAlias = "QuantityLike"
 else:
     Quantity = pint.Quantity
+    # With its module, the name resolves in the annotations of modules that do not import it.
+    _Nested = ForwardRef("QuantityLike", module=__name__)
+
+# pint builds its registry on first use and without a lock, so a second thread would read it half
+# built and take "ft" for femtotonnes. Imports have a lock.
+pint.Unit("m")
 
 
 class Field(Protocol):
@@ -28,7 +34,7 @@ class Field(Protocol):
 
 
 Floats: TypeAlias = NDArray[np.float64]
-QuantityLike: TypeAlias = PlainQuantity[Any] | str | Field | Sequence["QuantityLike"]
+QuantityLike: TypeAlias = PlainQuantity[Any] | str | Field | Sequence[_Nested]
 """What a dimensional argument takes."""
 RatioLike: TypeAlias = QuantityLike | ArrayLike
 """What a dimensionless argument takes: bare numbers too."""
@@ -54,27 +60,6 @@ def unit_symbol(unit: UnitLike) -> str:
     symbol = format(as_unit(unit), "~P").replace("\u03bc", "\u00b5").replace("\u22c5", "\u00b7")
     # pint sorts by name, which would make ohm-metres look like milliohms.
     return symbol.replace("m·Ω", "Ω·m")
-
-
-def readings(text: str) -> list[pint.Unit]:
-    """List what a typed unit may mean: pint's reading first, then that of the file spellings."""
-    registry = pint.get_application_registry().get()  # type: ignore[no-untyped-call]
-    return [pint.Unit(powers) for powers in _parse_unit(text, registry)]
-
-
-@functools.lru_cache(maxsize=1024)
-def _parse_unit(text: str, registry: object) -> tuple[Any, ...]:
-    # A registry defines a prefixed unit only once it has parsed it, so each must parse for itself.
-    units = []
-    for spelling in (text, *from_spelling(text).map(lambda known: [known]).value_or([])):
-        try:
-            units.append(pint.Unit(spelling)._units)
-        # pint's parser fails on malformed text with whatever its tokeniser happens to raise.
-        except Exception:
-            continue
-    if not units:
-        raise UnitError(f"{text!r} is not a known unit. Spell it like 'm', 'us/ft' or 'g/cm**3'.")
-    return tuple(units)
 
 
 def parse(text: str, name: str) -> list[Quantity]:

@@ -4,10 +4,14 @@ pint would read ``mD`` as millidebye, ``MS`` as megasiemens and ``F`` as farad, 
 files never reach it directly.
 """
 
+import functools
 import re
+from typing import Any
 
 import pint
 from returns.maybe import Maybe
+
+from seisflow.errors import UnitError
 
 __all__ = ["from_spelling"]
 
@@ -15,6 +19,10 @@ __all__ = ["from_spelling"]
 _SIMPLE = {
     "m": "m meter meters metre metres mtr м метр метер",
     "ft": "f ft feet foot ' фт",
+    "survey_foot": (
+        "ftus usft us-ft us_ft ft(us) ft_us ft-us foot_us feet_us sft surveyfoot surveyfeet "
+        "ussurveyfoot ussurveyfeet us_survey_foot us_survey_feet"
+    ),
     "inch": 'in ins inch inches "',
     "deciinch": ".1in 0.1in .1inch 0.1inch",
     "mm": "mm",
@@ -91,7 +99,13 @@ _BY_SUBJECT = {
     r"slow|sonic|\bdt": {"ms/m": "ms/m"},
 }
 _NOT_WHAT_FILES_MEAN = {"count", "unit", "point", "bit", "mil", "pound", "ton", "barrel"}
-_WRITTEN = {"degree_Celsius": "degC", "degree_Fahrenheit": "degF", "deciinch": ".1in", "ohm": "ohm"}
+_WRITTEN = {
+    "degree_Celsius": "degC",
+    "degree_Fahrenheit": "degF",
+    "deciinch": ".1in",
+    "ohm": "ohm",
+    "survey_foot": "ftUS",
+}
 _PLAIN_CHARACTERS = str.maketrans("\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}²³·", "uu23*", " ^")
 
 
@@ -122,6 +136,27 @@ def from_spelling(spelling: str, *, of: str = "") -> Maybe[str]:
     return Maybe.from_optional(known or _in_full(spelling))
 
 
+def readings(text: str) -> list[pint.Unit]:
+    """List what a typed unit may mean: pint's reading first, then that of the file spellings."""
+    registry = pint.get_application_registry().get()  # type: ignore[no-untyped-call]
+    return [pint.Unit(powers) for powers in _parse_unit(text, registry)]
+
+
+@functools.lru_cache(maxsize=1024)
+def _parse_unit(text: str, registry: object) -> tuple[Any, ...]:
+    # A registry defines a prefixed unit only once it has parsed it, so each must parse for itself.
+    units = []
+    for spelling in (text, *from_spelling(text).map(lambda known: [known]).value_or([])):
+        try:
+            units.append(pint.Unit(spelling)._units)
+        # pint's parser fails on malformed text with whatever its tokeniser happens to raise.
+        except Exception:
+            continue
+    if not units:
+        raise UnitError(f"{text!r} is not a known unit. Spell it like 'm', 'us/ft' or 'g/cm**3'.")
+    return tuple(units)
+
+
 def to_spelling(unit: pint.facets.plain.PlainUnit) -> str:
     """Spell a unit for a file, in ASCII without blanks, so that `from_spelling` reads it back."""
     above: list[str] = []
@@ -139,7 +174,7 @@ def to_spelling(unit: pint.facets.plain.PlainUnit) -> str:
 
 def _means(spelling: str, unit: pint.facets.plain.PlainUnit) -> bool:
     known = from_spelling(spelling).value_or(None)
-    return spelling.isascii() and known is not None and pint.Unit(known) == pint.Unit(str(unit))
+    return spelling.isascii() and known is not None and pint.Unit(known) == pint.Unit(f"{unit:D}")
 
 
 def _look_up(text: str) -> str | None:
