@@ -4,7 +4,6 @@ Pure functions turn frozen records into other records, and pipelines chain them.
 the pipeline builders are here; each subject is a subpackage, loaded when it is first used.
 """
 
-import importlib
 from typing import TYPE_CHECKING
 
 # First, so that it sees every other module of the library imported.
@@ -12,6 +11,8 @@ from seisflow import _forwarding  # noqa: F401
 
 # isort: split
 from seisflow import errors, flow, records, units
+from seisflow._imports import import_in_turn as _import_in_turn
+from seisflow._kernels import limit_threads
 from seisflow.errors import DataWarning, SeisflowError, ValidityWarning
 from seisflow.flow import Fault, Pipeline, fan_out, step
 from seisflow.records import (
@@ -61,6 +62,7 @@ __all__ = [
     "errors",
     "fan_out",
     "flow",
+    "limit_threads",
     "node",
     "records",
     "step",
@@ -109,7 +111,7 @@ else:
 
     def __getattr__(name):
         if name in _SUBJECTS:
-            return importlib.import_module(f"{__name__}.{name}")
+            return _import_in_turn(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__():
