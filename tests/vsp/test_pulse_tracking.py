@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import signal
 
 import seisflow as sf
 from seisflow.errors import InputError
 from seisflow.vsp import _first_breaks as breaks
 from seisflow.vsp import _pulses
-from seisflow.vsp._detection import _trend, detect_arrivals
+from seisflow.vsp._detection import detect_arrivals
 
 LAGS = np.arange(-96.0, 97)  # Three cycles either way, at 32 points a cycle.
 SAMPLES = np.arange(600.0)
@@ -43,34 +43,6 @@ def test_pilots_sum_eleven_levels_and_silence_keeps_no_length():
     assert _pulses.unit_length(np.array([[0.3, 0.4], [0, 0]])).ravel() == pytest.approx(
         [0.6, 0.8, 0, 0]
     )
-
-
-@pytest.mark.parametrize("period", [4, 16, 40])
-def test_the_period_ignores_hum_noise_and_a_loud_trace(period):
-    traces = packets(np.full(9, 300), period, 1.0)
-    assert _pulses.dominant_period(traces) == pytest.approx(period, rel=0.01)
-    traces += 0.02 * np.random.default_rng(0).normal(size=traces.shape)
-    traces += 0.3 * np.sin(2 * np.pi * SAMPLES / 2.5)
-    traces[0] = 100 * packets(300, 7)
-    assert _pulses.dominant_period(traces) == pytest.approx(period, rel=0.04)
-
-
-def test_the_period_is_one_that_the_trace_can_hold():
-    assert _pulses.dominant_period(np.ones((1, 40))) == 10
-    assert _pulses.dominant_period(np.ones((1, 4))) == 2.5
-    assert _pulses.dominant_period(packets([300], 2, 2)) == 2.5
-
-
-@pytest.mark.parametrize("count", [6, 20])
-def test_the_trend_is_siegels_line(count):
-    rng = np.random.default_rng(0)
-    positions, times = np.sort(rng.uniform(0, 100, count)), rng.normal(size=count).cumsum()
-    expected = []
-    for level in range(count):
-        near = np.argsort(np.abs(np.arange(count) - level))[:13]
-        line = stats.siegelslopes(times[near], positions[near])
-        expected.append(line.intercept + line.slope * positions[level])
-    assert _trend(positions, times) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -167,17 +139,6 @@ def test_a_slow_change_of_shape_is_no_reversal():
 def test_a_pulse_unlike_its_pilot_is_not_called_reversed():
     pulses = np.array([ricker(0), ricker(0), bumps((0, -1))])
     assert breaks._follow(pulses, 0)[1].tolist() == [1, 1, 1]
-
-
-def test_fine_lags_fall_between_the_points():
-    shifts = np.array([-6.3, -0.5, 0.0, 2.25, 6.8])
-
-    def broad(lag):
-        return np.cos(2 * np.pi * lag / 45 + 1) * np.exp(-((lag / 60) ** 2))
-
-    pulses = np.vstack([broad(LAGS - shifts[:, None]), np.zeros(193)])
-    found = breaks._fine_lags(pulses, np.tile(broad(LAGS), (6, 1)))
-    assert found == pytest.approx([*shifts, 0], abs=0.01)
 
 
 def test_summits_are_positive_and_a_plateau_counts_once():

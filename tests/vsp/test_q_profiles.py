@@ -18,9 +18,15 @@ def three_layers(ray_vsp, noisy):
 def test_three_layers(three_layers, boundaries):
     found = vsp.interval_q(three_layers, boundaries=boundaries, band=BAND)
     assert found.value.m == pytest.approx([80, 25, 50], rel=0.15)
-    assert found.top.m == pytest.approx([200, 620, 900], abs=30)
     assert found.base.m.tolist() == [*found.top.m[1:], 1300]
     assert found.resolved.all()
+
+
+def test_boundaries_are_found_where_q_changes(ray_vsp, noisy):
+    clean = ray_vsp(np.array([80, 80, 25, 50, 50, 50]), depths=np.arange(200.0, 1301, 10))
+    draws = (vsp.pick_first_breaks(noisy(clean, seed), on="peak") for seed in range(4))
+    tops = np.array([vsp.interval_q(vsp.downgoing(each), band=BAND).top.m for each in draws])
+    assert np.sqrt(np.mean((tops - [200, 620, 900]) ** 2, axis=0)).max() < 30
 
 
 def test_the_q_log_follows_the_layers(three_layers):
@@ -70,7 +76,7 @@ def test_refusals(three_layers):
         vsp.interval_to_average_q([50, 60], times=["0 s", "1 s"])
     with pytest.raises(InputError, match="2 Q and 1 times"):
         vsp.interval_to_average_q([50, 60], times=["1 s"])
-    with pytest.raises(InputError, match=r"Make one with .*vsp\.average_q"):
+    with pytest.raises(InputError, match="must be a QEstimate"):
         vsp.intrinsic_q(50, apparent=300)
 
 

@@ -16,6 +16,7 @@ from seisflow.records._pairing import same_sampling
 from seisflow.signal import ormsby
 from seisflow.signal._convolution import deconvolve_samples, pulse_and_origin
 from seisflow.signal._fourier import shift_samples
+from seisflow.signal._lags import dominant_period
 from seisflow.signal._running import odd_count, running_mean
 from seisflow.signal._signals import zeroed
 from seisflow.signal._tapers import window_weights
@@ -33,7 +34,7 @@ from seisflow.units import (
     to_si_scalar,
 )
 from seisflow.vsp._levels import first_breaks, level_depths
-from seisflow.vsp._pulses import centred, dominant_period, unit_length
+from seisflow.vsp._pulses import unit_length
 
 __all__ = [
     "CorridorStacks",
@@ -195,7 +196,7 @@ def corridor_stack(gather: Gather, *, window: QuantityLike = ("10 ms", "100 ms")
 def _gated(down: Gather, picks: Floats, length: float) -> Floats:
     """Keep each pulse with the side lobes ahead of it, and `length` of what follows."""
     known = np.isfinite(picks)
-    period = dominant_period(centred(down.samples[known])) * down.dt_seconds
+    period = dominant_period(down.samples[known]) * down.dt_seconds
     gate = window_weights(to_si(down.times, TIME), picks - 4 * period, picks + length, 2 * period)
     return np.asarray(zeroed(down.samples) * gate * known[:, None])
 

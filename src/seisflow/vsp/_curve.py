@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import fdtri
 
 from seisflow.records import Estimate
+from seisflow.signal._robust import noise_scale, outlier_weights
 from seisflow.units import Floats
 
 _MOST_BENDS = 4
@@ -17,7 +18,8 @@ _WORTH_A_BEND = 36.0
 """The fall in chi-squared that justifies a bend: six standard deviations."""
 _WORTH_TELLING = 0.02
 """The least change, as a share of all the attenuation. Less may be an artefact of separation."""
-_OUTLIER = 4.0
+_LENIENCE = 3.0
+"""Widens the noise against which outliers are judged, since a bend not yet fitted is no outlier."""
 
 
 @attrs.frozen(eq=False)
@@ -36,8 +38,8 @@ class Curve:
         errors = self.errors
         for _ in range(3):
             residuals = self.t_star - design @ (_inverse(design, errors) @ self.t_star)
-            size = np.abs(residuals / self.errors)
-            errors = self.errors * np.maximum(size / (_OUTLIER * max(1.48 * np.median(size), 1)), 1)
+            scaled = residuals / self.errors
+            errors = self.errors / outlier_weights(scaled, _LENIENCE * max(noise_scale(scaled), 1))
         operator = _inverse(design, errors)
         misfit = (self.t_star - design @ (operator @ self.t_star)) / errors
         power, freedom = _long_wavelength_power(misfit, design / errors[:, None], self.ripples)

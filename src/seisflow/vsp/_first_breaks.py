@@ -11,7 +11,8 @@ from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, node
 from seisflow.signal._fourier import apply_response, butterworth_response
-from seisflow.signal._sinc import interpolate_samples, parabola_vertex
+from seisflow.signal._lags import dominant_period, find_lag, parabola_vertex
+from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import (
     FRACTION,
     TIME,
@@ -25,7 +26,7 @@ from seisflow.units import (
 )
 from seisflow.vsp._detection import detect_arrivals
 from seisflow.vsp._levels import Rows, along_the_well, check_gather
-from seisflow.vsp._pulses import NEIGHBOURS, centred, dominant_period, flat_top, pilots, unit_length
+from seisflow.vsp._pulses import NEIGHBOURS, centred, flat_top, pilots, unit_length
 
 __all__ = ["pick_first_breaks"]
 
@@ -125,7 +126,8 @@ def _pick(traces: Floats, positions: Floats, on: str, least: float) -> tuple[Flo
     for _ in range(2):
         pulses = cut()
         trusted = pulses * (_quality(pulses) >= least)[:, None]
-        arrivals += step * _fine_lags(pulses, pilots(trusted))
+        lags = find_lag(pulses, pilots(trusted), _CYCLE // 4, weights=_CORE**2).lag
+        arrivals += step * np.nan_to_num(lags)
     pulses = cut()
     quality = _quality(pulses)
     good = (quality >= least) & pulses.any(axis=1)
@@ -176,16 +178,6 @@ def _follow(pulses: Floats, start: int) -> tuple[Floats, Floats]:
             pilot = pilot + (polarity[level] * candidates[best] - pilot) / NEIGHBOURS
             usual += (lags[level] - usual) / NEIGHBOURS
     return lags, polarity - 2 * polarity * (polarity.sum() < 0)
-
-
-def _fine_lags(pulses: Floats, references: Floats) -> Floats:
-    reach = _CYCLE // 4
-    candidates = _shifted(pulses, reach)
-    energy = np.einsum("nlt,nlt,t->nl", candidates, candidates, _CORE**2)
-    match = np.einsum("nlt,nt->nl", candidates, references * _CORE**2) / np.sqrt(energy + 1e-300)
-    best = 1 + match[:, 1:-1].argmax(axis=1)
-    offset, _ = parabola_vertex(*(match[np.arange(len(match)), best + k] for k in (-1, 0, 1)))
-    return np.asarray(np.where(np.ptp(match, axis=1) > 0, best + offset - reach, 0.0))
 
 
 def _features(stacks: Floats, start: int, on: str) -> Floats:

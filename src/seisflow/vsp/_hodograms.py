@@ -9,21 +9,21 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, Record, ThreeComponent, node
-from seisflow.signal._correlation import cross_correlation
 from seisflow.signal._fourier import (
     apply_response,
     butterworth_response,
     envelope_samples,
     quadrature,
 )
+from seisflow.signal._lags import cross_correlation, dominant_period, find_lag
+from seisflow.signal._robust import noise_scale
 from seisflow.signal._rotation import turned
-from seisflow.signal._running import known_median
 from seisflow.signal._signals import Samples, zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import ANGLE, TIME, Floats, Quantity, QuantityLike, from_si, to_si, to_si_scalar
 from seisflow.vsp._detection import detect_arrivals
 from seisflow.vsp._levels import along_the_well, first_breaks
-from seisflow.vsp._pulses import centred, dominant_period, flat_top, unit_length
+from seisflow.vsp._pulses import centred, flat_top, unit_length
 from seisflow.vsp._shots import shots, vertical_of
 
 __all__ = ["Hodograms", "hodograms"]
@@ -128,7 +128,7 @@ def prepared(record: ThreeComponent) -> tuple[Samples, Floats, float]:
         raise InputError("The horizontal components are dead at every level. Check x and y.")
     data = _unbiased(data * live[:, None])
     whole = _whole_motion(data)
-    period = dominant_period(centred(whole[live]))
+    period = dominant_period(whole[live])
     return apply_response(data, lambda f: butterworth_response(f * period, 0, 3, 4)), whole, period
 
 
@@ -141,7 +141,7 @@ def principal_angle(first: Samples, second: Samples) -> Floats:
 def _angle_error(transverse: Samples, pulses: Samples, recorded: NDArray[np.bool_]) -> Floats:
     """Give the scatter of a pulse's product with the transverse trace, in noise of any colour."""
     products = cross_correlation(transverse, pulses, 0, transverse.shape[1] - 1)
-    return np.asarray(1.48 * zeroed(known_median(np.where(recorded, np.abs(products), np.nan))))
+    return np.asarray(zeroed(noise_scale(np.where(recorded, products, np.nan))))
 
 
 def _unbiased(data: Samples) -> Floats:
@@ -189,11 +189,14 @@ def _half_turns(gather: Gather, radial: Floats, vertical: Floats) -> Floats:
     front = np.cumsum(power, axis=1) - power <= 0.12 * power.sum(axis=1, keepdims=True)
     early = np.vecdot(unit_length(radial * front), unit_length(vertical * front))
     evidence = np.where(clear, np.copysign(_CERTAIN, whole), early / np.maximum(slope / 2, 1))
-    sign, reversals = np.ones(len(radial)), 0
+    sign, reversals, reach = np.ones(len(radial)), 0, radial.shape[1] // 4
     for shot in shots(gather):
         rows = shot[along_the_well(gather[shot], slope[shot] > 0)[0]]
-        if rows.size:
-            links = _best_match(shapes[rows[1:]], shapes[rows[:-1]]) * (slope[rows[1:]] >= 0.5)
+        if rows.size == 1:
+            sign[rows] = np.copysign(1.0, evidence[rows])
+        elif rows.size:
+            match = find_lag(shapes[rows[1:]], shapes[rows[:-1]], reach, either_polarity=True)
+            links = np.nan_to_num(match.correlation) * (slope[rows[1:]] >= 0.5)
             sign[rows] = _likeliest_signs(evidence[rows], links**5)
             reversals += int(np.sum(links * sign[rows[1:]] * sign[rows[:-1]] < -0.9))
     if reversals:
@@ -214,10 +217,3 @@ def _likeliest_signs(evidence: Floats, links: Floats) -> Floats:
     for level in reversed(range(links.size)):
         signs[level] = np.copysign(1.0, above[level] + links[level] * signs[level + 1])
     return np.asarray(signs)
-
-
-def _best_match(pulses: Floats, others: Floats) -> Floats:
-    """Give the strongest correlation, of either sign, within a quarter of the window."""
-    reach = pulses.shape[-1] // 4
-    matches = cross_correlation(pulses, others, -reach, reach)
-    return np.asarray(matches[np.arange(len(matches)), np.abs(matches).argmax(axis=1)])

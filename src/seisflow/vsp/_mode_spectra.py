@@ -12,6 +12,7 @@ from seisflow.records import Gather, Layers, Record, node
 from seisflow.signal import Spectrum, spectrum
 from seisflow.signal._attenuation import q_response, stabilised_gain
 from seisflow.signal._fourier import padded_size
+from seisflow.signal._lags import dominant_period
 from seisflow.signal._signals import refilled, zeroed
 from seisflow.signal._tapers import window_weights
 from seisflow.units import (
@@ -24,7 +25,6 @@ from seisflow.units import (
     to_si_range,
     to_si_scalar,
 )
-from seisflow.vsp._pulses import centred, dominant_period
 from seisflow.vsp._ray_tables import REFLECTIONS, Geometry
 from seisflow.vsp._wavefields import Wavefields
 
@@ -76,7 +76,7 @@ def compensate_q(
         raise InputError(
             "The layers are elastic, so there is nothing to undo. Give them qp and qs."
         )
-    period = dominant_period(centred(gather.samples)) * geometry.dt
+    period = dominant_period(gather.samples) * geometry.dt
     reference = 1 / period
     if reference_frequency is not None:
         reference = to_si_scalar(reference_frequency, FREQUENCY.positive, "reference_frequency")

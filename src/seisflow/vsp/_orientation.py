@@ -10,6 +10,7 @@ from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, Layers, ThreeComponent, node
+from seisflow.signal._robust import noise_scale
 from seisflow.signal._rotation import turned
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import refilled, zeroed
@@ -180,7 +181,7 @@ def _with_later_arrivals(record: ThreeComponent, motion: Hodograms) -> tuple[Flo
     direct, error = to_si(motion.direction, ANGLE), to_si(motion.direction_error, ANGLE) + 1e-9
     (x, y, _), whole, period = prepared(record)
     radial, transverse = turned(x, y, np.nan_to_num(direct))
-    noise = zeroed(known_median(np.where(whole != 0, transverse**2, np.nan)))[:, None] / 0.455
+    noise = zeroed(noise_scale(np.where(whole != 0, transverse, np.nan)))[:, None] ** 2
     power = ndimage.uniform_filter1d(x**2 + y**2, round(period))
     weights = np.sqrt(1 - 4 * noise / np.maximum(power, 4 * noise + 1e-300))
     change = principal_angle(radial * weights, transverse * weights)

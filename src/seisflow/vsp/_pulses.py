@@ -1,10 +1,9 @@
-"""The direct pulse on plain traces: its period, and its likeness from level to level."""
+"""The direct pulse on plain traces: its window, and its likeness from level to level."""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft, ndimage
+from scipy import ndimage
 
-from seisflow.signal._fourier import dominant_frequency
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import Samples
 from seisflow.signal._tapers import ramp
@@ -24,20 +23,6 @@ def centred(samples: Samples) -> Floats:
     values = np.where(recorded, values - bias, 0.0)
     peaks = np.abs(values).max(axis=1, keepdims=True)
     return np.asarray(values / np.where(peaks > 0, peaks, 1.0))
-
-
-def dominant_period(traces: Floats) -> float:
-    """Give the typical period in samples.
-
-    It is the centroid of the squared power above the floor of the noise, after a
-    running median has taken out lines such as mains hum.
-    """
-    size = max(traces.shape[1], 256)
-    power = np.abs(fft.rfft(traces, size)) ** 2
-    typical = np.median(power / (power.sum(axis=1, keepdims=True) + 1e-300), axis=0)
-    smooth = ndimage.median_filter(typical, 7, mode="mirror")
-    cycles = dominant_frequency(np.maximum(smooth - np.median(smooth), 0), size)
-    return float(np.clip(1 / max(cycles, 1e-9), 2.5, max(traces.shape[1] / 4, 2.5)))
 
 
 def flat_top(lags: ArrayLike, length: float) -> Floats:

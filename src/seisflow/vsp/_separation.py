@@ -12,13 +12,14 @@ from seisflow.errors._checks import check_choice, check_count
 from seisflow.records import Gather, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._fourier import shift_samples
+from seisflow.signal._lags import dominant_period
 from seisflow.signal._running import median_across
 from seisflow.signal._signals import Samples, bridged, zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.signal._tapers import ramp
 from seisflow.units import TIME, Floats, to_si
 from seisflow.vsp._levels import Rows, along_the_well, first_breaks, level_depths
-from seisflow.vsp._pulses import centred, dominant_period, flat_top, pilots, unit_length
+from seisflow.vsp._pulses import flat_top, pilots, unit_length
 
 __all__ = ["downgoing", "upgoing"]
 
@@ -85,7 +86,7 @@ def balanced_levels(gather: Gather) -> tuple[Rows, Floats, Floats, Floats]:
     rows, _ = along_the_well(gather, np.isfinite(seconds))
     picks = (seconds[rows] - to_si(gather.start, TIME)) / gather.dt_seconds
     samples = gather.samples[rows].astype(np.float64)
-    period = dominant_period(centred(samples))
+    period = dominant_period(samples)
     lags = np.arange(-math.ceil(2 * period), 2 * period)
     pulses = zeroed(interpolate_samples(samples, picks[:, None] + lags)) * flat_top(
         lags, 4 * period

@@ -6,6 +6,7 @@ import numpy as np
 from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._warnings import warn
 from seisflow.records import Estimate, Gather, Record, TimeDepth, node
+from seisflow.signal._robust import noise_scale
 from seisflow.units import (
     LENGTH,
     RATIO,
@@ -221,7 +222,7 @@ def _roughness(depths: Floats, times: Floats, dt: float, grid: float) -> float:
     share = (depths[1:-1] - depths[:-2]) / (depths[2:] - depths[:-2])
     misses = times[1:-1] - (1 - share) * times[:-2] - share * times[2:]
     sizes = np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2)
-    usual = sizes[sizes <= 6 * np.median(sizes)]  # Four standard deviations.
+    usual = sizes[sizes <= 4 * noise_scale(sizes)]
     # Rounded picks are a staircase: straight for the most part, with a zigzag at each step.
     rounded = (misses[1:] * misses[:-1] < -((grid / 8) ** 2)).any()
     return max(float(np.sqrt(np.mean(usual**2))), rounded * grid / 12**0.5, 1e-4 * dt)

@@ -6,17 +6,20 @@ varies slowly along the well. The direct wave's size, time and polarisation are 
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import fft, ndimage, sparse
 
 from seisflow.signal._fourier import shift_samples
+from seisflow.signal._lags import dominant_period
+from seisflow.signal._robust import noise_scale
 from seisflow.signal._running import median_across
 from seisflow.signal._signals import zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import Floats
 from seisflow.vsp._hodograms import principal_angle
-from seisflow.vsp._pulses import centred, dominant_period, flat_top, pilots, unit_length
+from seisflow.vsp._pulses import flat_top, pilots, unit_length
 from seisflow.vsp._ray_tables import Geometry
 from seisflow.waves._two_point import LEGS, polarisation
 
@@ -36,7 +39,7 @@ def has_direct_wave(data: Floats, picks: Floats) -> np.typing.NDArray[np.bool_]:
     The direct wave sets a level's gain, and a gain near zero would let it swamp all the others.
     """
     after = np.arange(data.shape[-1]) - picks[:, None]
-    pulse = (after >= 0) & (after <= dominant_period(centred(data[1])) / 2)
+    pulse = (after >= 0) & (after <= dominant_period(data[1]) / 2)
     recorded = np.isfinite(data).all(axis=0) & _begun(data)
     return np.asarray(2 * np.sum(pulse & recorded, axis=1) >= pulse.sum(axis=1))
 
@@ -48,14 +51,14 @@ def fit_waves(data: Floats, geometry: Geometry, traces: int) -> tuple[Floats, Fl
     data = np.where(known, data, 0.0)
     picks = (geometry.direct.time[:, 0] + geometry.statics - geometry.times[0]) / geometry.dt
     ray = polarisation("down_p", geometry.direct.arrival)
-    period = dominant_period(centred(np.sum(ray * data, axis=0)))
+    period = dominant_period(np.sum(ray * data, axis=0))
     events = _Events(geometry, period, traces)
     model = np.zeros(events.shape)
     spread = np.full(events.shape, _TYPICAL_AMPLITUDE)
     downgoing, residual = data, data
     for _ in range(_ROUNDS):
         direct = _DirectWave(downgoing, picks, period, known)
-        noise = max(1.48 * np.median(np.abs(residual / direct.gains)[known]), _LEAST_NOISE)
+        noise = max(float(noise_scale((residual / direct.gains)[known])), _LEAST_NOISE)
         model = _solve(events, direct, data / direct.gains, model, spread, noise)
         fitted = direct.convolve(events.spikes(model)) * direct.gains
         residual = direct.remove(data - fitted)
@@ -182,7 +185,6 @@ def _solve(
     events: _Events, direct: _DirectWave, data: Floats, start: Floats, spread: Floats, noise: float
 ) -> Floats:
     """Find the likeliest amplitudes, given how large each is expected to be."""
-    from scipy.sparse.linalg import LinearOperator, cg
 
     def gathered(traces: Floats) -> Floats:
         spikes = direct.convolve(direct.remove(traces), adjoint=True)
@@ -192,9 +194,30 @@ def _solve(
         traces = direct.convolve(events.spikes(spread * scaled.reshape(spread.shape)))
         return gathered(traces) + noise**2 * scaled
 
-    operator = LinearOperator((spread.size, spread.size), matvec=normal, dtype=np.float64)
-    scaled, _ = cg(operator, gathered(data), np.ravel(start / spread), maxiter=_ITERATIONS)
+    scaled = np.ravel(start / spread)
+    scaled = scaled + _krylov_step(normal, gathered(data) - normal(scaled))
     return np.asarray(spread * scaled.reshape(spread.shape))
+
+
+def _krylov_step(normal: Callable[[Floats], Floats], right: Floats) -> Floats:
+    """Solve positive definite equations in the space that conjugate gradients would search.
+
+    Their short recurrence loses orthogonality as soon as a strong event has converged, and from
+    there on rounding steers the answer. So the basis is kept orthogonal.
+    """
+    basis, images = np.zeros((2, _ITERATIONS, right.size))
+    direction, count = right, 0
+    while count < _ITERATIONS:
+        size = np.linalg.norm(direction)
+        for _ in range(2):
+            direction = direction - (basis[:count] @ direction) @ basis[:count]
+        if (new := np.linalg.norm(direction)) <= 1e-10 * size:
+            break
+        basis[count] = direction / new
+        direction = images[count] = normal(basis[count])
+        count += 1
+    basis, images = basis[:count], images[:count]
+    return np.asarray(np.linalg.solve(basis @ images.T, basis @ right) @ basis)
 
 
 def _spread(model: Floats) -> Floats:

@@ -31,12 +31,6 @@ def test_the_likeliest_signs_beat_every_other_choice(seed):
     assert np.array_equal(_hodograms._likeliest_signs(evidence, links), choices[scores.argmax()])
 
 
-def test_pulses_are_matched_within_a_quarter_of_the_window():
-    spikes = np.eye(40)
-    pulses = np.array([-2 * spikes[29], 3 * spikes[11], spikes[32] + 0.1 * spikes[20]])
-    assert _hodograms._best_match(pulses, spikes[[20] * 3]) == pytest.approx([-2, 3, 0.1])
-
-
 def test_bias_is_removed_where_anything_was_recorded():
     data = np.array([[[0.0, 1, 2, 6]], [[0, 0, 3, 0]], [[0, 0, 0, 0]]])
     assert _hodograms._unbiased(data)[:, 0].tolist() == [[0, -2, -1, 3], [0, -1, 2, -1], [0] * 4]

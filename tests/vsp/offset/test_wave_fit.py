@@ -166,6 +166,14 @@ def test_reflections_that_overlap_the_direct_wave_stay_out_of_its_pulse():
     assert separated(1e-3 * parts).up_p.samples == pytest.approx(found.up_p.samples / 1e3, abs=1e-6)
 
 
+@pytest.mark.parametrize("bed", [460, 600])
+def test_rounding_does_not_steer_the_separation(bed):
+    waves, motions = four_waves(DEPTHS, 0.0, bed=bed)
+    parts = np.sum(waves[:, None] * motions, axis=0)
+    nudged = parts * (1 + 1e-15 * np.random.default_rng(0).normal(size=parts.shape))
+    assert separated(nudged).up_p.samples == pytest.approx(separated(parts).up_p.samples, abs=1e-9)
+
+
 def damaged(fill, end):
     """Blank the start of the level whose direct wave peaks at sample 75; give the others' miss."""
     waves, motions = four_waves(DEPTHS, 0.0)
