@@ -18,7 +18,7 @@ from seisflow.fractures import (
 )
 from seisflow.fractures._harmonics import Measured, Surface, poorly_covered, rounding_floor
 from seisflow.fractures._shared_errors import design_effect
-from seisflow.signal._least_squares import solve_least_squares
+from seisflow.signal._robust import solve_least_squares
 
 Q = sf.Quantity
 _RNG = np.random.default_rng(0)

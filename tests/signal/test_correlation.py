@@ -5,10 +5,14 @@ from numpy.testing import assert_allclose
 import seisflow as sf
 from seisflow import signal
 from seisflow.errors import InputError
-from seisflow.signal._correlation import cross_correlation, lag_samples
+from seisflow.signal._lags import cross_correlation, find_lag
 from seisflow.testing import assert_close
 
 TIMES = np.arange(250) * 0.002
+
+
+def lag_samples(*arguments):
+    return find_lag(*arguments)[:2]
 
 
 def test_delays_are_found_between_samples_whatever_the_start_and_gain(pulse):

@@ -20,3 +20,8 @@ def test_bridges_are_straight_inside_and_level_outside():
 def test_an_operation_sees_the_bridges_and_its_result_has_the_gaps_again():
     found = around_gaps(np.cumsum, TRACES[0])
     assert_allclose(found, [GAP, 4, GAP, GAP, 22])
+
+
+def test_a_bridge_is_straight_against_an_uneven_index():
+    values, index = np.array([np.nan, 1, np.nan, 5]), np.array([0.0, 1, 2, 5])
+    assert_allclose(bridged(values, index), [1, 1, 2, 5])

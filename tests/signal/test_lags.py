@@ -4,7 +4,13 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 from seisflow.signal._fourier import apply_response
-from seisflow.signal._lags import dominant_period, find_lag, grid_peak, highest_peak
+from seisflow.signal._lags import (
+    dominant_period,
+    find_lag,
+    grid_peak,
+    highest_peak,
+    period_of_spectrum,
+)
 from seisflow.signal._sinc import REACH
 
 AT = np.arange(1000.0)
@@ -98,3 +104,9 @@ def test_a_grid_peak_is_exact_for_a_parabola_and_stays_put_at_an_end():
     x = np.arange(6.0)
     values = np.array([3 - (x - 2.3) ** 2, x, np.nan * x])
     assert_allclose(grid_peak(values), [[2.3, 5, np.nan], [3, 5, np.nan]])
+
+
+def test_a_band_that_fills_most_of_the_spectrum_is_not_taken_for_the_floor():
+    power = np.repeat([2.0, 1.0, 0.0], [10, 60, 31])
+    centre = np.average(np.arange(101) / 200, weights=power**2)
+    assert period_of_spectrum(power, 200) == pytest.approx(1 / centre)

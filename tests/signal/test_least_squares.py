@@ -86,10 +86,12 @@ def test_a_robust_fit_is_the_m_estimate_that_a_general_optimiser_finds(rng):
     size = np.clip(misfit(best) / reach, -1, 1)
     psi, slope = reach * loss.deriv()(size), loss.deriv(2)(size)
     assert_allclose(fit.weights * sigma**2, psi / misfit(best), atol=1e-4)
-    # Huber (1981), section 7.6.
-    variance = (1 + 3 / 16 * stats.variation(slope) ** 2) ** 2 * psi @ psi / 13 / slope.mean() ** 2
+    # Huber (1981), section 7.6, on the 15 points that were not rejected.
+    kept = np.abs(size) < 1
+    slope = slope[kept]
+    variance = (1 + 3 / 15 * stats.variation(slope) ** 2) ** 2 * psi @ psi / 12 / slope.mean() ** 2
     assert fit.residual_variance == pytest.approx(variance, rel=1e-3)
-    unit = np.linalg.inv(design.T @ np.diag(sigma**-2) @ design)
+    unit = np.linalg.inv(design.T @ np.diag(kept * sigma**-2) @ design)
     assert_allclose(fit.covariance, variance * unit, rtol=1e-3)
 
 

@@ -6,6 +6,7 @@ from seisflow.signal._running import (
     boxcar_weights,
     known_median,
     odd_count,
+    running_balance,
     running_deviation,
     running_mean,
     running_median,
@@ -62,3 +63,11 @@ def test_the_median_of_a_long_ramp_has_no_seam_between_blocks():
 def test_a_median_counts_only_known_values():
     rows = np.array([[9, 1, 4, 2], [9, np.nan, 4, 2], [np.nan, 7, np.nan, np.nan], [np.nan] * 4])
     assert_array_equal(known_median(rows), [3, 4, 7, np.nan])
+
+
+@pytest.mark.parametrize("scale", [1e-24, 1e20])
+def test_balancing_gives_unit_rms_right_up_to_a_gap_and_leaves_silence(scale):
+    at = np.arange(400)
+    trace = np.where(abs(at - 200) < 40, np.nan, np.exp(at / 200) * np.cos(np.pi * (at + 0.5) / 2))
+    found = running_balance(np.float32([scale * trace, 0 * at]), 15, floor=0)
+    np.testing.assert_allclose(np.abs(found), [1 + 0 * trace, 0 * at], atol=0.04)

@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose
 
 import seisflow as sf
 from seisflow import signal
-from seisflow.signal._sinc import interpolate_samples, parabola_vertex, place_spikes, refine_peak
+from seisflow.signal._lags import parabola_vertex, refine_peak
+from seisflow.signal._sinc import interpolate_samples, place_spikes
 from seisflow.testing import assert_close
 
 

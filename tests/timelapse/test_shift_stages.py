@@ -7,9 +7,10 @@ from scipy import ndimage, optimize
 
 import seisflow as sf
 from seisflow.errors import DataWarning, InputError
+from seisflow.signal._running import local_mean
 from seisflow.timelapse import _coarse_shifts, _fine_shifts, _time_shifts, time_shifts
 from seisflow.timelapse._coarse_shifts import _adjacent_sum, _with_neighbours, coarse_shifts
-from seisflow.timelapse._conditioning import balanced, conditioned, dominant_period, local_mean
+from seisflow.timelapse._conditioning import balanced, balanced_period, conditioned
 from seisflow.timelapse._fine_shifts import (
     _derivative,
     _evidence,
@@ -23,17 +24,6 @@ SAMPLES = np.arange(400)
 
 def wave(period, delay=0.0):
     return np.cos(2 * np.pi * (SAMPLES + 0.5 - delay) / period)
-
-
-def test_every_trace_has_one_vote_on_the_period_whatever_its_level():
-    assert dominant_period(np.array([50 + wave(16), 0 * SAMPLES])) == pytest.approx(16)
-    # Equal votes put the frequency half-way between 1/10 and 1/40.
-    assert dominant_period(np.array([1e-3 * wave(10, 0.5), 9 * wave(40, 0.5)])) == pytest.approx(16)
-    # Frequencies count by the square of their power.
-    mixed = dominant_period((2 * wave(40, 0.5) + wave(10, 0.5))[None])
-    assert 1 / mixed == pytest.approx((16 / 40 + 1 / 10) / 17)
-    assert dominant_period(np.tile(wave(16)[:64], (600, 1))) == pytest.approx(16)
-    assert dominant_period(wave(800)[None]) == pytest.approx(200)
 
 
 def test_conditioning_keeps_the_band_and_drops_the_mean_the_gain_and_the_noise_above():
@@ -195,10 +185,10 @@ def test_traces_measured_alone_or_in_any_batches_do_not_affect_each_other(earth,
     assert_allclose(time_shifts(monitor, base=base, **call).samples, alone, atol=1e-6)
 
 
-def test_length_is_by_default_the_dominant_period(earth):
+def test_length_is_by_default_the_balanced_period(earth):
     monitor, base = (earth.record(earth.trace(earth.ramp(ms))) for ms in (4, 0))
     call = {"base": base, "max_shift": "10 ms"}
-    given = time_shifts(monitor, length=dominant_period(base.samples) * base.dt, **call)
+    given = time_shifts(monitor, length=balanced_period(base.samples) * base.dt, **call)
     assert_allclose(given.samples, time_shifts(monitor, **call).samples, atol=1e-6)
 
 

@@ -13,7 +13,7 @@ from seisflow.fractures._harmonics import (
 )
 from seisflow.fractures._shared_errors import design_effect
 from seisflow.prestack._geometry import Indices, sector_numbers
-from seisflow.signal._least_squares import solve_least_squares
+from seisflow.signal._robust import solve_least_squares
 from seisflow.units import (
     Floats,
 )

@@ -15,7 +15,7 @@ from seisflow.fractures._harmonics import (
     rounding_floor,
 )
 from seisflow.records import Estimate, Record, node
-from seisflow.signal._least_squares import solve_least_squares
+from seisflow.signal._robust import solve_least_squares
 from seisflow.units import (
     ANGLE,
     FRACTION,

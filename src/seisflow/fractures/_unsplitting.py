@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from seisflow.signal._fourier import dominant_frequency
+from seisflow.signal._lags import period_of_spectrum
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import Floats
 
@@ -65,9 +65,7 @@ class Horizontals:
 
     def period(self) -> float:
         """Give the dominant period, which a floor of noise hardly moves."""
-        power = self._total_power()
-        above_floor = np.maximum(power - np.median(power), 1e-6 * power.max())
-        return 1 / dominant_frequency(above_floor, self.size)
+        return period_of_spectrum(self._total_power(), self.size)
 
     def denoised(self) -> Self:
         """Apply a Wiener filter against the floor of noise, which would roughen the misfit."""

@@ -9,8 +9,8 @@ from seisflow.errors._checks import check_choice
 from seisflow.prestack._moveout import read_traces
 from seisflow.prestack._velocities import reflection_times, sample_times
 from seisflow.records import Gather, node
-from seisflow.signal._signals import muted
-from seisflow.signal._sinc import refine_peak
+from seisflow.records._gaps import silent
+from seisflow.signal._lags import refine_peak
 from seisflow.signal._windowed import Statistic, amplitude_at, amplitude_between
 from seisflow.units import TIME, Floats, Quantity, QuantityLike, from_si, to_si_scalar
 
@@ -54,7 +54,7 @@ def extract_amplitudes(
     upright = gather.samples * polarity[:, None]
     amplitudes = polarity * amplitude_between(upright, top, base, _STATISTICS[statistic])
     ends = np.nan_to_num([top, base]).T.clip(0, gather.samples.shape[1] - 1).round().astype(np.intp)
-    spoiled = np.take_along_axis(muted(gather.samples), ends, axis=1).any(axis=1) | ~gather.live
+    spoiled = np.take_along_axis(silent(gather.samples), ends, axis=1).any(axis=1) | ~gather.live
     amplitudes = np.where(spoiled, np.nan, amplitudes)
     if np.isnan(amplitudes).all():
         raise InputError(

@@ -10,7 +10,8 @@ from seisflow.errors import InputError
 from seisflow.prestack._geometry import distances
 from seisflow.prestack._velocities import SPEED, reflection_times, sample_times, value_at
 from seisflow.records import Domain, Gather, node
-from seisflow.signal._signals import Samples, muted, refilled
+from seisflow.records._gaps import silent
+from seisflow.signal._signals import Samples, refilled
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._windowed import trace_blocks
 from seisflow.units import (
@@ -166,6 +167,6 @@ def read_traces(samples: Samples, positions: Floats) -> Samples:
     for rows in trace_blocks(len(samples), last + positions.shape[1] + 2 * REACH):
         nearest = np.nan_to_num(positions[rows]).clip(0, last).round().astype(np.intp)
         read = interpolate_samples(samples[rows], positions[rows])
-        quiet = np.take_along_axis(muted(samples[rows]), nearest, axis=1) & np.isfinite(read)
+        quiet = np.take_along_axis(silent(samples[rows]), nearest, axis=1) & np.isfinite(read)
         values[rows] = np.where(quiet, 0, read)
     return values

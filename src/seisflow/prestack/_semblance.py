@@ -7,9 +7,10 @@ from seisflow.prestack._moveout import correct_moveout, domain_of
 from seisflow.prestack._velocities import SPEED, sample_times
 from seisflow.records import Gather, Log, node
 from seisflow.records._frozen import adopt
+from seisflow.records._gaps import silent
+from seisflow.signal._lags import parabola_vertex
 from seisflow.signal._running import boxcar_weights, running_mean
-from seisflow.signal._signals import muted, zeroed
-from seisflow.signal._sinc import parabola_vertex
+from seisflow.signal._signals import zeroed
 from seisflow.units import (
     TIME,
     VELOCITY,
@@ -62,7 +63,7 @@ def semblance(
     live = gather[gather.live]
     for row, trial in enumerate(from_si(trials, VELOCITY)):
         flat = correct_moveout(live, velocity=trial, eta=eta, vpvs=vpvs, max_stretch=max_stretch)
-        count = np.sum(np.isfinite(flat.samples) & ~muted(flat.samples), axis=0)
+        count = np.sum(np.isfinite(flat.samples) & ~silent(flat.samples), axis=0)
         samples = zeroed(flat.samples).astype(np.float64) * (count >= _FEWEST_TRACES)
         stacked[row], total[row] = samples.sum(axis=0) ** 2, count * np.sum(samples**2, axis=0)
     above, below = running_mean(stacked, weights), running_mean(total, weights)

@@ -13,7 +13,8 @@ from seisflow.prestack._binning import bins_of
 from seisflow.prestack._geometry import Indices, distances, header, labels_of, sector_numbers
 from seisflow.records import Gather, Grid, Volume, node
 from seisflow.records._frozen import adopt
-from seisflow.signal._signals import Samples, muted
+from seisflow.records._gaps import silent
+from seisflow.signal._signals import Samples
 from seisflow.units import ANGLE, LENGTH, Floats, Quantity, QuantityLike, from_si, to_si
 
 __all__ = ["assign_sectors", "stack", "stack_sectors", "stack_volume"]
@@ -134,7 +135,7 @@ def _stacked(gather: Gather, groups: Indices, count: int) -> tuple[Samples, Floa
     samples, rows = gather.samples, np.flatnonzero(gather.live & (groups >= 0))
     adder = sparse.csr_array((np.ones(rows.size), (groups[rows], rows)), (count, len(gather)))
     gaps = ~np.isfinite(samples)
-    heard = ~(gaps | muted(samples))
+    heard = ~(gaps | silent(samples))
     voices = adder @ heard
     mean = adder @ np.where(heard, samples, 0) / np.maximum(voices, 1)
     if gaps.any():

@@ -17,8 +17,8 @@ from seisflow.errors._checks import check_choice
 from seisflow.prestack._decomposition import decompose, layout_of
 from seisflow.records import Gather, Record, node
 from seisflow.signal._convolution import convolve_samples
-from seisflow.signal._correlation import cross_correlation
 from seisflow.signal._fourier import minimum_phase_spectrum
+from seisflow.signal._lags import cross_correlation
 from seisflow.signal._signals import muted_ends, refilled, zeroed
 from seisflow.signal._windowed import trace_blocks, window_of, window_rms
 from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar

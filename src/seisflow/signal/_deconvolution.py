@@ -10,8 +10,9 @@ from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import AnyTraces, Traces, Wavelet, node
 from seisflow.signal._convolution import convolve_samples, deconvolve_samples, pulse_and_origin
-from seisflow.signal._correlation import check_reference, cross_correlation
+from seisflow.signal._correlation import check_reference
 from seisflow.signal._fourier import padded_size
+from seisflow.signal._lags import cross_correlation
 from seisflow.signal._signals import Samples, refilled, seconds_of, zeroed
 from seisflow.signal._windowed import window_of
 from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar

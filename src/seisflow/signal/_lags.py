@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from seisflow.signal._fourier import apply_response, padded_size, shift_samples
-from seisflow.signal._signals import Samples, zeroed
+from seisflow.signal._running import odd_count
+from seisflow.signal._signals import Samples, unit_peak, zeroed
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import Floats
@@ -51,13 +52,6 @@ def correlation(first: Floats, second: Floats) -> float:
     first, second = (x - x.mean(dtype=np.float64) for x in (unit_peak(first), unit_peak(second)))
     scale = np.linalg.norm(first) * np.linalg.norm(second)
     return float(np.clip(first @ second / scale, -1, 1)) if scale > 0 else 0.0
-
-
-def unit_peak(samples: Samples) -> Floats:
-    """Scale each trace to a peak of one, in double precision, so that its squares are safe."""
-    values = np.where(np.isfinite(samples), samples, np.nan).astype(np.float64, copy=False)
-    peak = np.fmax.reduce(np.abs(values), axis=-1, keepdims=True, initial=0.0)
-    return np.asarray(values / np.where(peak > 0, peak, 1.0))
 
 
 def find_lag(
@@ -155,7 +149,7 @@ def dominant_period(samples: Samples, longest: float | None = None) -> float:
     gaps, a constant bias, lines such as mains hum and a floor of white noise are passed over.
     `longest` is by default half the length of the traces, and is what silence gives.
     """
-    from scipy.ndimage import median_filter
+    from scipy.ndimage import median_filter, uniform_filter1d
 
     count = samples.shape[-1]
     longest = max(count / 2 if longest is None else longest, 2.5)
@@ -169,12 +163,17 @@ def dominant_period(samples: Samples, longest: float | None = None) -> float:
         return longest
     size = max(count, 256)
     power = np.abs(fft.rfft(_without_lines(rows[varies], heard[varies]), size)) ** 2
-    typical = np.median(power / power.sum(axis=-1, keepdims=True), axis=0)
+    power /= power.sum(axis=-1, keepdims=True)
+    # A plain median would slight the frequencies that vary from trace to trace, the higher ones.
+    typical = np.minimum(power, 4 * np.median(power, axis=0)).mean(axis=0)
     broad = np.minimum(typical, 3 * median_filter(typical, 9, mode="mirror"))
     # A narrow peak is the signal if there is nothing else, or if it fades out as a wavelet does.
     ends = np.abs(np.roll(rows[varies], count // 50 + 1, axis=-1)[:, : 2 * (count // 50 + 1)])
     steady = broad.sum() > 1e-6 * typical.sum() and np.median(ends.max(axis=-1)) > 0.01
-    return float(np.clip(period_of_spectrum(broad if steady else typical, size), 2.5, longest))
+    if steady:
+        # The few reflections of a short trace ripple its spectrum, alike on every trace.
+        typical = uniform_filter1d(broad, odd_count(5 * size / count), mode="mirror")
+    return float(np.clip(period_of_spectrum(typical, size), 2.5, longest))
 
 
 def period_of_spectrum(power: Floats, size: int) -> float:
@@ -183,7 +182,8 @@ def period_of_spectrum(power: Floats, size: int) -> float:
     It is at the centroid of the squared power above the floor of the noise, which for a Ricker
     wavelet lies 3 % above the peak frequency.
     """
-    above = np.maximum(power - np.median(power), 0.0)
+    # The median of the whole spectrum is no floor where the signal fills most of it.
+    above = np.maximum(power - min(np.median(power), np.median(power[power.size // 2 :])), 0.0)
     weights = (above / above.max()) ** 2 if above.max() > 1e-9 * power.max() else None
     return 1 / max(float(np.average(fft.rfftfreq(size), weights=weights)), 1 / size)
 

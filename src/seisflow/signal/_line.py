@@ -1,12 +1,14 @@
 """A straight line through quantities."""
 
+from typing import Self
+
 import attrs
 import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Estimate, Log, Record, node
 from seisflow.records._pairing import same_index
-from seisflow.signal._least_squares import LinearFit, solve_least_squares
+from seisflow.signal._robust import LinearFit, solve_line
 from seisflow.units import RATIO, Floats, Quantity, RatioLike, UnitLike, as_quantity, convert, to_si
 
 __all__ = ["LineFit", "fit_line"]
@@ -37,6 +39,26 @@ class LineFit(Record):
         where = np.asarray(convert(as_quantity(x, name="x"), self.x_unit).magnitude)
         plain = self.fit.predict(np.stack([np.ones_like(where), where], axis=-1))
         return _in_unit(plain, self.intercept.value.units)
+
+    def draw(self, rng: np.random.Generator) -> Self:
+        """Draw the slope and intercept together from their covariance, as `sf.propagate` does.
+
+        Parameters
+        ----------
+        rng
+            The source of randomness.
+
+        Returns
+        -------
+        LineFit
+            That line, with no error left.
+        """
+        fit = self.fit.draw(rng)
+        return self.replace(
+            fit=fit,
+            slope=_in_unit(fit.predict([0, 1]), self.slope.value.units),
+            intercept=_in_unit(fit.predict([1, 0]), self.intercept.value.units),
+        )
 
 
 @node
@@ -83,13 +105,6 @@ def fit_line(
         fit=fit,
         x_unit=format(abscissa.units, "D"),
     )
-
-
-def solve_line(
-    x: Floats, y: Floats, weights: Floats | None = None, *, robust: bool = False
-) -> LinearFit:
-    """Fit lines to plain arrays; the coefficients are the intercept, then the slope."""
-    return solve_least_squares(np.stack([np.ones_like(x), x], axis=-1), y, weights, robust=robust)
 
 
 def _in_unit(plain: Estimate, unit: UnitLike) -> Estimate:

@@ -1,23 +1,100 @@
 """Least squares on plain arrays, the fit that resists outliers, and the scale of its noise."""
 
 from collections.abc import Callable
+from typing import Self
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seisflow.signal._least_squares import LinearFit
-from seisflow.signal._running import known_median
+from seisflow.records import Estimate, Record
+from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION, known_median
 from seisflow.units import Floats
 
-__all__: list[str] = []
+__all__ = ["LinearFit"]
 
-_MEDIAN_TO_STANDARD_DEVIATION = 1.4826
 # Each gives 95 % efficiency on Gaussian noise (Holland and Welsch, 1977).
 _HUBER, _BISQUARE = 1.345, 4.685
 _ITERATIONS = 30
 # With fewer points to spare, half of them agree too often by chance to outvote the rest.
 _FEWEST_TO_OUTVOTE = 8
 _CHANCE_OF_A_STRAY = 2e-4
+
+
+@attrs.frozen(kw_only=True)
+class LinearFit(Record):
+    """The result of `least_squares`. Leading axes are those of the batch.
+
+    A fit that its data do not determine is NaN throughout.
+
+    Attributes
+    ----------
+    coefficients
+        One for each column of the design.
+    covariance
+        Of the coefficients, scaled by the scatter of the residuals.
+    residuals
+        Data minus model; NaN where a point was missing.
+    weights
+        What each point counted for: zero if it was missing or rejected as an outlier.
+    degrees_of_freedom
+        Points used, less the number of coefficients.
+    residual_variance
+        Of a point of unit weight. With weights of 1/σ² it is the reduced chi-squared.
+    r_squared
+        The share of the weighted variance about the mean that the model explains.
+    """
+
+    coefficients: Floats
+    covariance: Floats
+    residuals: Floats
+    weights: Floats
+    degrees_of_freedom: Floats
+    residual_variance: Floats
+    r_squared: Floats
+
+    @property
+    def errors(self) -> Floats:
+        """The standard error of each coefficient."""
+        return np.sqrt(np.diagonal(self.covariance, axis1=-2, axis2=-1))
+
+    def predict(self, row: ArrayLike) -> Estimate:
+        """Evaluate a combination of the coefficients, with its error from the full covariance.
+
+        Across a batch, the estimate carries the fewest degrees of freedom of any of the fits.
+        """
+        terms = np.asarray(row, dtype=np.float64)
+        variance = np.einsum("...i,...ij,...j->...", terms, self.covariance, terms)
+        freedom = self.degrees_of_freedom[self.degrees_of_freedom > 0]
+        return Estimate(
+            np.vecdot(terms, self.coefficients),
+            np.sqrt(np.maximum(variance, 0)),
+            degrees_of_freedom=float(freedom.min(initial=np.inf)),
+        )
+
+    def draw(self, rng: np.random.Generator) -> Self:
+        """Draw the coefficients from their covariance, as `sf.propagate` does.
+
+        Parameters
+        ----------
+        rng
+            The source of randomness.
+
+        Returns
+        -------
+        LinearFit
+            The fit with those coefficients, and no error left.
+        """
+        known = np.isfinite(self.covariance).all(axis=(-2, -1), keepdims=True)
+        covariance = np.where(known, self.covariance, 0.0)
+        scale = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
+        unit = np.where(scale > 0, scale, 1.0)
+        variances, axes = np.linalg.eigh(covariance / unit[..., None] / unit[..., None, :])
+        root = axes * np.sqrt(np.maximum(variances, 0))[..., None, :] @ axes.mT
+        drawn = self.coefficients + scale * _model(root, rng.standard_normal(scale.shape))
+        return self.replace(
+            coefficients=np.where(known[..., 0], drawn, np.nan), covariance=covariance * 0
+        )
 
 
 def noise_scale(residuals: ArrayLike, terms: int = 0) -> Floats:
@@ -32,7 +109,7 @@ def noise_scale(residuals: ArrayLike, terms: int = 0) -> Floats:
         return np.full(sizes.shape[:-1], np.nan)
     if terms > 1:
         sizes = np.sort(sizes, axis=-1)[..., min(terms, sizes.shape[-1]) - 1 :]
-    return np.asarray(_MEDIAN_TO_STANDARD_DEVIATION * known_median(sizes))
+    return np.asarray(MEDIAN_TO_STANDARD_DEVIATION * known_median(sizes))
 
 
 def outlier_weights(residuals: Floats, scale: ArrayLike, *, reject: bool = False) -> Floats:

@@ -1,13 +1,14 @@
 """Statistics in a centred sliding window, which step over gaps."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from seisflow._kernels import kernel, over_blocks
-from seisflow.signal._signals import Samples, zeroed
+from seisflow.signal._signals import Samples, unit_peak, zeroed
 from seisflow.units import Floats
 
 __all__: list[str] = []
@@ -36,6 +37,43 @@ def running_mean(values: Samples, weights: Floats) -> Samples:
     present = np.ones(values.shape[-1]) if known.all() else known.astype(np.float64)
     total, weight = (correlate1d(x, weights, mode="constant") for x in (zeroed(values), present))
     return np.asarray(total / np.where(known, weight, np.nan), dtype=values.dtype)
+
+
+def local_mean(values: Samples, length: float) -> Floats:
+    """Average values without gaps under a triangle, `length` samples wide at half its height.
+
+    Unlike that of `running_mean`, the cost does not grow with the length.
+    """
+    from scipy.ndimage import uniform_filter1d
+
+    width = odd_count(length)
+    return np.asarray(uniform_filter1d(uniform_filter1d(values, width), width))
+
+
+def running_balance(
+    samples: Samples, length: float, *, floor: float = 0.05, surroundings: float | None = None
+) -> Floats:
+    """Divide traces by their RMS under the triangle of `local_mean`, over the known samples.
+
+    A bright event then counts no more than another. What is under `floor` times the mean power
+    of the trace, or of so many `surroundings` samples, is taken for noise and stays weak.
+    """
+    from scipy.ndimage import uniform_filter1d
+
+    values = unit_peak(samples)
+    known = np.isfinite(values)
+    power, share = np.where(known, values, 0.0) ** 2, known.astype(np.float64)
+    whole = power.sum(axis=-1, keepdims=True) / np.maximum(share.sum(axis=-1, keepdims=True), 1)
+
+    def over_known(average: Callable[[Floats], Floats]) -> Floats:
+        return average(power) if known.all() else average(power) / np.maximum(average(share), 1e-6)
+
+    usual = whole
+    if surroundings is not None:
+        usual = over_known(lambda x: uniform_filter1d(x, odd_count(surroundings)))
+    # The last terms outweigh the rounding of the running sums, and leave silence silent.
+    level = over_known(lambda x: local_mean(x, length)) + floor * usual + 1e-6 * whole + 1e-100
+    return np.asarray(values / np.sqrt(level))
 
 
 def running_median(values: Samples, count: int) -> Samples:

@@ -65,15 +65,31 @@ def known_mean(values: Samples) -> Floats:
     return np.asarray(zeroed(values).sum(axis=-1) / np.where(count > 0, count, np.nan))
 
 
-def bridged(samples: Samples) -> Samples:
-    """Return the samples with straight lines across gaps, held level beyond the end values."""
-    known = np.isfinite(samples)
+def bridged(values: Samples, index: Floats | None = None) -> Samples:
+    """Return the values with straight lines across gaps, held level beyond the end values.
+
+    `index` places the samples of the last axis, by default evenly. An empty row becomes zeros.
+    """
+    known = np.isfinite(values)
     if known.all():
-        return samples
-    result, positions = np.where(known, samples, 0), np.arange(samples.shape[-1])
-    for trace in map(tuple, np.argwhere(known.any(axis=-1) & ~known.all(axis=-1))):
-        result[trace] = np.interp(positions, positions[known[trace]], samples[trace][known[trace]])
+        return values
+    result, at = np.where(known, values, 0), np.arange(values.shape[-1]) if index is None else index
+    for row in map(tuple, np.argwhere(known.any(axis=-1) & ~known.all(axis=-1))):
+        gaps = ~known[row]
+        result[row][gaps] = np.interp(at[gaps], at[~gaps], values[row][~gaps])
     return result
+
+
+def fill_values(values: Floats, index: Floats, max_gap: float = np.inf) -> Floats:
+    """Give one row of values `bridged` across its inner gaps alone, up to a length."""
+    known = np.flatnonzero(np.isfinite(values))
+    if known.size < 2:
+        return values
+    above, below = known[:-1], known[1:]
+    lengths = (index[below] + index[below - 1] - index[above + 1] - index[above]) / 2
+    short = np.zeros(values.size, dtype=bool)
+    short[known[0] : known[-1]] = np.repeat(lengths <= max_gap * (1 + 1e-6), below - above)
+    return np.where(short, bridged(values, index), values)
 
 
 def around_gaps(operation: Callable[[Samples], Samples], samples: Samples) -> Samples:
@@ -104,16 +120,8 @@ def muted(samples: Samples) -> NDArray[np.bool_]:
     return np.asarray(quiet)
 
 
-def fill_values(values: Floats, index: Floats, max_gap: float = np.inf) -> Floats:
-    """Interpolate one row of plain values across its inner gaps, up to a length."""
-    known = np.flatnonzero(np.isfinite(values))
-    if known.size < 2:
-        return values
-    gaps = known[0] + np.flatnonzero(~np.isfinite(values[known[0] : known[-1]]))
-    following = np.searchsorted(known, gaps)
-    above, below = known[following - 1], known[following]
-    lengths = (index[below] + index[below - 1] - index[above + 1] - index[above]) / 2
-    short = gaps[lengths <= max_gap * (1 + 1e-6)]
-    filled = values.copy()
-    filled[short] = np.interp(index[short], index[known], values[known])
-    return filled
+def unit_peak(samples: Samples) -> Floats:
+    """Scale each trace to a peak of one, in double precision, so that its squares are safe."""
+    values = np.where(np.isfinite(samples), samples, np.nan).astype(np.float64, copy=False)
+    peak = np.fmax.reduce(np.abs(values), axis=-1, keepdims=True, initial=0.0)
+    return np.asarray(values / np.where(peak > 0, peak, 1.0))

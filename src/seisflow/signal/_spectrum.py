@@ -7,8 +7,8 @@ from scipy import fft
 from seisflow.records import Gather, Record, Traces, Wavelet, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._fourier import padded_size
+from seisflow.signal._lags import grid_peak
 from seisflow.signal._signals import seconds_of, zeroed
-from seisflow.signal._sinc import parabola_vertex
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import (
     ANGLE,
@@ -55,11 +55,9 @@ class Spectrum(Record):
     @property
     def peak_frequency(self) -> Quantity:
         """Where the average amplitude is greatest, between the frequencies that were computed."""
-        average = self.average.magnitude
-        mirrored, best = np.pad(average, 1, mode="reflect"), int(average.argmax())
-        offset, height = parabola_vertex(*mirrored[best : best + 3])
+        position, height = grid_peak(self.average.magnitude)
         step = self.frequencies[1]
-        return Quantity(np.where(height > 0, best + offset, np.nan) * step.magnitude, step.units)
+        return Quantity(np.where(height > 0, position, np.nan) * step.magnitude, step.units)
 
 
 @node

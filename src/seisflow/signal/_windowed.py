@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import Traces
+from seisflow.signal._lags import parabola_vertex
 from seisflow.signal._signals import Samples, axis_kind, per_trace, zeroed
-from seisflow.signal._sinc import REACH, interpolate_samples, parabola_vertex
+from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._tapers import window_weights
 from seisflow.units import Floats, QuantityLike, from_si, to_si
 

@@ -11,7 +11,7 @@ from seisflow.errors._warnings import warn
 from seisflow.records import Gather, Material, Record, Wavelet, node
 from seisflow.records._domains import MODE_DOMAINS
 from seisflow.records._frozen import adopt
-from seisflow.signal._sinc import refine_peak
+from seisflow.signal._lags import refine_peak
 from seisflow.synthetics._arrivals import Arrivals, Source, as_source, render
 from seisflow.synthetics._primaries import one_row, polarity
 from seisflow.units import (

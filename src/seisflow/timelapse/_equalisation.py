@@ -11,9 +11,11 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.errors._warnings import warn
 from seisflow.records import AnyTraces, node
+from seisflow.records._gaps import silent
 from seisflow.signal._convolution import convolve_samples
-from seisflow.signal._signals import Samples, muted, refilled, zeroed
-from seisflow.signal._sinc import REACH, refine_peak
+from seisflow.signal._lags import highest_peak
+from seisflow.signal._signals import Samples, refilled, zeroed
+from seisflow.signal._sinc import REACH
 from seisflow.timelapse._mismatch import design_traces, mismatch, spectra, tapered, undone, usable
 from seisflow.timelapse._pairs import Window, in_window, paired_samples
 from seisflow.units import ANGLE, FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
@@ -88,7 +90,7 @@ def cross_equalise(
         half = math.floor(to_si_scalar(length, TIME.positive, "length") / (2 * dt) + 1e-6)
         rows = design_traces(_scaled(matched, base, window, None), base, window)
         filtered = convolve_samples(matched.samples, _matching_filter(*rows, half, noise), half)
-        matched = _keeping_silence(matched, filtered, muted(matched.samples))
+        matched = _keeping_silence(matched, filtered, silent(matched.samples))
     return _scaled(matched, base, window, None)
 
 
@@ -97,12 +99,12 @@ def _moved(monitor: AnyTraces, statics: float | Floats, phase: float) -> AnyTrac
     count = monitor.samples.shape[-1]
     source = np.rint(np.arange(count) + np.asarray(statics)[..., None]).clip(0, count - 1)
     source = np.broadcast_to(source.astype(np.intp), monitor.samples.shape)
-    silent = np.take_along_axis(muted(monitor.samples), source, axis=-1)
-    return _keeping_silence(monitor, undone(monitor.samples, statics, phase), silent)
+    quiet = np.take_along_axis(silent(monitor.samples), source, axis=-1)
+    return _keeping_silence(monitor, undone(monitor.samples, statics, phase), quiet)
 
 
-def _keeping_silence(traces: AnyTraces, samples: Samples, silent: NDArray[np.bool_]) -> AnyTraces:
-    kept = np.where(traces.live[..., None], np.where(silent, 0, samples), traces.samples)
+def _keeping_silence(traces: AnyTraces, samples: Samples, quiet: NDArray[np.bool_]) -> AnyTraces:
+    kept = np.where(traces.live[..., None], np.where(quiet, 0, samples), traces.samples)
     return refilled(traces, kept)
 
 
@@ -126,7 +128,7 @@ def _local_statics(
         frequencies = fft.rfftfreq(2 * (ours.shape[-1] - 1))
         cross = ours * theirs.conj() * np.exp(-2j * np.pi * frequencies * statics[..., None])
         score = _around(np.take(fft.irfft(cross), lags, axis=-1, mode="wrap"), width, 1)
-        peak, height = refine_peak(score, REACH + score[..., REACH:-REACH].argmax(axis=-1))
+        peak, height = highest_peak(score)
         statics = np.where(height > 0, peak - margin, 0.0)
     return statics
 

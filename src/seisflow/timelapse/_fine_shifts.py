@@ -10,9 +10,10 @@ import itertools
 import numpy as np
 from scipy import linalg
 
+from seisflow.signal._running import local_mean
 from seisflow.signal._signals import zeroed
 from seisflow.signal._sinc import interpolate_samples
-from seisflow.timelapse._conditioning import balanced, local_mean
+from seisflow.timelapse._conditioning import balanced
 from seisflow.units import Floats
 
 __all__: list[str] = []

@@ -10,10 +10,11 @@ from scipy import fft, ndimage
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Estimate, Record, Traces, node
+from seisflow.records._gaps import silent
 from seisflow.signal._fourier import padded_size, rotate_samples, shift_samples
+from seisflow.signal._lags import parabola_vertex
 from seisflow.signal._running import odd_count
-from seisflow.signal._signals import Complexes, Samples, muted, zeroed
-from seisflow.signal._sinc import parabola_vertex
+from seisflow.signal._signals import Complexes, Samples, zeroed
 from seisflow.timelapse._pairs import Window, in_window, paired_samples
 from seisflow.units import ANGLE, TIME, Floats, Quantity, QuantityLike, from_si, to_si_scalar
 
@@ -108,7 +109,7 @@ def design_traces(
 
 def usable(monitor: Samples, base: Samples, inside: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Take gaps, and whatever either survey has muted, out of a window."""
-    return np.asarray(inside & np.isfinite(monitor + base) & ~muted(monitor) & ~muted(base))
+    return np.asarray(inside & np.isfinite(monitor + base) & ~silent(monitor) & ~silent(base))
 
 
 def tapered(inside: NDArray[np.bool_]) -> Floats:

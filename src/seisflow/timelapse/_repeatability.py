@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from seisflow.records import AnyTraces, Horizon, Traces, node
-from seisflow.signal._correlation import cross_correlation
+from seisflow.signal._lags import cross_correlation
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import Samples, axis_kind, interval_of, known_mean, refilled
 from seisflow.timelapse._pairs import Window, as_map, paired_samples, windowed_pair

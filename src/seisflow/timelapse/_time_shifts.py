@@ -12,7 +12,7 @@ from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import Samples, axis_kind, interval_of, refilled
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.timelapse._coarse_shifts import coarse_shifts
-from seisflow.timelapse._conditioning import balanced, conditioned, dominant_period
+from seisflow.timelapse._conditioning import balanced, balanced_period, conditioned
 from seisflow.timelapse._fine_shifts import laterally_averaged, refined_shifts
 from seisflow.timelapse._pairs import check_pair, live_samples
 from seisflow.units import FRACTION, Floats, QuantityLike, RatioLike, from_si, to_si, to_si_scalar
@@ -149,7 +149,7 @@ def _measure(
 ) -> Floats:
     """Give the shifts of row x column x time arrays, with every time in samples."""
     live = np.isfinite(monitor + base).any(axis=-1)
-    period = dominant_period(base[live])
+    period = balanced_period(base[live])
     later, earlier = conditioned(monitor, period), conditioned(base, period)
     shifts = coarse_shifts(
         balanced(later, period),
