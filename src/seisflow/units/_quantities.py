@@ -71,7 +71,10 @@ def parse(text: str, name: str) -> list[Quantity]:
             f"{name}={text!r} is not a number followed by a unit. Write it like '2.5 km/s'."
         )
     unit = f"1{match[2]}" if match[2].startswith("/") else match[2]
-    return [Quantity(float(match[1]), reading) for reading in readings(unit)]
+    try:
+        return [Quantity(float(match[1]), reading) for reading in readings(unit)]
+    except UnitError as error:
+        raise UnitError(f"{name}={text!r}: {error}") from None
 
 
 def own(quantity: Any) -> Quantity:
