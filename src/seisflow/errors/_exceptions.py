@@ -1,5 +1,7 @@
 """The errors that bad input causes. Anything else that escapes is a bug."""
 
+import re
+
 __all__ = [
     "AmbiguityError",
     "DomainError",
@@ -12,8 +14,28 @@ __all__ = [
 ]
 
 
+# A message about one argument opens with its name, as it is typed. Others open with a capital.
+_LEADING_NAME = re.compile(
+    r"(?:The (?:items|rows) of )?([a-z][a-z0-9_]*)"
+    r"(?:[=\[]| \(| (?:must|is|are|has|have|holds?|needs?|keeps|reaches|lies?|gives?|differ)\b)"
+)
+
+
 class SeisflowError(Exception):
-    """Base of every error raised on purpose. The message names the value, cause and remedy."""
+    """Base of every error raised on purpose. The message names the value, cause and remedy.
+
+    Attributes
+    ----------
+    argument
+        The name of the argument at fault, or None where no single one is.
+    """
+
+    argument: str | None = None
+
+    def __init__(self, *args: object, argument: str | None = None) -> None:
+        super().__init__(*args)
+        named = _LEADING_NAME.match(args[0]) if args and isinstance(args[0], str) else None
+        self.argument = argument or (named[1] if named else None)
 
 
 class InputError(SeisflowError, ValueError):

@@ -1,5 +1,7 @@
 """Reading and writing well logs, seismic data, tables and horizons."""
 
+from seisflow.io._archive._file import load, save
+from seisflow.io._archive._json import from_json, to_json
 from seisflow.io._frames._pandas import from_pandas, to_pandas
 from seisflow.io._frames._xarray import from_xarray, to_xarray
 from seisflow.io._horizons._reader import HorizonFormat, read_horizon, read_horizons
@@ -29,9 +31,11 @@ __all__ = [
     "SegyOptions",
     "TableFormat",
     "VaryingBytes",
+    "from_json",
     "from_pandas",
     "from_xarray",
     "inspect_segy",
+    "load",
     "read_checkshots",
     "read_deviation",
     "read_horizon",
@@ -45,7 +49,9 @@ __all__ = [
     "read_three_component",
     "read_tops",
     "read_volume",
+    "save",
     "split_components",
+    "to_json",
     "to_pandas",
     "to_xarray",
     "write_horizon",
