@@ -5,10 +5,12 @@ numpy takes for the same array. So it reads only the directory here, and members
 program has compressed.
 """
 
+import contextlib
 import io
 import math
 import os
 import struct
+import sys
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Any
@@ -20,11 +22,12 @@ from zlib_ng.zlib_ng import crc32
 
 __all__: list[str] = []
 
-_PIECE = 1 << 18  # Small enough to be summed while it is still in the processor's cache.
+_PIECE = 1 << 19  # Small enough to be summed while it is still in the processor's cache.
 _LOCAL = struct.Struct("<4s5H3I2H")
 _CENTRAL = struct.Struct("<4s6H3I5H2I")
 _IN_EXTRA = 0xFFFFFFFF  # Says that the true size or offset is in the zip64 field.
 _VERSION, _DATE = 45, 33  # Zip64; and 1 January 1980, so that equal records give equal files.
+_PADDING = 0xA11E  # The tag of an extra field that readers skip.
 _LONGEST_NPY_HEADER = 10_012
 
 
@@ -50,13 +53,19 @@ def write_zip(file: IO[bytes], members: Mapping[str, bytes | NDArray[Any]]) -> N
 def _write_member(file: IO[bytes], name: bytes, item: bytes | NDArray[Any]) -> bytes:
     """Write one member, and give its entry in the directory."""
     start, checksum, size = file.tell(), 0, 0
-    file.write(bytes(_LOCAL.size + len(name) + 20))
+    # An extra field of padding aligns the samples, which halves the time that copying them takes.
+    padding = -(start + _LOCAL.size + len(name) + 24) % 64
+    file.write(bytes(_LOCAL.size + len(name) + 24 + padding))
+    if not isinstance(item, bytes) and item.nbytes > _PIECE and sys.platform == "linux":
+        with contextlib.suppress(OSError):  # Not every file system can reserve room.
+            os.posix_fallocate(file.fileno(), file.tell(), item.nbytes)
     for piece in [item] if isinstance(item, bytes) else _npy_pieces(item):
         checksum, size = crc32(piece, checksum), size + len(piece)
         file.write(piece)
     shared = (_VERSION, 0, zipfile.ZIP_STORED, 0, _DATE, checksum, _IN_EXTRA, _IN_EXTRA, len(name))
     file.seek(start)
-    file.write(_LOCAL.pack(b"PK\3\4", *shared, 20) + name + struct.pack("<2H2Q", 1, 16, size, size))
+    file.write(_LOCAL.pack(b"PK\3\4", *shared, 24 + padding) + name)
+    file.write(struct.pack("<2H2Q2H", 1, 16, size, size, _PADDING, padding))
     file.seek(0, os.SEEK_END)
     entry = _CENTRAL.pack(b"PK\1\2", _VERSION, *shared, 28, 0, 0, 0, 0, _IN_EXTRA)
     return entry + name + struct.pack("<2H3Q", 1, 24, size, size, start)
