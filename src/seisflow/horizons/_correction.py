@@ -10,7 +10,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.horizons._picks import Pick, locate_picks
-from seisflow.horizons._placement import surface_domain, surface_si
+from seisflow.horizons._placement import inverse_distance_weight, surface_domain, surface_si
 from seisflow.horizons._regrid import values_at
 from seisflow.records import Grid, Horizon, Record, node
 from seisflow.records._domains import domain_kind
@@ -98,6 +98,6 @@ def _inverse_distance(grid: Grid, indices: Floats, misties: Floats) -> Floats:
     wells = np.stack([values_at(axis, indices) for axis in places], axis=-1)
     total, weights = np.zeros(grid.shape), np.zeros(grid.shape)
     for well, mistie in zip(wells, misties, strict=True):
-        weight = 1 / (((places - well[:, None, None]) ** 2).sum(axis=0) + 1e-20)
+        weight = inverse_distance_weight(np.moveaxis(places, 0, -1), well)
         total, weights = total + weight * mistie, weights + weight
     return total / weights

@@ -19,7 +19,7 @@ def surface_domain(horizon: Horizon, name: str) -> Domain:
     """Give the domain of a surface in time or depth, refusing a map of anything else."""
     if horizon.domain is None:
         raise DomainError(
-            f"{name} is in {horizon.values.units}, so it is a map of an attribute. "
+            f"{name} is in {horizon.values.units:D}, so it is a map of an attribute. "
             "Pass a surface in time or depth."
         )
     return horizon.domain
@@ -95,6 +95,11 @@ def aligned(horizon: Horizon, grid: Grid, *, name: str, onto: str) -> Horizon:
     values = np.full(grid.shape, np.nan)
     values[target] = horizon.values.magnitude[source]
     return horizon.replace(values=Quantity(values, horizon.values.units), grid=grid)
+
+
+def inverse_distance_weight(places: Floats, well: Floats) -> Floats:
+    """Weigh a well at some places, whose last axis is position, by 1/distance² (Shepard, 1968)."""
+    return np.asarray(1 / (np.sum((places - well) ** 2, axis=-1) + 1e-9))
 
 
 def _on_traces(traces: Traces, horizon: Horizon, name: str) -> Horizon:

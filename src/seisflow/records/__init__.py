@@ -1,6 +1,7 @@
 """The frozen records that functions take and return."""
 
 from seisflow.records._anisotropic_layers import AnisotropicLayers
+from seisflow.records._arithmetic import Mask
 from seisflow.records._contents import Content
 from seisflow.records._deviation import Deviation, WellPath
 from seisflow.records._domains import Domain
@@ -42,6 +43,7 @@ __all__ = [
     "Interval",
     "Layers",
     "Log",
+    "Mask",
     "Material",
     "Record",
     "Role",

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -52,7 +52,7 @@ def content_of(
     if stated is not None:
         check_choice(stated, get_args(Content), "holds")
         if stated in _TURNS and not (is_kind(values, ANGLE) or _is_bare(values)):
-            raise UnitError(f"A {stated} is an angle, but these values are in {values.units}.")
+            raise UnitError(f"A {stated} is an angle, but these values are in {values.units:D}.")
         return stated
     numbers, subjects = np.asarray(values.magnitude), _subjects(words)
     if is_kind(values, ANGLE) or (_is_bare(values) and re.search(r"azi", words, re.IGNORECASE)):
@@ -62,10 +62,20 @@ def content_of(
     if index is not None and _are_scattered(numbers, index, "points" in subjects):
         return "points"
     if is_kind(values, RATIO):
-        fraction = "fraction" in subjects or str(values.units) == "percent"
+        fraction = "fraction" in subjects or "percent" in dict(values.unit_items())
         return "bounded" if fraction else "reading"
     positive = any(is_kind(values, kind) for kind in (RESISTIVITY, _CONDUCTIVITY, PERMEABILITY))
     return "bounded" if positive else "reading"
+
+
+def computed_content(values: Quantity, sources: Sequence[Content]) -> Content:
+    """Say what the result of a calculation holds, from what its operands held."""
+    if "points" in sources:
+        return "points"
+    turning = [holds for holds in sources if holds in _TURNS]
+    if turning and is_kind(values, ANGLE):
+        return "axis" if "axis" in turning else "direction"
+    return content_of(values, "code" if set(sources) == {"code"} else "", None)
 
 
 def turn(values: Quantity, holds: Content) -> float:

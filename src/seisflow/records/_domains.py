@@ -60,13 +60,15 @@ def resolve_domain(axis: Quantity, domain: Domain | None, *, for_length: Domain)
     """Check a stated domain against an axis's unit, or infer it from that unit."""
     if not (is_kind(axis, TIME) or is_kind(axis, LENGTH)):
         raise UnitError(
-            f"An axis needs a unit of time or length, but this one is {axis.units}. "
+            f"An axis needs a unit of time or length, but this one is {axis.units:D}. "
             "Write it like '4 ms' or sf.Quantity(depths, 'm')."
         )
     if domain is None:
         return "pp_time" if is_kind(axis, TIME) else for_length
     if not is_kind(axis, kind := domain_kind(domain)):
-        raise DomainError(f"An axis in {domain} must be {kind.name}, but this is in {axis.units}.")
+        raise DomainError(
+            f"An axis in {domain} must be {kind.name}, but this is in {axis.units:D}."
+        )
     return domain
 
 

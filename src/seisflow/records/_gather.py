@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError, UnitError
+from seisflow.records._arithmetic import outranks_quantities
 from seisflow.records._domains import Domain
 from seisflow.records._file_header import FileHeader
 from seisflow.records._frozen import FrozenMap, Record, adopt, describe
@@ -18,6 +19,7 @@ from seisflow.units import Quantity, QuantityLike, RatioLike, UnitLike, as_quant
 __all__ = ["Gather", "ThreeComponent"]
 
 
+@outranks_quantities
 @attrs.frozen(init=False)
 class Gather(Traces):
     """Traces side by side: a shot, a VSP, a 2-D line or a single trace.
@@ -115,7 +117,7 @@ class ThreeComponent(Record):
         same_sampling(x=self.x, y=self.y, z=self.z)
         if not self.x.unit == self.y.unit == self.z.unit:
             raise UnitError(
-                f"The components are in {self.x.unit}, {self.y.unit} and {self.z.unit}. "
+                f"The components are in {self.x.unit:D}, {self.y.unit:D} and {self.z.unit:D}. "
                 "Convert them to one unit with gather.to(unit)."
             )
 

@@ -113,7 +113,7 @@ class Grid(Record):
         if self.easting is None or self.northing is None:
             return False
         east, north = self.easting.magnitude, self.northing.magnitude
-        if str(self.easting.units) == "kilometer" or (np.abs(east) > 360).any():
+        if "kilometer" in dict(self.easting.unit_items()) or (np.abs(east) > 360).any():
             return False
         places = east + 1j * north
         steps = np.concatenate([np.abs(np.diff(places, axis=axis)).ravel() for axis in (0, 1)])
@@ -142,6 +142,8 @@ class Grid(Record):
 
 
 def fitting_grid(grid: Grid | None, shape: tuple[int, ...]) -> Grid:
+    if not isinstance(grid, Grid | None):
+        raise InputError(f"grid must be a Grid, not a {type(grid).__name__}. Pass record.grid.")
     if grid is not None and grid.shape != shape[:2]:
         raise InputError(f"The grid has {grid.shape} bins but the data have {shape[:2]}.")
     return Grid.numbered(shape) if grid is None else grid

@@ -111,8 +111,6 @@ def _datum_shift(well: Well, table: TimeDepth) -> float:
 
 def _pairs(well: Well, table: TimeDepth) -> tuple[Floats, Floats]:
     """Give a table's metres and seconds, if the well says enough for them to be placed in it."""
-    if not isinstance(table, TimeDepth):
-        raise InputError(f"time_depth must be a TimeDepth, not a {type(table).__name__}.")
     source, unsurveyed = table.depth_domain, well.deviation is None
     if domain_kind(well.domain) is not LENGTH or (
         unsurveyed and (well.domain, source) == ("depth", "measured_depth")

@@ -1,13 +1,15 @@
 """A surface or an attribute map."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import InputError, NotFoundError
-from seisflow.records._contents import Content, averaged, content_of
+from seisflow.records._arithmetic import Arithmetic, outranks_quantities
+from seisflow.records._contents import Content, averaged, computed_content, content_of
 from seisflow.records._domains import Domain, domain_kind, resolve_domain
 from seisflow.records._frozen import Record, adopt, describe
 from seisflow.records._grid import Grid, fitting_grid
@@ -26,8 +28,9 @@ from seisflow.units import (
 __all__ = ["Horizon"]
 
 
+@outranks_quantities
 @attrs.frozen(init=False)
-class Horizon(Record):
+class Horizon(Record, Arithmetic):
     """One value in each bin of a grid, NaN in holes: a picked surface, or a map of anything.
 
     Parameters
@@ -131,6 +134,14 @@ class Horizon(Record):
             northing=None if grid.northing is None else grid.northing[rows, columns],
         )
         return self.replace(values=self.values[rows, columns], grid=part, holds=self.holds)
+
+    def _computed(self, values: Quantity, name: str, sources: Sequence[Any]) -> Self:
+        surface = Quantity(np.broadcast_to(values.magnitude, self.grid.shape), values.units)
+        holds = computed_content(surface, [source.holds for source in sources])
+        return self.with_values(surface, name=name).replace(holds=holds)
+
+    def _edited(self, numbers: NDArray[Any]) -> Self:
+        return self.replace(values=Quantity(numbers, self.values.units), holds=self.holds)
 
     def _plain_content(self) -> Content:
         return content_of(self.values, self.name, None)

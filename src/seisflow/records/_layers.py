@@ -9,6 +9,7 @@ from seisflow.errors import InputError
 from seisflow.records._frozen import Record, describe
 from seisflow.records._log import Log
 from seisflow.records._material import Material
+from seisflow.records._node import checked
 from seisflow.records._well import Well
 from seisflow.units import (
     DENSITY,
@@ -48,6 +49,7 @@ class Layers(Record):
     qp: Floats
     qs: Floats
 
+    @checked
     def __init__(
         self,
         *,
@@ -80,6 +82,7 @@ class Layers(Record):
         self.__attrs_init__(as_quantity(tops, LENGTH), material, p, s)
 
     @classmethod
+    @checked
     def from_well(
         cls,
         well: Well,
@@ -93,7 +96,8 @@ class Layers(Record):
 
         Layers meet half-way between samples. With `acoustic`, no shear sonic is needed. A Q is one
         value, a log, or one value for each sample of the well. With `fill_gaps`, P slowness, Vs/Vp
-        and density are interpolated wherever a log is missing or the rock is unphysical.
+        and density are interpolated wherever a log is missing or the rock is unphysical, and the
+        layers on either side of an unlogged interval meet half-way.
         """
         material = Material.from_well(well, acoustic=acoustic)
         known = np.flatnonzero(np.isfinite(material.vp.magnitude))
@@ -101,6 +105,13 @@ class Layers(Record):
             raise InputError(f"The sonic and density logs of well {well.name!r} do not overlap.")
         rows = slice(known[0], known[-1] + 1)
         depth = to_si(well.vertical_depth(), LENGTH)[rows]
+        skipped = np.flatnonzero(well.unlogged[known[0] : known[-1]])
+        if skipped.size and not fill_gaps:
+            raise InputError(
+                f"Well {well.name!r} was not logged from {depth[skipped[0]]:g} to "
+                f"{depth[skipped[0] + 1]:g} m below the datum. Use sf.Layers.from_well(well, "
+                "fill_gaps=True), or choose an interval without gaps."
+            )
         tops = np.append(depth[0], (depth[1:] + depth[:-1]) / 2)
         p, s = (
             to_si(q.resample(well.logs[0]) if isinstance(q, Log) else q, RATIO) for q in (qp, qs)
@@ -117,6 +128,7 @@ class Layers(Record):
             qs=s[rows] if s.ndim else s,
         )
 
+    @checked
     def under(self, overburden: "Layers") -> Self:
         """Put other layers above the first top, such as intervals that checkshots give.
 

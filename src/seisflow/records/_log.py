@@ -1,6 +1,6 @@
 """A curve along a well."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, Self
 
 import attrs
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError, UnitError
 from seisflow.errors._checks import check_choice
-from seisflow.records._contents import Content, averaged, content_of, interpolated
+from seisflow.records._arithmetic import Arithmetic, outranks_quantities
+from seisflow.records._contents import Content, averaged, computed_content, content_of, interpolated
 from seisflow.records._domains import (
     Domain,
     describe_axis,
@@ -41,8 +42,9 @@ from seisflow.units import (
 __all__ = ["Log"]
 
 
+@outranks_quantities
 @attrs.frozen(init=False)
-class Log(Record):
+class Log(Record, Arithmetic):
     """One curve against depth or time. A gap is NaN, or a jump in the index.
 
     Parameters
@@ -295,6 +297,18 @@ class Log(Record):
         log = self._holding(index, adopt(result))
         return log.replace(holds=None) if self.holds == "points" and max_gap is not None else log
 
+    def _computed(self, values: Quantity, name: str, sources: Sequence[Any]) -> Self:
+        curve = Quantity(np.broadcast_to(values.magnitude, len(self)), values.units)
+        holds = computed_content(curve, [source.holds for source in sources])
+        unlabelled = {"description": "", "unit_label": "", "unit_known": True}
+        return self.replace(name=name, values=curve, holds=holds, **unlabelled)
+
+    def _edited(self, numbers: NDArray[Any]) -> Self:
+        return self._holding(self.index, numbers)
+
+    def _stored(self) -> Quantity:
+        return self.values
+
     def _holding(self, index: Quantity, numbers: Floats) -> Self:
         """Return the same curve on other samples."""
         values = Quantity(numbers, self.values.units)
@@ -337,6 +351,8 @@ def new_index(index: Quantity, domain: Domain, onto: QuantityLike) -> Quantity:
         return onto.index
     kind = domain_kind(domain)
     target = as_quantity(onto, kind, "onto")
+    if np.ndim(target.magnitude) > 1:
+        raise InputError("onto must be a step, one row of depths or times, or a Log.")
     if np.ndim(target.magnitude) > 0:
         return target
     old, step = to_si(index, kind), to_si_scalar(target, kind.positive, "step")

@@ -5,7 +5,10 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
+from seisflow.errors import InputError
 from seisflow.records._frozen import Record, adopt, describe
+from seisflow.records._log import Log
+from seisflow.records._node import checked
 from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.records._pointwise import pointwise
 from seisflow.records._well import Well
@@ -77,11 +80,11 @@ class Material(Record):
 
     @classmethod
     def from_si(cls, bulk: Floats, shear: Floats, density: Floats) -> Self:
-        """Adopt freshly computed arrays in Pa and kg/m³, without copying them."""
+        """Make a material from plain arrays in Pa and kg/m³, which are copied."""
         return cls(
-            bulk=from_si(adopt(bulk), MODULUS),
-            shear=from_si(adopt(shear), MODULUS),
-            density=from_si(adopt(density), DENSITY),
+            bulk=from_si(bulk, MODULUS),
+            shear=from_si(shear, MODULUS),
+            density=from_si(density, DENSITY),
         )
 
     @classmethod
@@ -111,9 +114,10 @@ class Material(Record):
         bulk = drop_unphysical(
             bulk, bulk < 0, "vp is below 1.155 vs", "Check that vp and vs are not swapped."
         )
-        return cls.from_si(bulk, shear, rho.copy())
+        return cls.from_si(adopt(bulk), adopt(shear), rho)
 
     @classmethod
+    @checked
     def from_well(cls, well: Well, *, acoustic: bool = False) -> Self:
         """Make one material for each sample of a well, from its sonics and density.
 
@@ -176,6 +180,41 @@ class Material(Record):
         """Poisson's ratio."""
         bulk, shear, _ = self.si()
         return from_si(_ratio(3 * bulk - 2 * shear, 6 * bulk + 2 * shear), RATIO)
+
+    @checked
+    def as_well(self, onto: Well | Log | QuantityLike) -> Well:
+        """Make the logs VP, VS and RHOB of a material that varies with depth.
+
+        Parameters
+        ----------
+        onto
+            The depth of each sample, or a log or well that has them as its index. A well keeps
+            its tops, survey and other logs; any of those three names are replaced.
+
+        Returns
+        -------
+        Well
+            In which the three logs play the roles of the sonics and the density.
+
+        Examples
+        --------
+        >>> rock = Material.from_velocities(vp=["2 km/s", "3 km/s"], density="2.3 g/cm**3")
+        >>> rock.as_well(["1000 m", "1001 m"])
+        Well('', measured_depth 1000 m to 1001 m, logs: VP VS RHOB)
+        """
+        well = onto if isinstance(onto, Well) else Well("")
+        index, domain = (onto.index, onto.domain) if isinstance(onto, Well | Log) else (onto, None)
+        shape = np.shape(as_quantity(index, name="onto").magnitude)
+        if len(shape) != 1 or self.shape not in ((), shape):
+            raise InputError(
+                f"The material has shape {self.shape}, but the depths have {shape}. Give the well "
+                "or log that it was calculated from."
+            )
+        logs = (
+            Log(name, index=index, values=values * np.ones(shape), domain=domain)
+            for name, values in (("VP", self.vp), ("VS", self.vs), ("RHOB", self.density))
+        )
+        return well.with_logs(*logs).with_roles(p_sonic="VP", s_sonic="VS", density="RHOB")
 
     def si(self) -> tuple[Floats, Floats, Floats]:
         """Return bulk modulus, shear modulus and density as plain read-only SI arrays."""

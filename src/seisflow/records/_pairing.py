@@ -130,7 +130,8 @@ def same_layout(**arguments: object) -> Log | Horizon | Traces | None:
     records = dict(_records(arguments, (Log, Horizon, Traces)))
     if not records:
         return None
-    (first_name, first), *others = records.items()
+    # A map of an attribute is on no axis, so it can neither check the others nor name the result's.
+    (first_name, first), *others = sorted(records.items(), key=lambda item: item[1].domain is None)
     for name, other in others:
         if isinstance(first, Log) and isinstance(other, Log):
             same_index(first, other)

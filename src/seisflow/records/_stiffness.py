@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records._frozen import Record, adopt, describe
+from seisflow.records._frozen import Record, describe
 from seisflow.records._pairing import broadcast_shape
 from seisflow.units import DENSITY, MODULUS, Floats, Quantity, QuantityLike, convert, from_si, to_si
 from seisflow.units._boundary import drop_unphysical
@@ -42,8 +42,8 @@ class StiffnessTensor(Record):
 
     @classmethod
     def from_si(cls, voigt: Floats, density: Floats) -> Self:
-        """Adopt freshly computed arrays in Pa and kg/m³, without copying them."""
-        return cls(from_si(adopt(voigt), MODULUS), density=from_si(adopt(density), DENSITY))
+        """Make a tensor from plain arrays in Pa and kg/m³, which are copied."""
+        return cls(from_si(voigt, MODULUS), density=from_si(density, DENSITY))
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """What gathers and volumes have in common: evenly sampled traces with headers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeVar
 
 import attrs
@@ -9,6 +9,7 @@ import pint
 from numpy.typing import ArrayLike, NDArray
 
 from seisflow.errors import DomainError, InputError
+from seisflow.records._arithmetic import Arithmetic
 from seisflow.records._domains import (
     Domain,
     describe_axis,
@@ -36,7 +37,7 @@ __all__ = ["AnyTraces", "Traces"]
 
 
 @attrs.frozen(init=False)
-class Traces(Record):
+class Traces(Record, Arithmetic):
     """Base of `Gather` and `Volume`, for functions that work trace by trace on either.
 
     Attributes
@@ -123,6 +124,17 @@ class Traces(Record):
         columns = rows_between(times, self.domain, start, end)
         return self.replace(samples=self.samples[..., columns], start=times[columns.start])
 
+    def _computed(self, values: Quantity, name: str, sources: Sequence[Any]) -> Self:
+        precision = np.result_type(self.samples, *(source.samples for source in sources))
+        with np.errstate(over="ignore"):
+            numbers = np.broadcast_to(values.magnitude, self.samples.shape).astype(precision)
+        result = self.with_samples(Quantity(adopt(without_infinities(numbers)), values.units))
+        dead = [source.headers["dead"].magnitude for source in sources if "dead" in source.headers]
+        return result.with_headers(dead=np.max(dead, axis=0)) if dead else result
+
+    def _edited(self, numbers: NDArray[Any]) -> Self:
+        return self.with_samples(numbers.astype(self.samples.dtype, copy=False))
+
     def _inferred(self, stored: Mapping[str, Any]) -> Mapping[str, Any]:
         samples = self.samples
         finite = without_infinities(samples)
@@ -130,7 +142,7 @@ class Traces(Record):
 
     def _summary(self) -> str:
         shape = " x ".join(map(str, self.samples.shape))
-        unit = f" in {unit_symbol(self.unit)}" if str(self.unit) != "dimensionless" else ""
+        unit = f" in {unit_symbol(self.unit)}" if any((self.unit * 1.0).unit_items()) else ""
         headers = f", headers: {' '.join(self.headers)}" if self.headers else ""
         axis = describe_axis(self.times, self.domain)
         return f"{shape}{unit}, {axis} every {describe(self.dt)}{headers}"

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisflow.errors import NotFoundError
+from seisflow.records._arithmetic import outranks_quantities
 from seisflow.records._domains import Domain
 from seisflow.records._file_header import FileHeader
 from seisflow.records._frozen import describe
@@ -18,6 +19,7 @@ from seisflow.units import Floats, Quantity, QuantityLike, RatioLike, UnitLike
 __all__ = ["Volume"]
 
 
+@outranks_quantities
 @attrs.frozen(init=False)
 class Volume(Traces):  # type: ignore[override]  # attrs gives __attrs_init__ one more field.
     """One trace in each bin of a grid. A bin without a trace holds NaN.

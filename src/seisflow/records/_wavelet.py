@@ -33,14 +33,23 @@ class Wavelet(Record):
         The sample interval.
     start
         The time of the first sample. By default sample ``len(samples) // 2`` is at time zero.
+    noise
+        The power of what a well tie left unexplained over that of its synthetic, within the
+        wavelet's band. A tie sets it, and an inversion takes its damping from it; None if unknown.
     """
 
     samples: Floats
     dt: Quantity
     start: Quantity
+    noise: float | None = attrs.field(default=None, kw_only=True)
 
     def __init__(
-        self, samples: ArrayLike, *, dt: QuantityLike, start: QuantityLike | None = None
+        self,
+        samples: ArrayLike,
+        *,
+        dt: QuantityLike,
+        start: QuantityLike | None = None,
+        noise: float | None = None,
     ) -> None:
         pulse = to_si(samples, RATIO, "samples")
         if pulse.ndim != 1 or pulse.size == 0 or not np.isfinite(pulse).all():
@@ -49,7 +58,9 @@ class Wavelet(Record):
         step = as_quantity(dt, TIME)
         origin = step * -(pulse.size // 2) if start is None else as_quantity(start, TIME, "start")
         to_si_scalar(origin, TIME, "start")
-        self.__attrs_init__(pulse, step, origin)
+        if noise is not None:
+            noise = to_si_scalar(noise, RATIO.non_negative, "noise")
+        self.__attrs_init__(pulse, step, origin, noise=noise)
 
     def __len__(self) -> int:
         return self.samples.size

@@ -22,6 +22,7 @@ from seisflow.records._domains import (
 from seisflow.records._frozen import FrozenMap, Record
 from seisflow.records._gaps import missing_samples, unlogged
 from seisflow.records._log import Log, new_index
+from seisflow.records._node import checked
 from seisflow.records._pairing import same_index
 from seisflow.records._roles import Role, contenders, rank
 from seisflow.records._time_depth import TimeDepth
@@ -121,6 +122,8 @@ class Well(Record):
         datum_elevation: QuantityLike | None = None,
         ground_elevation: QuantityLike | None = None,
     ) -> None:
+        if not isinstance(deviation, Deviation | None):
+            raise InputError(f"deviation must be a Deviation, not a {type(deviation).__name__}.")
         curves = tuple(logs)
         texts = {key: np.asarray(text, dtype=str) for key, text in (text_logs or {}).items()}
         _check_curves(curves, texts)
@@ -276,6 +279,7 @@ class Well(Record):
         """Name the curves that play some roles, as in ``with_roles(p_sonic="DTCO")``."""
         return self.replace(roles={**self.roles, **roles})
 
+    @checked
     def with_logs(self, *logs: Log) -> Self:
         """Add logs, replacing any of the same name."""
         return self.replace(logs={log.name: log for log in (*self.logs, *logs)}.values())
@@ -378,6 +382,7 @@ class Well(Record):
         """
         return _hole.path(self, depth)
 
+    @checked
     def on_axis(self, time_depth: TimeDepth, *, follow: bool = True) -> TimeDepth:
         """Put a time-depth table on the well's own axis.
 
@@ -396,6 +401,7 @@ class Well(Record):
         """
         return _hole.on_axis(self, time_depth, follow)
 
+    @checked
     def time_at(self, depth: QuantityLike | None = None, *, time_depth: TimeDepth) -> Quantity:
         """Give the two-way time at depths on the well's axis, wherever the hole goes.
 

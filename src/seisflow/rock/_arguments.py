@@ -7,6 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material
+from seisflow.records._frozen import adopt
 from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.units import Floats, Kind, RatioLike, to_si
 from seisflow.units._boundary import drop_unphysical
@@ -24,6 +25,11 @@ def aligned(**arguments: tuple[RatioLike, Kind]) -> list[Floats]:
     return list(numbers.values())
 
 
+def fresh_material(bulk: Floats, shear: Floats, density: Floats) -> Material:
+    """Make a material of SI arrays that nothing else can write to, without copying them."""
+    return Material.from_si(adopt(bulk), adopt(shear), adopt(density))
+
+
 def only_solids(material: Material, name: str) -> Material:
     """Make gaps of the samples that do not resist both compression and shear, with a warning."""
     bulk, shear, density = material.si()
@@ -36,7 +42,7 @@ def only_solids(material: Material, name: str) -> Material:
         f"{name} has a modulus of zero",
         "This model needs a solid: give both a bulk and a shear modulus.",
     )
-    return Material.from_si(np.where(limp, np.nan, bulk), shear, np.where(limp, np.nan, density))
+    return fresh_material(np.where(limp, np.nan, bulk), shear, np.where(limp, np.nan, density))
 
 
 def fill_si(fill: Material | None, name: str = "fill") -> tuple[Floats, Floats, Floats]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material, node, pointwise
-from seisflow.rock._arguments import aligned
+from seisflow.rock._arguments import aligned, fresh_material
 from seisflow.units import (
     DENSITY,
     IMPEDANCE,
@@ -121,7 +121,7 @@ def from_moduli(
         f"{' and '.join(given)} do not describe one stable material",
         "Check their values, or give another pair.",
     )
-    return Material.from_si(k * kept, mu * kept, rho.copy())
+    return fresh_material(k * kept, mu * kept, rho.copy())
 
 
 def _bulk_and_shear(pair: dict[str, Floats]) -> tuple[Floats, Floats]:

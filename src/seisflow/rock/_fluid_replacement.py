@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Log, Material, Record, Well, node
-from seisflow.rock._arguments import fill_si
+from seisflow.rock._arguments import fill_si, fresh_material
 from seisflow.rock._gassmann import drain, pore_system, saturate
 from seisflow.rock._zones import Zone
 from seisflow.units import Floats, QuantityLike, RatioLike
@@ -89,14 +89,14 @@ def replace_fluid(
     unexplained = (np.isnan(frame) | impossible) & ~missing
     frame, dry_density = (np.where(unexplained, np.nan, part) for part in (frame, dry_density))
     new_bulk, new_density = saturate(frame, dry_density, *new)
-    changed = Material.from_si(np.where(phi == 0, frame, new_bulk), shear, new_density)
+    changed = fresh_material(np.where(phi == 0, frame, new_bulk), shear, new_density)
     failed = unexplained | missing
     _report(int(unexplained.sum()), int(missing.sum()), failed.size, on_failure)
     return FluidReplacement(
         well=zone.with_elastic_logs(
             changed.vp, changed.vs, changed.density, keep=failed & (on_failure == "keep")
         ),
-        dry=Material.from_si(*map(zone.pad, (frame, np.where(failed, np.nan, shear), dry_density))),
+        dry=fresh_material(*map(zone.pad, (frame, np.where(failed, np.nan, shear), dry_density))),
         flags=zone.log("UNEXPLAINED", np.where(missing, np.nan, unexplained)),
         replaced=int((~failed).sum()),
         unexplained=int(unexplained.sum()),

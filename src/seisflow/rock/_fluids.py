@@ -11,7 +11,7 @@ from numpy.polynomial.polynomial import polyval2d
 from seisflow.errors import MissingExtraError
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, node
-from seisflow.rock._arguments import aligned
+from seisflow.rock._arguments import aligned, fresh_material
 from seisflow.units import (
     FRACTION,
     PRESSURE,
@@ -261,4 +261,4 @@ def _fluid(bulk: Floats, density: Floats) -> Material:
         "The fit gives no positive modulus and density",
         "Check the temperature, the pressure and the composition.",
     )
-    return Material.from_si(bulk, np.zeros(()), np.where(failed, np.nan, density))
+    return fresh_material(bulk, np.zeros(()), np.where(failed, np.nan, density))

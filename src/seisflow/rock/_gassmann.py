@@ -7,7 +7,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import fill_si
+from seisflow.rock._arguments import fill_si, fresh_material
 from seisflow.rock._mixing import harmonic
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.rock._samplewise import distinct, run_samplewise
@@ -76,7 +76,7 @@ def dry_frame(
         "It must be softer than the mineral, stiffer than a suspension and heavier than its fluid. "
         "Check the mineral and the porosity.",
     )
-    return Material.from_si(frame, shear, dry_density)
+    return fresh_material(frame, shear, dry_density)
 
 
 @node
@@ -100,9 +100,9 @@ def patchy(
     rank = max(array.ndim for array in (frame, *pores, phases.bulk[0]))
     padding = tuple(range(1, rank + 2 - phases.bulk.ndim))
     phases = Phases(*(np.expand_dims(column, padding) for column in phases))
-    fluid = Material.from_si(phases.bulk, phases.shear, phases.density)
+    fluid = fresh_material(phases.bulk, phases.shear, phases.density)
     bulk, shear, density = gassmann(dry, mineral=mineral, fluid=fluid, porosity=pores[3]).si()
-    return Material.from_si(harmonic(phases, bulk, 4 / 3 * shear), shear[0], phases.mean(density))
+    return fresh_material(harmonic(phases, bulk, 4 / 3 * shear), shear[0], phases.mean(density))
 
 
 @node

@@ -8,7 +8,7 @@ from numpy.polynomial.polynomial import polyval
 from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import aligned, only_solids
+from seisflow.rock._arguments import aligned, fresh_material, only_solids
 from seisflow.rock._mixing import embedded
 from seisflow.rock._phases import stack_phases
 from seisflow.units import (
@@ -69,7 +69,7 @@ def hertz_mindlin(
         "Hertz's theory is for small contacts; check the pressure's unit.",
     )
     grip = 0.6 + 1.8 * stuck * (1 - poisson) / (2 - poisson)
-    return Material.from_si(pack, grip * pack, (1 - phi) * density)
+    return fresh_material(pack, grip * pack, (1 - phi) * density)
 
 
 @node
@@ -163,7 +163,7 @@ def contact_cement(
     tangential = _tangential_stiffness(radius, cement_shear / (np.pi * shear), poisson)
     bonds = contacts * (1 - critical)
     bulk = bonds * cement_p_modulus * normal / 6
-    return Material.from_si(
+    return fresh_material(
         bulk,
         0.6 * bulk + 0.15 * bonds * cement_shear * tangential,
         (1 - critical) * density + volume * cement_density,
@@ -184,7 +184,7 @@ def _joined(
     broadcast_shape(mineral_and_pressure=pack.si()[0], porosity=phi)
     share = _below_critical(phi, critical) / critical
     phases = stack_phases([share, 1 - share], [pack.si(), mineral.si()])
-    return Material.from_si(*embedded(phases, *shell.si()[:2]), phases.mean(phases.density))
+    return fresh_material(*embedded(phases, *shell.si()[:2]), phases.mean(phases.density))
 
 
 def _below_critical(porosity: Floats, critical: Floats) -> Floats:

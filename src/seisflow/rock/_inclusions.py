@@ -11,7 +11,14 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, Record, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import Shape, aligned, fill_si, one_or_more, only_solids
+from seisflow.rock._arguments import (
+    Shape,
+    aligned,
+    fill_si,
+    fresh_material,
+    one_or_more,
+    only_solids,
+)
 from seisflow.rock._mixing import bound, harmonic, shear_constraint
 from seisflow.rock._phases import Constituents, OneEach, Phases, one_each, phases_si, stack_phases
 from seisflow.rock._spheroids import (
@@ -112,7 +119,7 @@ def kuster_toksoz(
     moduli = list(map(_interacting, (bulk, shear), changes, constraints))
     _check_dilute(families, phases, moduli)
     bulk, shear = (np.maximum(modulus, 0) for modulus in moduli)
-    return Material.from_si(bulk, shear, phases.mean(phases.density))
+    return fresh_material(bulk, shear, phases.mean(phases.density))
 
 
 @node
@@ -145,9 +152,7 @@ def differential_medium(
     # Whatever is added after the rock has lost its rigidity makes a suspension.
     suspension = phases._replace(fraction=np.stack([np.exp(-left), *(-np.expm1(-left) * shares)]))
     suspended = harmonic(suspension, np.stack([bulk, *phases.bulk[1:]]))
-    return Material.from_si(
-        np.where(shear == 0, suspended, bulk), shear, phases.mean(phases.density)
-    )
+    return fresh_material(np.where(shear == 0, suspended, bulk), shear, phases.mean(phases.density))
 
 
 @node
@@ -191,7 +196,7 @@ def self_consistent(
         "The result is NaN there. Use less extreme aspect ratios, or differential_medium.",
     )
     bulk = np.where(shear == 0, harmonic(phases, phases.bulk), bulk)
-    return Material.from_si(bulk, shear, phases.mean(phases.density))
+    return fresh_material(bulk, shear, phases.mean(phases.density))
 
 
 def _families(

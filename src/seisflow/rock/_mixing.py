@@ -6,7 +6,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.records import Material, Record, node
 from seisflow.records._pairing import broadcast_shape
-from seisflow.rock._arguments import aligned
+from seisflow.rock._arguments import aligned, fresh_material
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.units import FRACTION, RATIO, Floats, RatioLike
 
@@ -99,7 +99,7 @@ def brie(
         raise InputError("gas is stiffer than liquid. Check that the two are not swapped.")
     even, _, density = wood([liquid, gas], fractions=[share, 1 - share]).si()
     bulk = np.maximum((stiff - soft) * share**power + soft, even)
-    return Material.from_si(bulk, np.zeros(()), density)
+    return fresh_material(bulk, np.zeros(()), density)
 
 
 @node
@@ -153,4 +153,4 @@ def harmonic(phases: Phases, moduli: Floats, shift: Floats | float = 0.0) -> Flo
 
 
 def _mixture(phases: Phases, bulk: Floats, shear: Floats) -> Material:
-    return Material.from_si(bulk, shear, phases.mean(phases.density))
+    return fresh_material(bulk, shear, phases.mean(phases.density))

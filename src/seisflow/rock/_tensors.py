@@ -70,7 +70,7 @@ def vti_tensor(
         c66=(c66, MODULUS),
         density=(density, DENSITY),
     )
-    return StiffnessTensor.from_si(vti_matrix(*stiffnesses), rho.copy())
+    return StiffnessTensor.from_si(vti_matrix(*stiffnesses), rho)
 
 
 @node
@@ -97,7 +97,7 @@ def hti_tensor(
         c55=(c55, MODULUS),
         density=(density, DENSITY),
     )
-    return rotate(StiffnessTensor.from_si(hti_matrix(*stiffnesses), rho.copy()), azimuth=azimuth)
+    return rotate(StiffnessTensor.from_si(hti_matrix(*stiffnesses), rho), azimuth=azimuth)
 
 
 @node
@@ -127,7 +127,7 @@ def orthorhombic_tensor(
         c66=(c66, MODULUS),
         density=(density, DENSITY),
     )
-    return StiffnessTensor.from_si(orthorhombic_matrix(*stiffnesses), rho.copy())
+    return StiffnessTensor.from_si(orthorhombic_matrix(*stiffnesses), rho)
 
 
 @node
