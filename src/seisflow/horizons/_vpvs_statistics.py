@@ -9,7 +9,7 @@ from seisflow.errors import InputError
 from seisflow.horizons._placement import aligned, surface_si
 from seisflow.horizons._vpvs import IntervalVpVs
 from seisflow.records import Estimate, Horizon, Record, node
-from seisflow.signal._line import solve_line
+from seisflow.signal._robust import solve_line
 from seisflow.units import TIME, Floats, Quantity, QuantityLike, from_si, to_si, to_si_range
 
 __all__ = ["ErrorLaw", "VpVsStatistics", "fit_error_law", "vpvs_statistics"]

@@ -14,7 +14,7 @@ from seisflow.errors._checks import not_found, warn_outside
 from seisflow.errors._warnings import warn
 from seisflow.records import FrozenMap, Record, as_velocity, pointwise
 from seisflow.records._pairing import broadcast_shape, same_layout
-from seisflow.signal._least_squares import solve_least_squares
+from seisflow.signal._robust import solve_least_squares
 from seisflow.units import (
     DENSITY,
     VELOCITY,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
@@ -27,9 +27,6 @@ from seisflow.units import (
     unit_symbol,
 )
 from seisflow.units._quantities import parse
-
-if TYPE_CHECKING:
-    from seisflow.records import Horizon, Log, Traces
 
 __all__ = ["Mask"]
 
@@ -214,10 +211,7 @@ class Mask(Record):
     Mask(1 true, 1 false, 1 unknown)
     """
 
-    if TYPE_CHECKING:
-        flag: Log | Horizon | Traces
-    else:
-        flag: Record
+    flag: Any
 
     @property
     def values(self) -> NDArray[np.bool_]:
@@ -231,7 +225,8 @@ class Mask(Record):
 
     def as_quantity(self) -> Quantity:
         """Return ones and zeros, with NaN where the mask is unknown."""
-        return self.flag.as_quantity()
+        numbers: Quantity = self.flag.as_quantity()
+        return numbers
 
     def any(self) -> bool:
         """Tell whether the mask is true anywhere."""
@@ -294,7 +289,7 @@ def _function(function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> A
         return _calculated(function, args)
     if function is np.clip:
         low, high = (kwargs.get(f"a_{end}", kwargs.get(end)) for end in ("min", "max"))
-        result, *limits = (*args, *(low, high)[len(args) - 1 :])
+        result, limits = args[0], [*args[1:], *[low, high][len(args) - 1 :]]
         for bound, limit in zip((np.maximum, np.minimum), limits, strict=False):
             result = result if limit is None else _calculated(bound, (result, limit))
         return result

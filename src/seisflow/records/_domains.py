@@ -66,9 +66,7 @@ def resolve_domain(axis: Quantity, domain: Domain | None, *, for_length: Domain)
     if domain is None:
         return "pp_time" if is_kind(axis, TIME) else for_length
     if not is_kind(axis, kind := domain_kind(domain)):
-        raise DomainError(
-            f"An axis in {domain} must be {kind.name}, but this is in {axis.units:D}."
-        )
+        raise DomainError(f"An axis in {domain} must be {kind.name}, not in {axis.units:D}.")
     return domain
 
 

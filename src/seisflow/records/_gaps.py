@@ -52,7 +52,7 @@ def silent(samples: Samples) -> Marks:
     runs = zero[..., :-2] & zero[..., 1:-1] & zero[..., 2:]
     for place in (slice(0, -2), slice(1, -1), slice(2, None)):
         quiet[..., place] |= runs
-    return quiet
+    return np.asarray(quiet)
 
 
 def remuted(result: Samples, before: Samples) -> Samples:

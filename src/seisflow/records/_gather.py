@@ -20,7 +20,7 @@ __all__ = ["Gather", "ThreeComponent"]
 
 
 @outranks_quantities
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, order=False)
 class Gather(Traces):
     """Traces side by side: a shot, a VSP, a 2-D line or a single trace.
 

@@ -89,7 +89,10 @@ def stated(
     ground = possible(ground, "ground level", -_DEEPEST_SEA, _HIGHEST_SITE, well.ground_elevation)
     water = possible(water_depth, "water depth", 0.0, _DEEPEST_SEA, well.water_depth)
     if ground is not None and _is_sea_floor(metres(ground), rig, water):
-        water, ground = (water if metres(water) else -ground), None
+        water, ground = (
+            (water if metres(water) else Quantity(-ground.magnitude, ground.units)),
+            None,
+        )
     if ground is not None and metres(ground) > 0 and not metres(water):
         water = None  # Forms for land wells say that the water is zero deep.
     if checked and rig is not None and (problem := _misplaced(metres(rig), ground, water)):

@@ -29,7 +29,7 @@ __all__ = ["Horizon"]
 
 
 @outranks_quantities
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, order=False)
 class Horizon(Record, Arithmetic):
     """One value in each bin of a grid, NaN in holes: a picked surface, or a map of anything.
 

@@ -43,7 +43,7 @@ __all__ = ["Log"]
 
 
 @outranks_quantities
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, order=False)
 class Log(Record, Arithmetic):
     """One curve against depth or time. A gap is NaN, or a jump in the index.
 

@@ -36,7 +36,7 @@ from seisflow.units import (
 __all__ = ["AnyTraces", "Traces"]
 
 
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, order=False)
 class Traces(Record, Arithmetic):
     """Base of `Gather` and `Volume`, for functions that work trace by trace on either.
 

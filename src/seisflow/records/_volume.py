@@ -20,7 +20,7 @@ __all__ = ["Volume"]
 
 
 @outranks_quantities
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, order=False)
 class Volume(Traces):  # type: ignore[override]  # attrs gives __attrs_init__ one more field.
     """One trace in each bin of a grid. A bin without a trace holds NaN.
 

@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.records import Estimate, Gather, Record, node, pointwise
 from seisflow.records._pairing import broadcast_shape
-from seisflow.signal._least_squares import solve_least_squares
+from seisflow.signal._robust import solve_least_squares
 from seisflow.units import (
     RATIO,
     Floats,
