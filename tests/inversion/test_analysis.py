@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -87,3 +89,16 @@ def test_the_damping_at_wells_ignores_a_gain_that_is_declared(earth, noisy, wave
     call = {"wavelet": wavelet, "wells": [well_of(earth[0][0], crossline=1)], "band": ALL}
     loud = noisy.with_samples(1e4 * noisy.samples)
     assert damping_at_wells(loud, scale=1e4, **call) == damping_at_wells(noisy, **call)
+
+
+@pytest.mark.parametrize("edit", [True, False])
+def test_an_impossible_shear_reading_does_not_reach_the_control_well(edit):
+    field = sf.recipes.modelled_well()
+    shear = field.well.curve("s_sonic").to("us/ft")
+    values = shear.values.m.copy()
+    values[2600:2608] = 20.0
+    well = field.well.with_logs(shear.with_values(sf.Quantity(values, "us/ft")))
+    tied = sf.welltie.tie(well, field.trace, time_depth=field.checkshots, edit=edit)
+    with nullcontext() if edit else pytest.warns(sf.errors.DataWarning, match="range of rocks"):
+        control = control_well(tied)
+    assert np.nanmin(control.p_impedance.values.m / control.s_impedance.values.m) > 1.45

@@ -16,7 +16,6 @@ from seisflow.inversion import (
 )
 from seisflow.inversion._warping import (
     _SQUEEZE_STEP,
-    _balanced,
     _local_correlation,
     _Pass,
     _rough,
@@ -145,16 +144,6 @@ def test_the_spectrum_of_a_ricker_wavelet_is_hardly_changed_by_its_smoothing():
     assert_allclose(found[12:], (ratio * np.exp(1 - ratio))[12:], atol=0.06)
 
 
-def test_balancing_evens_out_events_and_leaves_the_faintest_weak():
-    wave = np.cos(np.pi * np.arange(900) / 5)
-    traces = np.repeat([300.0, 150.0, 0.3], 300) * wave
-    found = _balanced(np.array([traces, traces / 1e4]), 10.0)
-    assert_allclose(found[0], found[1])
-    assert found[0, 100:200].std() == pytest.approx(1, abs=0.02)
-    assert found[0, 400:500].std() == pytest.approx(1, abs=0.06)
-    assert found[0, 700:800].std() < 0.01
-
-
 def test_data_of_different_bands_are_given_the_one_they_share():
     pp = sf.Gather(events(TIME, 50), dt="2 ms")
     ps = sf.Gather(events(np.arange(300) * 0.002 / 1.5, 25), dt="2 ms", domain="ps_time")
@@ -173,7 +162,8 @@ def test_paths_are_interpolated_between_groups_and_carried_over_dead_ones():
     ps = ps.with_headers(dead=np.arange(8) > 5)
     found = register_by_warping(ps, pp=pp, initial=straight(pp, 0.003), traces=2)
     moved = 1e3 * (found.ps_time.samples - 1.5 * TIME)[:, 40:160].mean(axis=1)
-    assert_allclose(moved, [0, 1.5, 4.5, 6, 6, 6, 6, 6], atol=0.5)
+    half_a_lag = 1.5 * (1000 / 30) / 24 / 2
+    assert_allclose(moved, [0, 1.5, 4.5, 6, 6, 6, 6, 6], atol=half_a_lag)
     with pytest.raises(InputError, match="No bin is live"):
         register_by_warping(ps[6:], pp=pp[6:])
 

@@ -80,8 +80,8 @@ def test_the_scalar_has_the_error_of_a_regression_on_two_values_a_period(
     synthetic = forward(earth[1].with_samples(earth[0]), wavelet=wavelet).samples[0]
     noise = np.random.default_rng(0).normal(size=250)
     noise -= synthetic * np.linalg.lstsq(synthetic[:, None], noise)[0]
-    # Half a second of a 30 Hz Ricker wavelet, whose mean frequency is 31.9 Hz.
-    freedom = 2 * 0.5 * 31.915 - 1
+    # Half a second of a 30 Hz Ricker wavelet, whose dominant frequency is 30.9 Hz.
+    freedom = 2 * 0.5 * 30.93 - 1
     noise *= 3 * np.sqrt(freedom * (synthetic @ synthetic) / (noise @ noise))
     seismic = sf.Gather(3 * ratio * synthetic + noise, dt="2 ms")
     found = amplitude_scalar(seismic, wavelet=wavelet, wells=[well_of(earth[0][0])])

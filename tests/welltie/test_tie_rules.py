@@ -11,7 +11,7 @@ from seisflow.signal._sinc import REACH
 from seisflow.welltie import edit_logs, stretch, synthetic, tie
 from seisflow.welltie._reflectivity import Column, spike_series
 from seisflow.welltie._statistical import wavelet_from_spectra
-from seisflow.welltie._stretch import _anchored, _automatic, _balanced, _moved
+from seisflow.welltie._stretch import _anchored, _automatic, _moved
 from seisflow.welltie._synthesis import fit_wavelet
 from seisflow.welltie._tie import (
     _estimate,
@@ -92,16 +92,14 @@ def test_the_search_is_60_ms_or_a_fifth_of_an_unmeasured_overburden(well, clean)
     assert len(caught) == 2
 
 
-def test_the_shear_sonic_is_edited_for_a_ps_tie_only(make_well):
+def test_the_shear_sonic_is_edited_for_either_tie(make_well):
     well = make_well(
         DEPTH[:200] / 2 + 900, 2000, DENSITY[:200], vs=1000 + 300 * (DEPTH[:200] == 1100)
     )
     ps_table = TABLE.replace(time=1.5 * TABLE.time, time_domain="ps_time")
-    for table, fastest in ((TABLE, 1300), (ps_table, 1000)):
+    for table in (TABLE, ps_table):
         trace = synthetic(edit_logs(well), time_depth=table, wavelet=PULSE)
-        assert (
-            tie(well, trace, time_depth=table, wavelet=PULSE).well["VS"].values.m.max() == fastest
-        )
+        assert tie(well, trace, time_depth=table, wavelet=PULSE).well["VS"].values.m.max() == 1000
 
 
 @pytest.mark.parametrize("samples", [-2, 2])
@@ -218,12 +216,6 @@ class TestStretch:
         found = stretch(exact, anchors={"1000 m": "1001 ms", "1800 m": "1779 ms"})
         assert found.shift.m_as("ms") == pytest.approx(-10, abs=0.1)
         assert_allclose(found.window.m_as("ms"), [1004, 1776])
-
-    def test_balancing_evens_out_gain_but_does_not_raise_silence(self):
-        wave = np.resize([1.0, -1.0], 600)
-        found = _balanced(7 + 100 * wave * np.repeat([1, 3, 0.001], 200), 21.0)
-        assert_allclose(found[[100, 300]], 1, atol=0.08)
-        assert 0 < found[500] < 0.01
 
     @pytest.mark.parametrize(("phase", "hold"), [(0, True), (45, False), (-60, False)])
     def test_a_known_warp_is_found_with_its_phase(self, well, exact, make_table, phase, hold):

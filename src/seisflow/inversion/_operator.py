@@ -7,11 +7,11 @@ reflection on either sample instead would shift every inverted step by half an i
 
 import attrs
 import numpy as np
-from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.records import Wavelet
 from seisflow.signal._convolution import pulse_and_origin
+from seisflow.signal._lags import dominant_period
 from seisflow.signal._sinc import REACH, sinc_table
 from seisflow.units import Floats
 
@@ -51,10 +51,8 @@ class Pulse:
 
     @property
     def period(self) -> float:
-        """The inverse of the power-weighted mean frequency, in samples."""
-        size = 8 * len(self.values)
-        power = np.abs(fft.rfft(self.values, size)) ** 2
-        return float(power.sum() / (power @ fft.rfftfreq(size)))
+        """The dominant period, in samples."""
+        return dominant_period(np.array(self.values), longest=np.inf)
 
     def convolution(self, count: int, margin: int = 0) -> Floats:
         """Give the matrix from the interfaces of ``count + 2 * margin`` layers to a trace."""

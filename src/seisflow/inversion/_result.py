@@ -8,7 +8,7 @@ import numpy as np
 
 from seisflow.inversion._background import like
 from seisflow.records import AnyTraces, Record
-from seisflow.signal._correlation import correlation
+from seisflow.signal._lags import correlation
 from seisflow.signal._signals import Samples
 from seisflow.units import Floats
 

@@ -17,6 +17,8 @@ from seisflow.inversion._registration import (
 )
 from seisflow.records import AnyTraces, Traces, node
 from seisflow.signal._fourier import apply_response
+from seisflow.signal._lags import period_of_spectrum
+from seisflow.signal._running import running_balance
 from seisflow.signal._sinc import resample_samples
 from seisflow.signal._warping import alignment_errors, smooth_warp
 from seisflow.units import (
@@ -154,11 +156,9 @@ class _Search:
             raise InputError("No bin is live in both the PP and the PS data. Check the files.")
         pair = search._pair(rows[:: 1 + rows.size // _SURVEYED])
         size = 2 * max(part.shape[1] for part in pair)
-        frequencies = np.asarray(fft.rfftfreq(size), dtype=np.float64)
         first, second = (_spectrum(part, size) for part in pair)
         share = second / (first + second + 1e-12)
-        power = (first * share) ** 2
-        period = float(pp.dt_seconds * power.sum() / (power @ frequencies))
+        period = pp.dt_seconds * period_of_spectrum((first * share) ** 2, size)
         return attrs.evolve(search, share=share, period=period)
 
     def run(
@@ -218,10 +218,12 @@ class _Search:
     def _matched(self, rows: NDArray[np.intp]) -> tuple[Floats, Floats]:
         """Give some PP traces and their squeezed PS traces, in one band and at one level."""
         pp, ps = self._pair(rows)
-        period, bins = self.period / self.pp.dt_seconds, np.linspace(0.0, 0.5, self.share.size)
+        width, bins = 5 * self.period / self.pp.dt_seconds, np.linspace(0.0, 0.5, self.share.size)
         return (
-            _balanced(apply_response(pp, lambda f: np.interp(f, bins, self.share)), period),
-            _balanced(apply_response(ps, lambda f: np.interp(f, bins, 1 - self.share)), period),
+            running_balance(apply_response(pp, lambda f: np.interp(f, bins, self.share)), width),
+            running_balance(
+                apply_response(ps, lambda f: np.interp(f, bins, 1 - self.share)), width
+            ),
         )
 
     def _pair(self, rows: NDArray[np.intp]) -> tuple[Floats, Floats]:
@@ -252,9 +254,3 @@ def _spectrum(traces: Floats, size: int) -> Floats:
     loud = power @ np.arange(power.size) / power.sum()
     amplitude = np.sqrt(ndimage.gaussian_filter1d(power, loud / 8))
     return np.asarray(amplitude / amplitude.max())
-
-
-def _balanced(traces: NDArray[np.floating], period: float) -> Floats:
-    """Even out amplitudes, but leave stretches that hold only noise weak."""
-    power = ndimage.gaussian_filter1d(np.nan_to_num(traces) ** 2, 2 * period, axis=-1)
-    return np.asarray(traces / np.sqrt(power + 0.05 * power.mean(axis=-1, keepdims=True) + 1e-300))

@@ -12,7 +12,7 @@ from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import grid_of
 from seisflow.inversion._background import Background
-from seisflow.records import Gather, Log, Record, Traces, Volume, as_velocity, node
+from seisflow.records import Gather, Log, Record, Traces, Volume, node
 from seisflow.records._domains import domain_kind, same_domain
 from seisflow.records._node import check_fields
 from seisflow.units import (
@@ -20,7 +20,6 @@ from seisflow.units import (
     IMPEDANCE,
     LENGTH,
     TIME,
-    VELOCITY,
     Floats,
     Kind,
     Quantity,
@@ -36,7 +35,6 @@ from seisflow.welltie._along_well import (
     trace_positions,
     trace_spacing,
 )
-from seisflow.welltie._reflectivity import column
 
 __all__ = ["ControlWell", "control_well"]
 
@@ -112,23 +110,8 @@ def control_well(
     inline, crossline
         The well's bin, for data without map coordinates.
     """
-    well, rock = tie.well, column(tie.well, tie.time_depth)
-    depth = to_si(tie.impedance.index, LENGTH)
-    tied = np.where(np.isfinite(tie.impedance.values.magnitude), 1.0, np.nan)
-    density = tied * np.interp(depth, rock.depth, rock.density)
-    logs = {
-        "p_impedance": ("IP", density * np.interp(depth, rock.depth, rock.vp), IMPEDANCE),
-        "density": ("RHOB", density, DENSITY),
-    }
-    if well.find("s_sonic").value_or(None) is not None:
-        logged = to_si(as_velocity(well.curve("s_sonic")), VELOCITY.positive, "s_sonic")
-        vs = np.interp(depth, to_si(well.index, LENGTH), logged)
-        logs["s_impedance"] = "IS", density * vs, IMPEDANCE
-    in_time = {
-        role: tie.in_time(tie.impedance.with_values(from_si(values, kind), name=name)).trim()
-        for role, (name, values, kind) in logs.items()
-        if np.isfinite(values).sum() > 1
-    }
+    well = tie.well
+    in_time = {role: tie.in_time(log).trim() for role, log in tie.elastic_logs.items()}
     control = ControlWell(name=well.name, inline=inline, crossline=crossline).replace(**in_time)
     if well.easting is not None and well.northing is not None:
         path = hole_positions(tie.trace, well, tie.time_depth)[tie.scored]

@@ -33,7 +33,7 @@ def well_tie(
     >>> [stage.name for stage in history.stages], history["tie"].correlation > 0.9
     (['edit_logs', 'tie'], True)
     """
-    pipeline = step(welltie.edit_logs, shear=trace.domain == "ps_time") >> step(
+    pipeline = step(welltie.edit_logs, shear=trace.domain == "ps_time" or None) >> step(
         welltie.tie,
         trace,
         time_depth=time_depth,

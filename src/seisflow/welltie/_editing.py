@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisflow.errors import DomainError, InputError, UnitError
+from seisflow.errors import DomainError, InputError, SeisflowError, UnitError
 from seisflow.errors._warnings import warn
 from seisflow.records import Log, Role, Well, as_velocity, node
 from seisflow.signal._running import despike_values, odd_count
@@ -43,7 +43,7 @@ def edit_logs(
     length: QuantityLike = "3 m",
     threshold: RatioLike = 4.0,
     max_gap: QuantityLike = "5 m",
-    shear: bool = True,
+    shear: bool | None = True,
 ) -> Well:
     """Remove impossible readings and spikes from the sonics and density, and close short gaps.
 
@@ -63,7 +63,13 @@ def edit_logs(
     max_gap
         Gaps up to this long are bridged by a straight line.
     shear
-        Whether to edit the S sonic too.
+        Whether to edit the S sonic too. None is for work that does not need it: it is edited
+        without a word, and left alone if it cannot be read.
+
+    Returns
+    -------
+    Well
+        With the edited curves in place of the old.
     """
     if well.domain.endswith("time"):
         raise DomainError(f"Well {well.name!r} is in {well.domain}. Use its logs in depth.")
@@ -76,9 +82,13 @@ def edit_logs(
     limit = to_si_scalar(threshold, RATIO.positive, "threshold")
     longest = to_si_scalar(max_gap, LENGTH.non_negative, "max_gap")
     for role in _ROCKS:
-        log = well.find(role).value_or(None) if shear or role != "s_sonic" else None
-        if log is not None:
-            values = _possible(log, role)
+        log = well.find(role).value_or(None) if role != "s_sonic" or shear is not False else None
+        if log is None:
+            continue
+        values = (
+            _mostly_possible(log, role) if role == "s_sonic" and not shear else possible(log, role)
+        )
+        if values is not None:
             if count >= 3:
                 values = np.asarray(despike_values(values, count, limit), np.float64)
             log = log.replace(
@@ -110,8 +120,33 @@ def _below_casing(sonic: Log, depth: Floats) -> Log:
     return sonic.replace(values=Quantity(blanked, sonic.values.units))
 
 
-def _possible(log: Log, role: Role) -> Floats:
+def possible(log: Log, role: Role) -> Floats:
     """Give a log's numbers in its own unit, without those that no rock gives."""
+    (low, high), numbers = _range_of_rocks(log, role), log.values.magnitude
+    return drop_unphysical(
+        numbers,
+        (numbers < low) | (numbers > high),
+        f"Log {log.name} is outside {low:.4g} to {high:.4g} {unit_symbol(log.values.units)}, "
+        "the range of rocks,",
+        "Check its unit and its null value.",
+    )
+
+
+def _mostly_possible(log: Log, role: Role) -> Floats | None:
+    """Do as `possible` in silence, or give None for a log that whoever uses it must hear of."""
+    try:
+        (low, high), numbers = _range_of_rocks(log, role), log.values.magnitude
+    except SeisflowError:
+        return None
+    outside = (numbers < low) | (numbers > high)
+    return (
+        None
+        if outside.sum() > 0.1 * np.isfinite(numbers).sum()
+        else np.where(outside, np.nan, numbers)
+    )
+
+
+def _range_of_rocks(log: Log, role: Role) -> list[float]:
     one = Quantity(1.0, log.as_quantity().units)
     if not any(one.unit_items()):
         raise UnitError(
@@ -119,12 +154,4 @@ def _possible(log: Log, role: Role) -> Floats:
         )
     kind = DENSITY if role == "density" else SLOWNESS if is_kind(one, SLOWNESS) else VELOCITY
     scale = to_si_scalar(as_quantity(one, kind, log.name), kind)
-    low, high = sorted(np.array(_ROCKS[role]) ** (-1 if kind is SLOWNESS else 1) / scale)
-    numbers = log.values.magnitude
-    return drop_unphysical(
-        numbers,
-        (numbers < low) | (numbers > high),
-        f"Log {log.name} is outside {low:.4g} to {high:.4g} {unit_symbol(one.units)}, "
-        "the range of rocks,",
-        "Check its unit and its null value.",
-    )
+    return sorted(np.array(_ROCKS[role]) ** (-1 if kind is SLOWNESS else 1) / scale)

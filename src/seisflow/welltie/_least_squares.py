@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.records import Record, Wavelet, node
 from seisflow.records._domains import same_domain
-from seisflow.signal._correlation import correlation
+from seisflow.signal._lags import correlation
 from seisflow.units import RATIO, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
 from seisflow.welltie._reflectivity import spike_series
 from seisflow.welltie._result import Tie

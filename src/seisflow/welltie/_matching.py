@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.signal._correlation import correlation
+from seisflow.signal._lags import correlation
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import Floats
 

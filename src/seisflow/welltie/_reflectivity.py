@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
 from seisflow.petro import Gardner
-from seisflow.records import Gather, Log, TimeDepth, Wavelet, Well, node
+from seisflow.records import Gather, Log, TimeDepth, Wavelet, Well, as_velocity, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._convolution import convolve_samples, pulse_and_origin
+from seisflow.signal._signals import bridged
 from seisflow.signal._sinc import place_spikes
 from seisflow.units import (
     DENSITY,
@@ -20,6 +21,7 @@ from seisflow.units import (
     TIME,
     VELOCITY,
     Floats,
+    Quantity,
     QuantityLike,
     from_si,
     to_si,
@@ -28,7 +30,8 @@ from seisflow.units import (
 from seisflow.units._boundary import drop_unphysical
 from seisflow.waves._interfaces import Medium
 from seisflow.welltie._converted import stacked_ps_coefficients
-from seisflow.welltie._sonic import bridged, curve_on_well_axis, velocity
+from seisflow.welltie._editing import possible
+from seisflow.welltie._sonic import curve_on_well_axis, velocity
 
 __all__ = ["synthetic"]
 
@@ -97,8 +100,7 @@ def column(well: Well, time_depth: TimeDepth) -> Column:
     depth, vp = to_si(well.index, LENGTH), velocity(well, "p_sonic")
     vs = velocity(well, "s_sonic") if time_depth.time_domain == "ps_time" else None
     if vs is not None:
-        remedy = "Check that the P and S sonics are not swapped."
-        vs = drop_unphysical(vs, 4 * vs**2 >= 3 * vp**2, "Vp/Vs is below 1.155", remedy)
+        vs = _of_a_solid(vs, vp)
     has_sonic = np.isfinite(vp if vs is None else vp + vs)
     usable = has_sonic & np.isfinite(time_depth.time_at(well.index).magnitude)
     if usable.sum() < 2:
@@ -108,11 +110,11 @@ def column(well: Well, time_depth: TimeDepth) -> Column:
         )
     density = well.find("density").map(lambda log: to_si(log, DENSITY.positive, "density"))
     measured = density.value_or(np.full(depth.shape, np.nan))
-    vp = 1 / bridged(depth, 1 / vp)
+    vp = 1 / bridged(1 / vp, depth)
     return Column(
         depth,
         vp,
-        None if vs is None else 1 / bridged(depth, 1 / vs),
+        None if vs is None else 1 / bridged(1 / vs, depth),
         _completed_density(depth, vp, measured),
         has_sonic,
         np.isfinite(measured),
@@ -153,6 +155,32 @@ def impedance_log(well: Well, rock: Column) -> Log:
     values = from_si(np.where(rock.has_sonic, speed * rock.density, np.nan), IMPEDANCE)
     index = from_si(rock.depth, LENGTH, well.index.units)
     return Log(name, index=index, values=values, domain=well.domain)
+
+
+def elastic_logs(well: Well, time_depth: TimeDepth, modelled: Log) -> dict[str, Log]:
+    """Give the impedances and density of a tie, where its `modelled` impedance has values."""
+    rock, depth = column(well, time_depth), to_si(modelled.index, LENGTH)
+    density = np.interp(depth, rock.depth, rock.density) + 0 * modelled.values.magnitude
+    vp = np.interp(depth, rock.depth, rock.vp)
+    logs = {"p_impedance": ("IP", density * vp, IMPEDANCE), "density": ("RHOB", density, DENSITY)}
+    shear = well.find("s_sonic").value_or(None)
+    if shear is not None:
+        shear = shear.replace(values=Quantity(possible(shear, "s_sonic"), shear.values.units))
+        vs = np.interp(depth, to_si(well.index, LENGTH), to_si(as_velocity(shear), VELOCITY))
+        # Two sonics seldom see a thin bed alike, so a few such samples are no sign of trouble.
+        odd = 4 * vs**2 >= 3 * vp**2
+        vs = _of_a_solid(vs, vp) if odd.sum() > 0.01 * np.isfinite(vs).sum() else vs
+        logs["s_impedance"] = "IS", np.where(odd, np.nan, density * vs), IMPEDANCE
+    return {
+        role: modelled.with_values(from_si(values, kind), name=name)
+        for role, (name, values, kind) in logs.items()
+        if np.isfinite(values).sum() > 1
+    }
+
+
+def _of_a_solid(vs: Floats, vp: Floats) -> Floats:
+    remedy = "Check that the P and S sonics are not swapped."
+    return drop_unphysical(vs, 4 * vs**2 >= 3 * vp**2, "Vp/Vs is below 1.155", remedy)
 
 
 def spike_series(

@@ -5,9 +5,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.records import FrozenMap, Gather, Log, Record, TimeDepth, Wavelet, Well
-from seisflow.signal._correlation import correlation
+from seisflow.signal._lags import correlation
 from seisflow.units import TIME, Quantity, from_si, to_si
 from seisflow.welltie._drift import SonicCalibration
+from seisflow.welltie._reflectivity import elastic_logs
 from seisflow.welltie._to_time import log_to_time, tops_in_time
 
 __all__ = ["Tie"]
@@ -78,6 +79,14 @@ class Tie(Record):
     def tops(self) -> FrozenMap[Quantity]:
         """The time of each of the well's tops on the seismic data."""
         return tops_in_time(self.well, time_depth=self.time_depth)
+
+    @property
+    def elastic_logs(self) -> FrozenMap[Log]:
+        """The edited ``p_impedance``, ``density`` and, with a shear log, ``s_impedance``.
+
+        They are against depth, over the interval modelled.
+        """
+        return FrozenMap(elastic_logs(self.well, self.time_depth, self.impedance), "log")
 
     def in_time(self, log: Log) -> Log:
         """Move any log of the well, such as `impedance`, onto the times of the trace."""

@@ -8,6 +8,7 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Domain, Role, TimeDepth, Well, as_velocity, node
+from seisflow.signal._signals import bridged
 from seisflow.units import (
     LENGTH,
     TIME,
@@ -166,15 +167,9 @@ def integrate(well: Well, mode: Mode = "PP") -> SonicTime:
             f"Well {well.name!r} has no interval with the sonics that {mode} time needs. "
             "Choose other curves with well.with_roles."
         )
-    slowness = bridged(depth, down)[rows] + bridged(depth, up)[rows]
+    slowness = bridged(down, depth)[rows] + bridged(up, depth)[rows]
     steps = np.diff(vertical[rows]) * (slowness[1:] + slowness[:-1]) / 2
     return SonicTime(depth[rows], vertical[rows], np.append(0.0, np.cumsum(steps)))
-
-
-def bridged(depth: Floats, values: Floats) -> Floats:
-    """Join a curve across its gaps, and hold its end values beyond them."""
-    known = np.isfinite(values)
-    return np.asarray(np.interp(depth, depth[known], values[known]))
 
 
 def on_well_axis(well: Well, vertical: Floats) -> Floats:

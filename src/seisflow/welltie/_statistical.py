@@ -5,7 +5,7 @@ from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.records import Traces, Wavelet, node
-from seisflow.signal._fourier import dominant_frequency
+from seisflow.signal._lags import period_of_spectrum
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import TIME, Floats, QuantityLike, as_quantity, to_si_range, to_si_scalar
 
@@ -57,7 +57,7 @@ def wavelet_from_spectra(
     if not power.any():
         raise InputError("The traces hold no signal in this window. Choose another.")
     if length is None:
-        half = min(round(_PERIODS / dominant_frequency(power, size) / 2), (count - 1) // 2)
+        half = min(round(_PERIODS * period_of_spectrum(power, size) / 2), (count - 1) // 2)
     else:
         half = round(to_si_scalar(length, TIME.positive, "length") / dt / 2)
     if not 2 <= half < count:

@@ -7,8 +7,8 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import TimeDepth, node
-from seisflow.signal._fourier import dominant_frequency
-from seisflow.signal._running import boxcar_weights, running_mean
+from seisflow.signal._lags import dominant_period
+from seisflow.signal._running import running_balance
 from seisflow.signal._warping import alignment_errors, smooth_warp
 from seisflow.units import (
     ANGLE,
@@ -142,14 +142,19 @@ def _automatic(
         for pulse in quadrature_pair(tie.wavelet, tie.trace)
     )
     phases = _TRIAL_PHASES[: 1 if hold_phase else None, None]
-    period = 1 / dominant_frequency(np.abs(np.fft.rfft(tie.wavelet.samples, 4096)) ** 2, 4096)
+    period = dominant_period(tie.wavelet.samples, longest=math.inf)
     width = _BALANCED_PERIODS * period
     trials = np.where(tie.scored, np.cos(phases) * plain + np.sin(phases) * turned, np.nan)
     near = np.abs(np.arange(tie.scored.size) - (first + last) / 2) <= (last - first) / 2 + margin
-    trace = _balanced(np.where(near, tie.trace.samples[0], np.nan), width)
+    heard = np.where(near, tie.trace.samples[0], np.nan)
+    # Gain in processing puts slow changes of amplitude in real traces.
+    trials, trace = (
+        running_balance(x - np.nanmean(x, axis=-1, keepdims=True, dtype=np.float64), width)
+        for x in (trials, heard)
+    )
     steps = max(1, math.floor(reach / _LAG_STEP + 1e-9))
     lags = np.linspace(-reach, reach, 2 * steps + 1) / dt
-    errors = alignment_errors(_balanced(trials, width)[:, first : last + 1], trace, first + lags)
+    errors = alignment_errors(trials[:, first : last + 1], trace, first + lags)
     paths = smooth_warp(
         errors,
         lags,
@@ -162,13 +167,6 @@ def _automatic(
     best = paths[(left + _STIFFNESS * np.mean(np.diff(paths) ** 2, axis=1)).argmin()]
     old = start + dt * np.arange(first, last + 1)
     return old, old + dt * best
-
-
-def _balanced(samples: Floats, width: float) -> Floats:
-    """Even out slow changes of amplitude, which gain in processing puts in real traces."""
-    samples = samples - np.nanmean(samples, axis=-1, keepdims=True, dtype=np.float64)
-    power = running_mean(samples**2, boxcar_weights(width))
-    return np.asarray(samples / np.sqrt(power + 0.05 * np.nanmean(power, axis=-1, keepdims=True)))
 
 
 def _moved(table: TimeDepth, old: Floats, new: Floats) -> TimeDepth:

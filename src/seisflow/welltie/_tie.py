@@ -109,7 +109,7 @@ def tie(
     (12, 12)
     """
     _check_inputs(well, trace, wavelet, length)
-    well = edit_logs(well, shear=trace.domain == "ps_time") if edit else well
+    well = edit_logs(well, shear=trace.domain == "ps_time" or None) if edit else well
     table, calibration, measured = _starting_times(well, time_depth, trace)
     limits = (-math.inf, math.inf) if window is None else to_si_range(window, TIME, "window")
     rock = column(well, table)

@@ -7,6 +7,7 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.records import FrozenMap, Log, TimeDepth, Traces, Well, node
 from seisflow.records._domains import same_domain
+from seisflow.signal._signals import bridged
 from seisflow.signal._sinc import resample_samples
 from seisflow.units import (
     LENGTH,
@@ -18,7 +19,7 @@ from seisflow.units import (
     to_si,
     to_si_scalar,
 )
-from seisflow.welltie._sonic import bridged, curve_on_well_axis
+from seisflow.welltie._sonic import curve_on_well_axis
 
 __all__ = ["log_to_time", "tops_in_time"]
 
@@ -70,7 +71,7 @@ def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces)
     times = to_si(index, TIME)
     cells = np.arange(-_MARGIN * _OVERSAMPLING, (times.size + _MARGIN) * _OVERSAMPLING)
     edges = times[0] + dt / _OVERSAMPLING * (cells - 0.5)
-    means = np.diff(_integral(edges, time, bridged(time, values))) / np.diff(edges)
+    means = np.diff(_integral(edges, time, bridged(values, time))) / np.diff(edges)
     positions = _OVERSAMPLING * (_MARGIN + np.arange(times.size, dtype=float))
     filtered = resample_samples(means, positions, _OVERSAMPLING)
     inside = (times >= time[known][0] - 1e-9) & (times <= time[known][-1] + 1e-9)
