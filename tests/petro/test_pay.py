@@ -107,3 +107,14 @@ def test_bad_input_is_named(flagged):
         petro.zone_table(flagged.replace(logs=flagged.logs[:2]))
     with pytest.raises(InputError, match="max_shale"):
         petro.Cutoffs(max_shale=40)
+
+
+def test_an_unlogged_interval_is_gross_but_never_pay():
+    def run(top):
+        depth = sf.Quantity(np.arange(top, top + 100.1, 0.5), "m")
+        curves = {"VSH": 0.1, "PHIE": 0.2, "SW": 0.3}
+        return [sf.Log(n, index=depth, values=np.full(201, x)) for n, x in curves.items()]
+
+    logs = [sf.petro.splice(a, other=b) for a, b in zip(run(1000), run(1300), strict=True)]
+    table = sf.petro.zone_table(sf.petro.flag_pay(sf.Well("A", logs=logs)))
+    assert (table.gross.m[0], table.net_pay.m[0]) == (400, 200.5)

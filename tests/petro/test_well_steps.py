@@ -46,7 +46,7 @@ def test_rival_curves_and_old_results_are_reported(log):
     own = sf.Well("A", logs=[log("PHIT", [0.1]), log("PHIT_OLD", [0.2])], roles={"neutron": "PHIT"})
     with pytest.warns(DataWarning, match="PHIT is kept as PHIT_OLD_OLD"):
         assert rock.choose_curves(own).curve("neutron").values.m == [0.1]
-    with pytest.raises(InputError, match="must be a Well, not str"):
+    with pytest.raises(InputError, match="must be a Well"):
         rock.choose_curves("well.las")
 
 

@@ -31,7 +31,7 @@ def log_of(name, values, unit="", **settings):
         ("FAST_AZ", [2, 178, 1], "deg", "axis"),
         ("DEVI", [0, 45, 90], "deg", "reading"),
         ("CPOR", [0.1, 0.2, 0.3], "", "points"),
-        ("K", [1, *[np.nan] * 3] * 3, "", "points"),
+        ("K", [1, *[np.nan] * 3] * 5, "", "points"),
         ("CORE_GR", np.arange(30) + 0.5, "", "reading"),
     ],
 )

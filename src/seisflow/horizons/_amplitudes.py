@@ -19,8 +19,8 @@ __all__ = ["amplitude", "interval_amplitude", "window_amplitude"]
 def amplitude(seismic: Traces, *, horizon: QuantityLike) -> Horizon:
     """Map the amplitude on a horizon, read between samples with a windowed sinc.
 
-    The map is NaN in the horizon's holes, at dead traces and in gaps, and, with a warning, where
-    the horizon lies outside the traces.
+    The map is NaN in the horizon's holes, at dead traces, in mutes and in gaps, and, with a
+    warning, where the horizon lies outside the traces.
 
     Parameters
     ----------
@@ -48,7 +48,7 @@ def window_amplitude(
     """Map a statistic of the amplitudes in a window that follows a horizon.
 
     Means are integrals of the band-limited trace, so the map has no stripes where an end of the
-    window passes a sample. It is NaN unless the whole window is known.
+    window passes a sample. It is NaN where the window holds a gap, and a mute shortens the window.
 
     Parameters
     ----------
@@ -107,7 +107,12 @@ def check_within(seismic: Traces, top: Floats, base: Floats) -> None:
 
 def _measured(seismic: Traces, top: Floats, base: Floats, statistic: Statistic) -> Floats:
     check_within(seismic, top, base)
-    return np.where(seismic.live, amplitude_between(seismic.samples, top, base, statistic), np.nan)
+    heard = ~seismic.muted
+    first, last = heard.argmax(axis=-1), heard.shape[-1] - 1 - heard[..., ::-1].argmax(axis=-1)
+    known = seismic.live & (base >= first - 0.5) & (top <= last + 0.5)
+    within = (top > -1e-7) & (base < heard.shape[-1] - 1 + 1e-7)
+    top, base = (np.where(within, np.clip(end, first, last), np.nan) for end in (top, base))
+    return np.where(known, amplitude_between(seismic.samples, top, base, statistic), np.nan)
 
 
 def _as_map(seismic: Traces, amplitudes: Floats, grid: Grid, name: str) -> Horizon:

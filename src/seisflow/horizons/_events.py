@@ -11,8 +11,9 @@ from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import Event, result_grid, sample_positions, surface_at
 from seisflow.records import Horizon, Traces, node
 from seisflow.records._domains import domain_kind
+from seisflow.signal._lags import grid_peak, parabola_vertex
 from seisflow.signal._signals import Samples, interval_of
-from seisflow.signal._sinc import REACH, interpolate_samples, parabola_vertex
+from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._windowed import trace_blocks
 from seisflow.units import Floats, QuantityLike, to_si_scalar
 
@@ -112,9 +113,7 @@ def _rises(values: Floats) -> Floats:
 
 
 def _highest(fine: Floats) -> Floats:
-    best = 1 + np.nan_to_num(fine[:, 1:-1], nan=-np.inf).argmax(axis=-1, keepdims=True)
-    offset, _ = parabola_vertex(*np.take_along_axis(fine, best + np.arange(-1, 2), -1).T)
-    return np.asarray(_FINE[best[:, 0]] + offset * (_FINE[1] - _FINE[0]))
+    return np.asarray(_FINE[0] + grid_peak(fine, margin=1)[0] * (_FINE[1] - _FINE[0]))
 
 
 def _first_rise(fine: Floats) -> Floats:

@@ -6,9 +6,10 @@ from seisflow.errors import InputError
 from seisflow.horizons._amplitudes import check_within
 from seisflow.horizons._placement import sample_positions
 from seisflow.records import AnyTraces, Horizon, Traces, node
-from seisflow.signal._fourier import shift_samples
-from seisflow.signal._signals import refilled
-from seisflow.units import Floats, QuantityLike
+from seisflow.records._domains import domain_kind
+from seisflow.signal import shift
+from seisflow.signal._signals import interval_of
+from seisflow.units import Floats, QuantityLike, from_si
 
 __all__ = ["flatten", "unflatten"]
 
@@ -37,8 +38,7 @@ def flatten(
     >>> flatten(line, horizon=sf.Horizon(["4 ms", "8 ms"]), datum="4 ms").samples.tolist()
     [[0.0, 1.0, 0.0], [0.0, 1.0, 0.0]]
     """
-    relief = _relief(seismic, horizon, datum)
-    return refilled(seismic, shift_samples(seismic.samples, -relief))
+    return _delayed(seismic, -_relief(seismic, horizon, datum))
 
 
 @node
@@ -46,8 +46,11 @@ def unflatten(
     seismic: AnyTraces, *, horizon: Horizon, datum: QuantityLike | None = None
 ) -> AnyTraces:
     """Undo `flatten`, given the same horizon and datum."""
-    relief = _relief(seismic, horizon, datum)
-    return refilled(seismic, shift_samples(seismic.samples, relief))
+    return _delayed(seismic, _relief(seismic, horizon, datum))
+
+
+def _delayed(seismic: AnyTraces, samples: Floats) -> AnyTraces:
+    return shift(seismic, by=from_si(samples * interval_of(seismic), domain_kind(seismic.domain)))
 
 
 def _relief(seismic: Traces, horizon: Horizon, datum: QuantityLike | None) -> Floats:

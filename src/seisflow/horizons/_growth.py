@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from seisflow.horizons._events import Rows, cut_out, nearest_event
 from seisflow.horizons._placement import Event
+from seisflow.signal._lags import parabola_vertex
 from seisflow.signal._signals import Samples
-from seisflow.signal._sinc import REACH, interpolate_samples, parabola_vertex
+from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.units import Floats
 
 __all__: list[str] = []

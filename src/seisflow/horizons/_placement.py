@@ -94,7 +94,9 @@ def aligned(horizon: Horizon, grid: Grid, *, name: str, onto: str) -> Horizon:
         return horizon
     values = np.full(grid.shape, np.nan)
     values[target] = horizon.values.magnitude[source]
-    return horizon.replace(values=Quantity(values, horizon.values.units), grid=grid)
+    return horizon.replace(
+        values=Quantity(values, horizon.values.units), grid=grid, holds=horizon.holds
+    )
 
 
 def inverse_distance_weight(places: Floats, well: Floats) -> Floats:

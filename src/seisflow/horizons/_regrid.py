@@ -22,7 +22,20 @@ def regrid(horizon: Horizon, *, onto: Grid | Horizon | Traces) -> Horizon:
     """Interpolate a horizon bilinearly at the bins of another grid, volume or 2-D line.
 
     Bins are matched by map position if both sides have one, and otherwise by line numbers. Nothing
-    is extrapolated, and holes stay holes, beyond a tenth of a bin for rounded positions.
+    is extrapolated, and holes stay holes, beyond a tenth of a bin for rounded positions. A map
+    of codes takes the commonest around each bin, and one of directions turns the short way.
+
+    Parameters
+    ----------
+    horizon
+        A surface, or a map of anything.
+    onto
+        The bins wanted, or a record that has them.
+
+    Returns
+    -------
+    Horizon
+        On those bins.
 
     Examples
     --------
@@ -51,8 +64,10 @@ def regrid(horizon: Horizon, *, onto: Grid | Horizon | Traces) -> Horizon:
             f"{own!r} and {grid!r} do not overlap. Check that they are of one area, and the units "
             "of their map positions."
         )
-    values = values_at(horizon.values.magnitude, indices).reshape(grid.shape)
-    return horizon.replace(values=Quantity(values, horizon.values.units), grid=grid)
+    values = horizon.averaged(lambda part: values_at(part, indices)).reshape(grid.shape)
+    return horizon.replace(
+        values=Quantity(values, horizon.values.units), grid=grid, holds=horizon.holds
+    )
 
 
 def index_of_numbers(grid: Grid, inlines: Floats, crosslines: Floats) -> Floats:

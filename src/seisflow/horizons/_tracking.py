@@ -14,7 +14,7 @@ from seisflow.horizons._picks import Pick, locate_picks
 from seisflow.horizons._placement import Event, grid_of, surface_at
 from seisflow.records import Horizon, Record, Traces, node
 from seisflow.records._domains import domain_kind
-from seisflow.signal._fourier import dominant_frequency
+from seisflow.signal._lags import dominant_period
 from seisflow.signal._signals import Samples, interval_of
 from seisflow.units import FRACTION, Floats, QuantityLike, RatioLike, to_si_scalar
 
@@ -128,15 +128,14 @@ def _check_seeds(good: np.typing.NDArray[np.bool_], problem: str) -> None:
 
 
 def _period(traces: Samples, bins: Rows, positions: Floats) -> float:
-    """Give the period, in samples, of the centroid of the power around the seeds."""
+    """Give the period, in samples, around the seeds."""
     count = traces.shape[-1]
 
     def measured(reach: float) -> float:
         distances = np.minimum(np.abs(np.arange(count) - positions[:, None]) / reach, 1)
         taper, values = np.cos(np.pi / 2 * distances) ** 2, np.nan_to_num(traces[bins])
         level = (taper * values).sum(axis=-1, keepdims=True) / taper.sum(axis=-1, keepdims=True)
-        power = (np.abs(np.fft.rfft(taper * (values - level), 2 * count)) ** 2).sum(axis=0)
-        return 1 / max(dominant_frequency(power, 2 * count), 1 / (count + 2))
+        return dominant_period(taper * (values - level), longest=count)
 
     # A first look at the whole trace sets the window, so that the sample interval does not.
     return measured(3 * measured(2 * count))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.records import Log, Well, node
+from seisflow.records._gaps import cells
 from seisflow.units import (
     LENGTH,
     VELOCITY,
@@ -35,8 +36,9 @@ def block(
 ) -> Logs:
     """Replace each layer of a log, or of all a well's logs, by its mean over depth.
 
-    Velocities are averaged as slowness, so total traveltime is kept. Gaps stay gaps. For the
-    medium that a long wave sees, use `sf.rock.backus`.
+    Velocities are averaged as slowness, so total traveltime is kept. Gaps stay gaps, codes take
+    the commonest and directions their circular mean. For the medium that a long wave sees, use
+    `sf.rock.backus`.
 
     Parameters
     ----------
@@ -49,6 +51,11 @@ def block(
     layers
         How many layers to find, each cut placed where it removes most variance from the log, or
         from a well's P sonic (binary segmentation; Scott and Knott, 1974).
+
+    Returns
+    -------
+    Log or Well
+        On the same index.
     """
     if sum(choice is not None for choice in (boundaries, length, layers)) != 1:
         raise InputError("Give exactly one of boundaries, length and layers.")
@@ -65,15 +72,12 @@ def block(
         cuts = np.arange(depth[0], depth[-1], to_si_scalar(length, LENGTH.positive, "length"))
     # A micrometre keeps a sample on a boundary in the lower layer, whatever its unit.
     layer = np.searchsorted(cuts, depth + 1e-6, side="right")
-    thickness = np.diff(cell_edges(depth))
+    top, base = cells(depth)
+    # A sample alone between two unlogged intervals stands for no thickness, yet has a value.
+    thickness = np.where(base > top, base - top, 1e-9)
     if isinstance(data, Log):
         return _blocked(data, layer, thickness)
     return data.replace(logs=[_blocked(log, layer, thickness) for log in data.logs])
-
-
-def cell_edges(depth: Floats) -> Floats:
-    """Give the edges of the interval that each sample stands for, within the logged depths."""
-    return np.concatenate([depth[:1], (depth[1:] + depth[:-1]) / 2, depth[-1:]])
 
 
 def _additive(log: Log, values: Floats) -> Floats:
@@ -84,11 +88,15 @@ def _additive(log: Log, values: Floats) -> Floats:
 
 def _blocked(log: Log, layer: NDArray[np.intp], thickness: Floats) -> Log:
     known = np.isfinite(log.values.magnitude)
-    values = np.where(known, _additive(log, log.values.magnitude), 0.0)
-    with np.errstate(invalid="ignore"):
-        means = np.bincount(layer, values * thickness) / np.bincount(layer, known * thickness)
-    blocked = np.where(known, _additive(log, means[layer]), np.nan)
-    return log.replace(values=Quantity(blocked, log.values.units))
+    weights = known * (1.0 if log.holds == "points" else thickness)
+
+    def mean(values: Floats) -> Floats:
+        total = np.bincount(layer, np.where(known, _additive(log, values), 0.0) * weights)
+        with np.errstate(invalid="ignore"):
+            means = total / np.bincount(layer, weights)
+        return np.where(known, _additive(log, means[layer]), np.nan)
+
+    return log.replace(values=Quantity(log.averaged(mean), log.values.units), holds=log.holds)
 
 
 def _cuts(values: Floats, layers: int) -> NDArray[np.intp]:

@@ -6,9 +6,9 @@ from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._warnings import warn
 from seisflow.petro._header import BIT_SIZE, from_header
 from seisflow.petro._relation import speed
-from seisflow.records import Log, Well, node
-from seisflow.records._domains import domain_kind
-from seisflow.records._pairing import same_index, same_layout
+from seisflow.records import Log, Mask, Well, node
+from seisflow.records._domains import domain_kind, nearest_sample
+from seisflow.records._pairing import same_layout
 from seisflow.signal._running import odd_count, running_median
 from seisflow.units import (
     DENSITY,
@@ -93,11 +93,24 @@ def cycle_skips(sonic: Log, *, length: QuantityLike = "3 m", threshold: RatioLik
 
 
 @node
-def blank(log: Log, *, where: Log) -> Log:
-    """Make gaps where a flag is above zero. `sf.signal.fill_gaps` or `splice` can fill them."""
-    same_index(log, where)
+def blank(log: Log, *, where: Log | Mask) -> Log:
+    """Make gaps in a log, which `sf.signal.fill_gaps` or `splice` can fill.
+
+    Parameters
+    ----------
+    log
+        The curve to edit.
+    where
+        A flag that is above zero, or a mask that is true, at the samples to remove.
+
+    Returns
+    -------
+    Log
+        Unchanged where the flag is zero or unknown.
+    """
+    same_layout(log=log, where=where.flag if isinstance(where, Mask) else where)
     values = np.where(to_si(where, RATIO, "where") > 0, np.nan, log.values.magnitude)
-    return log.replace(values=Quantity(values, log.values.units))
+    return log.replace(values=Quantity(values, log.values.units), holds=log.holds)
 
 
 @node
@@ -107,20 +120,28 @@ def splice(log: Log, *, other: Log, at: QuantityLike | None = None) -> Log:
     Parameters
     ----------
     log, other
-        The two curves. The result has the samples of `log`, and beyond its ends those of `other`.
+        The two curves. The result has the samples of `log`, and those of `other` beyond its ends
+        and in any interval that it skips.
     at
         Use `log` above this depth and `other` from it down. By default `other` is used wherever
         `log` has no value.
+
+    Returns
+    -------
+    Log
+        An interval that neither run covers stays unlogged.
     """
     kind = domain_kind(log.domain)
     other = other.to(log.as_quantity().units, index=log.index.units)
     ours, theirs = log.index.magnitude, other.index.magnitude
     within = other.resample(log).values.magnitude
     rounding = 1e-9 * np.abs(ours).max()
-    above, below = theirs < ours[0] - rounding, theirs > ours[-1] + rounding
-    index = Quantity(np.concatenate([theirs[above], ours, theirs[below]]), log.index.units)
-    first = np.pad(log.values.magnitude, (above.sum(), below.sum()), constant_values=np.nan)
-    second = np.concatenate([other.values.magnitude[above], within, other.values.magnitude[below]])
+    row = np.searchsorted(ours, theirs)
+    apart = np.abs(theirs - ours[nearest_sample(theirs, ours)]) > rounding
+    added = apart & np.r_[True, log.unlogged, True][row]
+    index = Quantity(np.insert(ours, row[added], theirs[added]), log.index.units)
+    first = np.insert(log.values.magnitude, row[added], np.nan)
+    second = np.insert(within, row[added], other.values.magnitude[added])
     switch = np.isnan(first) if at is None else to_si(index, kind) >= to_si_scalar(at, kind, "at")
     values = Quantity(np.where(switch, second, first), log.values.units)
     return log.replace(index=index, values=values)
@@ -146,4 +167,6 @@ def _median(log: Log, values: Floats, length: float) -> Floats:
     if steps.size == 0:
         raise InputError(f"Log {log.name} spans no interval. Give two depths or more.")
     count = odd_count(round(length / float(np.median(steps)), 3))
-    return np.asarray(running_median(values, count), dtype=np.float64)
+    # The window must not reach across an unlogged interval into the next run.
+    runs = np.split(values, np.flatnonzero(log.unlogged) + 1)
+    return np.concatenate([running_median(run, count) for run in runs], dtype=np.float64)

@@ -1,5 +1,8 @@
 """Drilling and mud parameters from the header of a well's file."""
 
+import re
+import unicodedata
+
 import numpy as np
 
 from seisflow.errors._warnings import warn
@@ -9,6 +12,12 @@ from seisflow.units import Kind, Quantity, from_spelling, is_kind, to_si_scalar
 BIT_SIZE = ("BS", "BIT", "BITSIZE", "BITDIA")
 FILTRATE_RESISTIVITY = ("RMF", "RMFS")
 FILTRATE_TEMPERATURE = ("RMFT", "MFST", "MFT")
+
+# Bits are sized in fractions of an inch: 8 1/2, 12-1/4.
+_NUMBER = re.compile(
+    r"(?P<whole>[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)"
+    r"(?:[ -]+(?P<above>\d+)[/\N{FRACTION SLASH}](?P<below>[1-9]\d*))?\s*(?P<unit>[^\d/.,:-].*|)"
+)
 
 
 def from_header(
@@ -42,10 +51,16 @@ def from_header(
 
 def _number_and_unit(item: HeaderItem, kind: Kind) -> tuple[float, str | None]:
     """Read a line, whose unit may follow its value; the unit is None unless it is of the kind."""
-    number, _, trailing = item.value.strip().partition(" ")
-    unit = from_spelling(item.unit or trailing, of=kind.name).value_or(None)
-    fits = unit is not None and is_kind(Quantity(1, unit), kind)
-    try:
-        return float(number.replace(",", ".")), unit if fits else None
-    except ValueError:
+    found = _NUMBER.fullmatch(unicodedata.normalize("NFKC", _spaced(item.value)).strip())
+    if found is None:
         return np.nan, None
+    number = float(found["whole"].replace(",", "."))
+    if found["above"]:
+        number += int(found["above"]) / int(found["below"])
+    unit = from_spelling(item.unit or found["unit"], of=kind.name).value_or(None)
+    return number, unit if unit is not None and is_kind(Quantity(1, unit), kind) else None
+
+
+def _spaced(value: str) -> str:
+    """Set a fraction that is written as one character apart from the whole number before it."""
+    return re.sub(r"(?=[¼-¾⅛-⅞])", " ", value)

@@ -10,9 +10,10 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
 from seisflow.petro._arguments import together
-from seisflow.petro._blocking import cell_edges
 from seisflow.petro._relation import coefficient
 from seisflow.records import Record, Well, node
+from seisflow.records._gaps import cells
+from seisflow.records._pairing import paired
 from seisflow.units import (
     AREA,
     FRACTION,
@@ -108,10 +109,17 @@ def zone_table(well: Well, *, zones: Zones | None = None) -> ZoneTable:
     zones
         The top and base of each, as depths or names of tops. By default each top begins a zone,
         and a well without tops is one zone.
+
+    Returns
+    -------
+    ZoneTable
+        An interval that was not logged counts towards the gross thickness alone.
     """
     if "PAY" not in well:
         raise not_found("curve from flag_pay called", "PAY", well)
-    edges = cell_edges(to_si(well.index, LENGTH, "The index"))
+    well = well.with_gaps()
+    top, base = cells(to_si(well.index, LENGTH, "The index"))
+    edges = np.append(top, base[-1:])
     spans = _between_tops(well, edges) if zones is None else _chosen(well, zones, edges)
     ends = np.array(list(spans.values())).clip(edges[0], edges[-1])
     vertical = to_si(well.vertical_depth(from_si(edges, LENGTH)), LENGTH)
@@ -151,6 +159,7 @@ def zone_table(well: Well, *, zones: Zones | None = None) -> ZoneTable:
 
 
 @node
+@paired
 def recoverable_volume(
     hydrocarbon_thickness: QuantityLike,
     *,

@@ -18,6 +18,7 @@ from seisflow.petro._relation import (
     warn_beyond_range,
 )
 from seisflow.records import Log, Well, as_velocity, node, pointwise
+from seisflow.signal._signals import bridged
 from seisflow.units import (
     DENSITY,
     FRACTION,
@@ -51,9 +52,9 @@ _GRAVITY, _ATMOSPHERE, _SEA_WATER = 9.80665, 101325.0, 1025.0
 def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/cm**3") -> Log:
     """Integrate the density log over vertical depth, from one atmosphere at the surface.
 
-    A well with a `water_depth` is under sea water, with sea level as its datum; any other starts
-    in rock at zero measured depth. Gaps are bridged, with a warning, since all the rock below
-    bears their weight. Below the last density the result is NaN.
+    A well with a `water_depth` is under sea water. Any other starts in rock at the ground, or if
+    that is not known at zero measured depth. Gaps and unlogged intervals are bridged, with a
+    warning, since all the rock below bears their weight.
 
     Parameters
     ----------
@@ -61,9 +62,14 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
         With a density log.
     overburden_density
         The mean density of the rock above that log.
+
+    Returns
+    -------
+    Log
+        PLITH, which is NaN below the last density.
     """
     log, depth = well.curve("density"), depth_below_surface(well)
-    density = to_si(log, DENSITY, "density")
+    density, along = to_si(log, DENSITY, "density"), to_si(well.index, LENGTH)
     sea = 0.0 if well.water_depth is None else to_si_scalar(well.water_depth, LENGTH)
     rows = np.flatnonzero(np.isfinite(density) & (depth >= sea))
     if rows.size == 0:
@@ -71,9 +77,11 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
     logged = np.arange(rows[0], rows[-1] + 1)
     if gaps := logged.size - rows.size:
         warn(f"{gaps} missing samples of {log.name} were bridged to weigh the overburden.")
+    if skipped := np.diff(along[logged]) @ well.unlogged[logged[:-1]]:
+        warn(f"{skipped:.0f} unlogged metres of {log.name} were bridged to weigh the overburden.")
     cover = to_si_scalar(overburden_density, DENSITY, "overburden_density")
     load = _SEA_WATER * np.clip(depth, 0, sea) + cover * np.maximum(depth - sea, 0)
-    filled = np.interp(logged, rows, density[rows])
+    filled = bridged(np.where(depth >= sea, density, np.nan), along)[logged]
     slabs = (filled[1:] + filled[:-1]) / 2 * np.diff(depth[logged])
     load[logged[1:]] = load[rows[0]] + np.cumsum(slabs)
     load[rows[-1] + 1 :] = np.nan
@@ -89,10 +97,16 @@ def hydrostatic_pressure(well: Well, *, water_density: QuantityLike = "1025 kg/m
 
 
 def depth_below_surface(well: Well) -> Floats:
-    """Give vertical depth below sea level offshore, and below zero measured depth on land."""
-    depth = to_si(well.vertical_depth(), LENGTH)
-    if well.water_depth is None and well.elevation is not None:
-        return depth + to_si_scalar(well.elevation, LENGTH)
+    """Give vertical depth below sea level offshore, and below the ground on land."""
+    depth = to_si(well.vertical_depth() - well.surface, LENGTH)
+    if well.water_depth is not None:
+        return depth + to_si_scalar(well.water_depth, LENGTH)
+    unplaced = well.elevation is None and well.ground_elevation is None
+    if unplaced and well.domain == "depth" and (depth < -1).any():
+        warn(
+            f"Well {well.name!r} is logged above its datum, which was taken for the ground. Give "
+            "the true height with well.with_heights(ground=...)."
+        )
     return depth
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from seisflow.errors import AmbiguityError, NotFoundError
 from seisflow.errors._warnings import warn
 from seisflow.petro import _porosity, _shale
-from seisflow.petro._arguments import APPARENT_POROSITY
+from seisflow.petro._arguments import APPARENT_POROSITY, shown
 from seisflow.petro._editing import bad_hole, blank, cycle_skips
 from seisflow.records import Log, Role, Well
+from seisflow.records._node import checked
 from seisflow.units import (
     FRACTION,
     Floats,
@@ -38,6 +39,7 @@ _INPUTS: tuple[Role, ...] = (
 )
 
 
+@checked
 def choose_curves(well: Well) -> Well:
     """Settle which curve plays each role, and move curves that a result would overwrite."""
     for role in _INPUTS:
@@ -101,7 +103,7 @@ def add_shale_volume(
         log = well.curve(role)
         clean, shale = _lines(well, log) if lines is None else lines
         estimates.append(_shale.shale_volume(log, clean=clean, shale=shale))
-        notes.append(f"{log.name} {clean!s} to {shale!s}")
+        notes.append(f"{log.name} {shown(clean)} to {shown(shale)}")
     neutron, density = _pad_porosities(well, matrix_density)
     if shale_porosities is not None and np.isfinite(neutron + density).any():
         estimates.append(

@@ -9,6 +9,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.petro import _saturation
+from seisflow.petro._arguments import shown
 from seisflow.petro._header import FILTRATE_RESISTIVITY, FILTRATE_TEMPERATURE, from_header
 from seisflow.petro._pay import Cutoffs, Zones, ZoneTable, flag_pay, zone_table
 from seisflow.petro._pressure import depth_below_surface
@@ -131,7 +132,10 @@ def add_saturation(
 
     virgin = saturation(well.curve("deep_resistivity"), well["RW"])
     well = add_result(
-        well, "SW", virgin, f"Water saturation, {method.title()}, a={a!s} m={m!s} n={n!s}"
+        well,
+        "SW",
+        virgin,
+        f"Water saturation, {method.title()}, a={shown(a)} m={shown(m)} n={shown(n)}",
     )
     if filtrate_resistivity is None and logged(well, "flushed_resistivity") is not None:
         filtrate_resistivity, measured_at = _stated_filtrate(well, measured_at)

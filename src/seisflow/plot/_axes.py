@@ -17,6 +17,7 @@ from seisflow.units import Quantity, UnitLike, unit_symbol
 _DOMAIN_NAMES: dict[Domain, str] = {
     "measured_depth": "Measured depth",
     "depth": "Vertical depth",
+    "vertical_depth": "Vertical depth below the rig",
     "pp_time": "Time",
     "ps_time": "PS time",
     "ss_time": "SS time",

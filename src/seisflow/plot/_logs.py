@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from seisflow.errors import InputError
 from seisflow.plot._axes import log_label, one_axes, row_of_axes, run_down
 from seisflow.records import Log, Role, Well, node
+from seisflow.records._gaps import cells
 from seisflow.units import DENSITY, RATIO, RESISTIVITY, Quantity, convert, is_kind, to_si
 
 __all__ = ["log", "logs"]
@@ -27,11 +28,29 @@ _NEUTRON_SCALE = Quantity(np.array([0.45, -0.15]), "")
 
 @node
 def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
-    """Draw one log against its index, on a logarithmic scale if it is a resistivity."""
+    """Draw one log against its index, on a logarithmic scale if it is a resistivity.
+
+    Parameters
+    ----------
+    curve
+        Codes are drawn in steps, and scattered points and directions as dots. No line crosses an
+        interval that was not logged.
+    colour, ax
+        Passed to matplotlib.
+
+    Returns
+    -------
+    matplotlib.lines.Line2D
+        What was drawn.
+    """
     ax = one_axes(ax, (3.0, 7.0))
-    (line,) = ax.plot(
-        curve.values.magnitude, curve.index.magnitude, color=colour, linewidth=0.7, label=curve.name
-    )
+    dotted = curve.holds in ("points", "direction", "axis")
+    drawn = curve if dotted else curve.with_gaps()
+    values, index = drawn.values.magnitude, drawn.index.magnitude
+    if curve.holds == "code":
+        values, index = np.repeat(values, 2), np.stack(cells(index, drawn.unlogged), -1).ravel()
+    style = "." if dotted else "-"
+    (line,) = ax.plot(values, index, style, color=colour, linewidth=0.7, ms=3, label=curve.name)
     if is_kind(curve.values, RESISTIVITY):
         ax.set_xscale("log")
     ax.set_xlabel(log_label(curve))
@@ -129,6 +148,7 @@ def _track(ax: Axes, curves: Sequence[Log], neutrons: Sequence[str]) -> None:
 
 
 def _crossover(density: Log, density_ax: Axes, neutron: Log, neutron_ax: Axes) -> None:
+    density, neutron = density.with_gaps(), neutron.with_gaps()
     left, right = convert(_DENSITY_SCALE, density.values.units).magnitude
     density_ax.set_xlim(left, right)
     neutron_ax.set_xlim(*convert(_NEUTRON_SCALE, neutron.values.units).magnitude)

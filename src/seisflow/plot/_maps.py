@@ -10,11 +10,13 @@ from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes
 from seisflow.records import Grid, Horizon, node
 from seisflow.records._pairing import same_grid
-from seisflow.units import Floats, RatioLike, as_quantity, convert
+from seisflow.units import ANGLE, Floats, Quantity, RatioLike, as_quantity, convert, is_kind
 
 __all__ = ["horizon_map", "horizon_profile"]
 
 _DOMAIN_NAMES = {"pp_time": "PP time", "ps_time": "PS time", "ss_time": "SS time"}
+
+_TURNS = {"direction": 360.0, "axis": 180.0}
 
 
 @node
@@ -40,7 +42,8 @@ def horizon_map(
         What the colour bar is called; by default the horizon's name.
     limits
         The values at the ends of the colour scale. By default it leaves out the outer 1 % of the
-        bins, and is centred on zero for values of both signs, with positive in blue.
+        bins, and is centred on zero for values of both signs, with positive in blue. Directions
+        get a whole turn of a cyclic scale.
     contours
         About how many contours to draw on top.
     cmap, ax
@@ -51,6 +54,13 @@ def horizon_map(
         raise InputError("The horizon is all holes, so there is nothing to draw. Check its source.")
     ax = one_axes(ax, (6.4, 5.2))
     low, high = _colour_limits(horizon, values.compressed(), limits)
+    if horizon.holds in _TURNS and limits is None and is_kind(horizon.values, ANGLE):
+        # The two ends of the scale are one direction, so they must have one colour.
+        turn = convert(Quantity(_TURNS[horizon.holds], "deg"), horizon.values.units).magnitude
+        low = 0.0 if values.min() >= 0 else -turn / 2
+        values, high, cmap = (values - low) % turn + low, low + turn, cmap or "twilight"
+    elif horizon.holds == "code" and limits is None:
+        low, high = values.min() - 0.5, values.max() + 0.5
     norm, cmap = Normalize(low, high), cmap or ("RdBu" if low == -high else "viridis")
     across, up = map_axes(horizon.grid, ax)
     drawn: Collection

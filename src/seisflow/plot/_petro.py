@@ -86,7 +86,7 @@ def evaluation(result: Evaluation, *, axes: Sequence[Axes] | None = None) -> tup
     rock's volumes, and the flags. `axes` needs one for each.
     """
     span = result.well["PHIE"].trim().index
-    well = result.well.between(span[0], span[-1])
+    well = result.well.between(span[0], span[-1]).with_gaps()
     measured = [[well.roles[role] for role in roles if role in well.roles] for roles in _MEASURED]
     computed = [["PHIT", "PHIE"], [name for name in ("SW", "SXO") if name in well]]
     tracks = [track for track in measured + computed if track]

@@ -168,6 +168,6 @@ def _are_scattered(numbers: Floats, index: Floats, named: bool) -> bool:
         steps = np.diff(index[known])
         if count < 20 or np.quantile(steps, 0.9) > 1.2 * np.quantile(steps, 0.1):
             return True
-    if count < 3 or 3 * count > known.size:
+    if count < 5 or 3 * count > known.size:
         return False
     return bool(np.count_nonzero(known[1:] & known[:-1]) <= 0.2 * count)

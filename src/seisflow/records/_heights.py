@@ -47,7 +47,10 @@ def surface_depth(well: Well) -> float:
         return datum + metres(well.water_depth)
     ground = datum - metres(well.ground_elevation)
     # An elevation that was set by hand may count from a datum that the well was never told of.
-    if well.ground_elevation is not None and -1 <= rig + ground <= _TALLEST_ON_LAND:
+    fits = -1 <= rig + ground <= _TALLEST_ON_LAND
+    if well.ground_elevation is not None and (
+        fits or (well.elevation is None and well.domain == "depth")
+    ):
         return ground
     return 0.0 - rig
 

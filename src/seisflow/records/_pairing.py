@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+import functools
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -16,6 +18,9 @@ if TYPE_CHECKING:
     from seisflow.records import Grid, Horizon, Log, Traces
 
 __all__: list[str] = []
+
+Parameters = ParamSpec("Parameters")
+Output = TypeVar("Output")
 
 _PLACING = (
     *((name,) for name in ("inline", "crossline", "cdp", "depth", "angle", "offset")),
@@ -150,6 +155,18 @@ def same_layout(**arguments: object) -> Log | Horizon | Traces | None:
                 "Pass records of one kind, or single values."
             )
     return first
+
+
+def paired(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]:
+    """Make a function that works sample by sample refuse records that do not line up."""
+    names = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def lined_up(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Output:
+        same_layout(**dict(zip(names, args, strict=False)) | kwargs)
+        return function(*args, **kwargs)
+
+    return lined_up
 
 
 def _records(

@@ -112,6 +112,11 @@ _SIGNATURES: dict[Role, _Signature] = {
 }
 
 
+_ABOUT_A_CURVE = r"\b(flag|flg|qc|qual\w*|err\w*|std|sd|unc\w*|diff|coh\w*|ma|matrix|fl|st)\b"
+_STRETCH = 10
+"""So many samples in a row are a bed, where fewer may be a spike that was edited out."""
+
+
 def _tiers(role: Role) -> list[list[str]]:
     return [tier.split() for tier in _SIGNATURES[role].mnemonics.split("|")]
 
@@ -128,6 +133,7 @@ def rank(log: Log, role: Role) -> tuple[int, ...] | None:
     mnemonic = re.sub(r":\d+$", "", log.name.upper())
     stem = re.split(r"[_.\-]|\d+$", mnemonic)[0]
     ruled_out = bool(re.search(signature.never, description or mnemonic.lower()))
+    ruled_out |= _is_other_reading(log, role, mnemonic.removeprefix(stem))
     empty = bool(np.isnan(log.values.magnitude).all())
     # Porosity logs come for several matrices, of which limestone is the one they are quoted in.
     other_matrix = bool(
@@ -149,6 +155,18 @@ def rank(log: Log, role: Role) -> tuple[int, ...] | None:
     return None
 
 
+def _is_other_reading(log: Log, role: Role, tail: str) -> bool:
+    """Tell from the tail of a name, as of RHOB_MATRIX or GR_FLAG, that it is not the role's."""
+    words = re.sub(r"[^a-z]+", " ", tail.lower())
+    if re.search(rf"{_SIGNATURES[role].never}|{_ABOUT_A_CURVE}", words):
+        return True
+    # DEN_CORR may be the corrected density, or the correction.
+    if role != "density" or "cor" not in words or not units.is_kind(log.values, units.DENSITY):
+        return False
+    density = np.abs(units.convert(log.values, "g/cm**3").magnitude)
+    return bool(np.count_nonzero(density < 0.5) > np.count_nonzero(density >= 0.5))
+
+
 def contenders(logs: list[Log]) -> list[Log]:
     """Narrow down curves of equal rank to those between which only the user can choose.
 
@@ -167,11 +185,13 @@ def contenders(logs: list[Log]) -> list[Log]:
 
 
 def _agree(first: Log, second: Log) -> bool:
-    """Tell whether two curves are within 2 % of each other over nine tenths of their overlap."""
+    """Tell whether two curves are mostly within 2 % of each other, and 5 % apart in no bed."""
     if not first.values.is_compatible_with(second.values):
         return False
     ours, theirs = first.values.magnitude, second.values.m_as(first.values.units)
     both = np.isfinite(ours) & np.isfinite(theirs)
-    return bool(
-        both.any() and np.isclose(theirs[both], ours[both], rtol=0.02, atol=0).mean() >= 0.9
-    )
+    if not both.any():
+        return False
+    close, near = (np.isclose(theirs[both], ours[both], rtol=x, atol=0) for x in (0.02, 0.05))
+    longest = np.diff(np.flatnonzero(np.r_[True, near, True])).max() - 1
+    return bool(close.mean() >= 0.9 and longest < _STRETCH)

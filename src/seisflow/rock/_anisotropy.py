@@ -5,7 +5,7 @@ import numpy as np
 
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Record, StiffnessTensor, node
-from seisflow.records._pairing import broadcast_shape
+from seisflow.records._pairing import broadcast_shape, paired
 from seisflow.rock._arguments import aligned
 from seisflow.rock._tensors import (
     hti_matrix,
@@ -210,6 +210,7 @@ def rueger(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Ruege
 
 
 @node
+@paired
 def from_rueger(
     *,
     vp0: QuantityLike,
@@ -254,6 +255,7 @@ def tsvankin(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Tsv
 
 
 @node
+@paired
 def from_tsvankin(
     *,
     vp0: QuantityLike,

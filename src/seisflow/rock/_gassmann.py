@@ -6,7 +6,7 @@ from seisflow._kernels import kernel
 from seisflow.errors import InputError
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, StiffnessTensor, node
-from seisflow.records._pairing import broadcast_shape
+from seisflow.records._pairing import broadcast_shape, paired
 from seisflow.rock._arguments import fill_si, fresh_material
 from seisflow.rock._mixing import harmonic
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
@@ -80,6 +80,7 @@ def dry_frame(
 
 
 @node
+@paired
 def patchy(
     dry: Material,
     *,

@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 
 from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, node
-from seisflow.records._pairing import broadcast_shape
+from seisflow.records._pairing import broadcast_shape, paired
 from seisflow.rock._arguments import aligned, fresh_material, only_solids
 from seisflow.rock._mixing import embedded
 from seisflow.rock._phases import stack_phases
@@ -73,6 +73,7 @@ def hertz_mindlin(
 
 
 @node
+@paired
 def soft_sand(
     mineral: Material,
     *,
@@ -105,6 +106,7 @@ def soft_sand(
 
 
 @node
+@paired
 def stiff_sand(
     mineral: Material,
     *,

@@ -10,7 +10,7 @@ from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, Record, node
-from seisflow.records._pairing import broadcast_shape
+from seisflow.records._pairing import broadcast_shape, paired
 from seisflow.rock._arguments import (
     Shape,
     aligned,
@@ -156,6 +156,7 @@ def differential_medium(
 
 
 @node
+@paired
 def self_consistent(
     materials: Constituents, *, fractions: OneEach, aspect_ratios: OneEach = 1.0
 ) -> Material:
