@@ -54,6 +54,10 @@ def test_numbers_arrays_and_units_are_operands(make):
     assert_holds(sum([record, record]), 2 * SPEED)
 
 
+def test_text_is_read_as_the_kind_that_it_is_compared_with():
+    assert truth(sf.Horizon(Q([5.0, 20.0], "millidarcy")) > "10 mD") == [False, True]
+
+
 def test_numpy_functions_keep_the_record_and_its_unit(make):
     record = make(SPEED)
     assert_holds(np.sqrt(record), np.sqrt(SPEED))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import operator
 import zlib
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +19,7 @@ from seisflow.records._pairing import same_layout
 from seisflow.units import (
     ANGLE,
     RATIO,
+    Kind,
     Quantity,
     RatioLike,
     as_quantity,
@@ -26,12 +28,11 @@ from seisflow.units import (
     is_kind,
     unit_symbol,
 )
-from seisflow.units._quantities import parse
 
 __all__ = ["Mask"]
 
 Operand: TypeAlias = RatioLike | pint.Unit
-Kind = TypeVar("Kind", bound=type)
+Class = TypeVar("Class", bound=type)
 
 _OPERATORS: Mapping[Any, Callable[..., Any]] = {
     np.add: operator.add,
@@ -69,7 +70,7 @@ _STATISTICS = {
 _LONGEST_NAME = 48
 
 
-def outranks_quantities(kind: Kind) -> Kind:
+def outranks_quantities(kind: Class) -> Class:
     """Make pint leave ``quantity * record`` to a type of record, as it does for xarray."""
     pint.compat.upcast_type_map[f"{kind.__module__}.{kind.__qualname__}"] = kind  # type: ignore[index]
     return kind
@@ -391,7 +392,8 @@ def _quantity(operand: Any, layout: Arithmetic, like: Quantity | None = None) ->
     value = as_quantity(operand, name="operand")
     if isinstance(operand, str) and like is not None:
         # '10 mD' is millidarcies to a permeability, though not to pint.
-        value = next((x for x in parse(operand, "operand") if x.is_compatible_with(like)), value)
+        with contextlib.suppress(UnitError):
+            value = as_quantity(operand, Kind("a like value", f"{like.units:D}", operand))
     numbers, shape = np.asarray(value.magnitude), np.shape(layout._stored().magnitude)
     if numbers.ndim > len(shape) or any(
         size not in (1, own) for size, own in zip(numbers.shape[::-1], shape[::-1], strict=False)

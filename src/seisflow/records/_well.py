@@ -11,7 +11,7 @@ from returns.maybe import Maybe
 
 from seisflow.errors import AmbiguityError, InputError, NotFoundError
 from seisflow.errors._checks import check_choice, not_found
-from seisflow.records import _heights, _hole
+from seisflow.records._borehole import _depths, _heights
 from seisflow.records._deviation import Deviation, WellPath
 from seisflow.records._domains import (
     Domain,
@@ -370,7 +370,7 @@ class Well(Record):
             In the unit given. A measured depth is where the hole first gets that deep, and NaN if
             it never does.
         """
-        return _hole.converted(self, depth, given_in or self.domain, domain)
+        return _depths.converted(self, depth, given_in or self.domain, domain)
 
     def path(self, depth: QuantityLike | None = None) -> WellPath:
         """Locate the hole at depths on the well's axis, by default its index.
@@ -380,7 +380,7 @@ class Well(Record):
         WellPath
             Relative to the wellhead. It is vertical if the well has no survey.
         """
-        return _hole.path(self, depth)
+        return _depths.path(self, depth)
 
     @checked
     def on_axis(self, time_depth: TimeDepth, *, follow: bool = True) -> TimeDepth:
@@ -399,7 +399,7 @@ class Well(Record):
         TimeDepth
             As far as the hole descends. For where it is level or climbs, see `time_at`.
         """
-        return _hole.on_axis(self, time_depth, follow)
+        return _depths.on_axis(self, time_depth, follow)
 
     @checked
     def time_at(self, depth: QuantityLike | None = None, *, time_depth: TimeDepth) -> Quantity:
@@ -417,7 +417,7 @@ class Well(Record):
         Quantity
             NaN above and below the levels that the table covers.
         """
-        return _hole.time_at(self, depth, time_depth)
+        return _depths.time_at(self, depth, time_depth)
 
     def _named(self, name: str) -> Log | None:
         logs = self.logs

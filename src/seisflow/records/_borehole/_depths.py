@@ -8,9 +8,9 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
+from seisflow.records._borehole._heights import metres, rig_above_datum
 from seisflow.records._deviation import WellPath
 from seisflow.records._domains import Domain, domain_kind, interpolate, same_domain
-from seisflow.records._heights import metres, rig_above_datum
 from seisflow.records._time_depth import TimeDepth
 from seisflow.units import LENGTH, TIME, Floats, Quantity, QuantityLike, as_quantity, from_si, to_si
 

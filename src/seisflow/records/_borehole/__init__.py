@@ -1,0 +1,1 @@
+"""Where a well and its hole lie, in each vertical reference and in time."""
