@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
+from seisflow.errors._warnings import warn
 from seisflow.records._flags import Flag, as_flags
 from seisflow.records._frozen import Record, describe
 from seisflow.units import (
@@ -81,6 +82,21 @@ class Estimate(Record):
         value, unit = self.value.magnitude, self.value.units
         half = stdtrit(self.degrees_of_freedom, (1 + level) / 2) * self._error_in(unit)
         return Interval(Quantity(value - half, unit), Quantity(value + half, unit))
+
+    def as_quantity(self) -> Quantity:
+        """Return the value for a calculation, without its error. A warning passes on any flags."""
+        if self.flags:
+            warn(
+                f"A flagged estimate is used as a plain value: {self}. "
+                "Pass its .value once you have weighed the flags."
+            )
+        return self.value
+
+    def draw(self, rng: np.random.Generator) -> Quantity:
+        """Return values drawn by `rng` from normal distributions, each independent of the rest."""
+        error = self._error_in(self.value.units)
+        drawn = self.value.magnitude + error * rng.standard_normal(error.shape)
+        return Quantity(drawn[()], self.value.units)
 
     def _error_in(self, unit: UnitLike) -> np.typing.NDArray[np.float64]:
         # An error is a difference, so a temperature scale's offset must not enter it.

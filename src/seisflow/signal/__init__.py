@@ -16,6 +16,7 @@ from seisflow.signal._resampling import interpolate, resample
 from seisflow.signal._shift import shift
 from seisflow.signal._spectrum import Spectrum, spectrum
 from seisflow.signal._tapers import mute, taper
+from seisflow.signal._trace_check import TraceCheck, TraceRun, check_traces, edit_traces
 from seisflow.signal._wavelets import klauder, ormsby, ricker
 
 __all__ = [
@@ -24,16 +25,20 @@ __all__ = [
     "LineFit",
     "LinearFit",
     "Spectrum",
+    "TraceCheck",
+    "TraceRun",
     "agc",
     "attenuate",
     "balance",
     "bandpass",
     "butterworth",
+    "check_traces",
     "convolve",
     "deconvolve",
     "deconvolve_spiking",
     "deconvolve_zero_phase",
     "despike",
+    "edit_traces",
     "envelope",
     "fan_filter",
     "fill_gaps",

@@ -1,6 +1,6 @@
 """Strategies, assertions and laws of physics for testing any function with Hypothesis."""
 
-from seisflow.testing import laws, strategies
+from seisflow.testing import defects, laws, strategies
 from seisflow.testing._assertions import assert_close
 
-__all__ = ["assert_close", "laws", "strategies"]
+__all__ = ["assert_close", "defects", "laws", "strategies"]

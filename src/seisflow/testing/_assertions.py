@@ -83,7 +83,7 @@ def _compare_numbers(
     try:
         found, wanted = np.asarray(convert(actual, unit).magnitude), np.asarray(expected.magnitude)
     except UnitError:
-        raise AssertionError(f"{where} is in {actual.units}, not {unit}") from None
+        raise AssertionError(f"{where} is in {actual.units:D}, not {unit:D}") from None
     if wanted.ndim and found.shape != wanted.shape:
         raise AssertionError(f"{where} has shape {found.shape}, not {wanted.shape}")
     allowed = rtol * np.abs(wanted[np.isfinite(wanted)]).max(initial=0)

@@ -31,7 +31,7 @@ _CHOICES: tuple[tuple[Kind, tuple[str, ...]], ...] = (
 
 def usual_units(quantity: Quantity) -> Sequence[str]:
     """List the units that people use for this kind of quantity."""
-    own = (str(quantity.units),)
+    own = (f"{quantity.units:D}",)
     return next((names for kind, names in _CHOICES if units.is_kind(quantity, kind)), own)
 
 

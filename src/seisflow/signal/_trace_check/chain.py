@@ -1,0 +1,319 @@
+"""Following time, polarity and spectrum from trace to trace, to find where they break.
+
+A fault, a bright spot or a change of sign with offset alters part of a trace, or comes on by
+degrees. A fault of recording alters the whole trace at once, and undoing it makes the trace as
+like its neighbour as the others are. Only such breaks are believed.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisflow.signal._fourier import shift_samples
+from seisflow.signal._trace_check.alone import Measures
+from seisflow.signal._trace_check.findings import Difference, Indices, Mask
+from seisflow.signal._trace_check.layout import FEWEST, Layout
+from seisflow.signal._trace_check.links import Band, either_side, nearby
+from seisflow.units import Floats
+
+__all__: list[str] = []
+
+SHORTEST_RUN = 4
+
+
+class Chain:
+    """The sound traces in order, and the links between them. Link k joins traces k and k + 1."""
+
+    def __init__(self, measures: Measures, band: Band, layout: Layout, rows: Indices) -> None:
+        self.measures, self.band, self.layout, self.rows = measures, band, layout, rows
+        self.links = links = band.match(rows[:-1], rows[1:])
+        line, position = layout.line[rows], layout.position[rows]
+        self.turn = line[:-1] != line[1:]
+        self.family = np.where(self.turn, -1, line[:-1])
+        self.joined = ~self.turn | layout.winding
+        self.over_source = (layout.along == "offset") & (position[:-1] * position[1:] < 0)
+        self.amplitude = np.sqrt(band.energy[rows]) * measures.peak[rows]
+        self.amplitude /= np.median(self.amplitude)
+
+        survey = np.zeros_like(self.family) if layout.winding else self.family
+        self.usual = usual = nearby(links.likeness, survey, -5, 6)
+        self.alike = self.joined & (usual > 0.5) & (links.likeness > 0.45)
+        self.distance = np.where(self.turn, np.diff(line), np.diff(position))
+        self.step, self.tolerance, self.trend = self._steps(links.lag)
+        # In a narrow band or in noise, half a period's delay looks like a change of sign.
+        chance = np.sqrt((1 - links.likeness**2) / band.independent)
+        plain = links.margin > np.maximum(1.5 * chance, 0.15)
+        near, steady = band.period / 6, self.tolerance < 0.6 * band.period
+        swap = (
+            ~plain & steady & (np.abs(links.rival - self.trend) < near) & (np.abs(self.step) > near)
+        )
+        swap &= links.likeness - links.margin > 0.75 * usual
+        if swap.any():
+            self.links = links = links.swapped(swap)
+            self.step, self.tolerance, self.trend = self._steps(links.lag)
+        self.signed = self.alike & (plain | (steady & (np.abs(self.step) < near)))
+        # A delay takes part of each trace beyond the end of the other.
+        lost = 2 * np.abs(self.step) / measures.span[rows[1:]]
+        self.restored = (1 - links.likeness < 2 * (1 - usual) + 0.04 + lost) & (
+            links.likeness
+            > np.where(plain & (np.abs(self.step) < band.period / 2), 0.7, 0.88) * usual
+        )
+        self.restored &= ~self.over_source
+
+    def _steps(self, lag: Floats) -> tuple[Floats, Floats, Floats]:
+        """Give how far each lag lies off the moveout, how far it may, and the moveout itself."""
+        lag = np.where(self.alike, lag, np.nan)
+        step, tolerance, trend = np.zeros((3, lag.size))
+        # The turns of a winding line cross the others, and have a moveout of their own.
+        for part in (np.flatnonzero(~self.turn), np.flatnonzero(self.turn & self.joined)):
+            if part.size < FEWEST - 1:
+                continue
+            family, distance, lags = self.family[part], self.distance[part], lag[part]
+            slope = lags / np.where(distance > 0, distance, np.nan)
+            sides = np.where(distance > 0, either_side(slope, family) * distance, 0.0)
+            trend[part] = sides.mean(axis=0)
+            # Where the velocity changes, any lag between those on either side is in order.
+            step[part] = lags - np.clip(lags, sides.min(axis=0), sides.max(axis=0))
+            jitter = np.abs(np.diff(lags - trend[part], append=np.nan))
+            bend = np.abs(np.diff(sides, axis=0)[0])
+            stretch = np.maximum(distance / max(float(np.median(distance)), 1e-300), 1.0)
+            scatter = nearby(jitter, family, -9, 10)
+            tolerance[part] = np.maximum(5 * scatter * np.sqrt(stretch), bend / 2)
+        known = np.isfinite(step + tolerance) & (tolerance + np.abs(trend) + np.abs(step) > 0)
+        noise = np.sqrt((1 / np.maximum(self.links.likeness, 0.1) ** 2 - 1) / self.band.independent)
+        least = self.band.period * np.maximum(1 / 16, 3.5 * noise / (2 * np.pi))
+        tolerance = np.where(known, np.maximum(tolerance, least), np.inf)
+        return np.where(known, step, 0.0), tolerance, np.nan_to_num(trend)
+
+    def polarity(self) -> Mask:
+        """Mark the traces whose sign is against that of most of those they are chained to."""
+        flips = self.signed & self.restored & (self.links.sign < 0)
+        reversed_ = np.zeros(self.rows.size, dtype=bool)
+        if not flips.any():
+            return reversed_
+        alone = np.convolve(flips, [1, 1, 0, 1, 1])[2:-2] == 0
+        flips[flips] = ~self._in_part(np.flatnonzero(flips))
+        for link in np.flatnonzero(flips & alone).tolist():
+            flips[link] = self._keeps_its_strength(link)
+        same = self.signed & (self.links.sign > 0)
+        for piece in _pieces(flips | same):
+            changes = flips[piece.start : piece.stop - 1]
+            if changes.any() and changes.size >= FEWEST - 1:
+                reversed_[piece] = self._minority(
+                    np.append(False, np.cumsum(changes) % 2 > 0), piece
+                )
+        return reversed_
+
+    def _keeps_its_strength(self, link: int) -> bool:
+        """Say whether the signal neither fades toward a link nor jumps in size across it."""
+        low, high = max(link - 3, 0), min(link + 4, self.links.lag.size)
+        size = self.amplitude[low : high + 1]
+        shared = np.log(self.links.likeness[low:high] * size[:-1] * size[1:] + 1e-300)
+        others = np.delete(shared, link - low)
+        rough = float(np.median(np.abs(np.diff(np.log(size + 1e-300)))))
+        jump = abs(np.log(self.amplitude[link + 1] / self.amplitude[link]))
+        return bool(shared[link - low] > others.mean() - 0.5 and jump < 0.4 + 3 * rough)
+
+    def _minority(self, negative: Mask, piece: slice) -> Mask:
+        odd = ~negative if 2 * negative.sum() > negative.size else negative
+        size = self.amplitude[piece]
+        if self.layout.azimuth is not None:
+            azimuth = np.nan_to_num(self.layout.azimuth[self.rows[piece]])
+            if np.abs(np.mean(np.exp(1j * azimuth))) < 0.98:
+                odd = _against_azimuth(np.where(odd, -size, size), azimuth)
+        # Signs that change at random are those of a tool that turns, and have no right way up.
+        changes = np.count_nonzero(np.diff(odd))
+        rough = np.median(np.abs(np.diff(np.log(size + 1e-300))))
+        erratic = changes > max(2, 0.42 * odd.size) or (rough > 0.35 and odd.mean() > 0.2)
+        return odd & (not erratic)
+
+    def timing(self, reversed_: Mask) -> tuple[Floats, list[tuple[Indices, float]]]:
+        """Give how late each mistimed trace is, and each run that is late and by how much."""
+        # A match of the wrong sign is on a side lobe, half a period from the truth.
+        sure = self.alike & self.restored & ((self.links.sign < 0) == np.diff(reversed_))
+        delay, step, tolerance, trend = (
+            np.zeros(self.rows.size),
+            self.step,
+            self.tolerance,
+            self.trend,
+        )
+        # Each mistimed trace that is put right makes the moveout about it clearer.
+        for _ in range(3):
+            breaks = np.flatnonzero(sure & (np.abs(step) > tolerance))
+            off = np.where(sure, self.links.lag - np.diff(delay) - trend, np.nan)
+            more = self._excursions(breaks, off)
+            if not more.any():
+                break
+            delay += more
+            step, tolerance, trend = self._steps(self.links.lag - np.diff(delay))
+        # A step lasts: the traces on either side of it keep to the moveout.
+        stray = np.where(sure | self.over_source, np.abs(step), np.abs(step).max()) * self.joined
+        beside = np.convolve(stray, [1, 1, 0, 1, 1])[2:-2]
+        beside += np.convolve(np.abs(np.diff(delay)) > 0, [1, 1, 1])[1:-1] * np.abs(step)
+        clear = sure & (np.abs(step) > np.maximum(1.2 * beside, 0.6 * tolerance))
+        steps, runs = self._lasting(np.flatnonzero(clear), step, delay).tolist(), []
+        # A fault crosses most lines of a volume; the ends of a day's recording cross two.
+        few = self.layout.winding and len(breaks) < max(np.count_nonzero(self.turn) / 2, 5)
+        while steps:
+            link = steps.pop(0)
+            back = (
+                other
+                for other in steps
+                if (few or self.family[other] == self.family[link])
+                and abs(step[other] + step[link]) < 0.35 * abs(step[link])
+                and (link in breaks or other in breaks)
+            )
+            if (other := next(back, None)) is not None:
+                steps.remove(other)
+                runs.append((np.arange(link + 1, other + 1), (step[link] - step[other]) / 2))
+            # A step that is small beside the moveout may be a thin bed of another velocity.
+            elif link in breaks and abs(step[link]) > max(
+                0.3 * abs(trend[link]), 1.2 * tolerance[link]
+            ):
+                side, sign = self._shorter_side(link)
+                if side.size < SHORTEST_RUN - 1 and not self.layout.winding:
+                    delay[side] += sign * step[link]
+                elif not self._may_be_faulted():
+                    runs.append((side, sign * step[link]))
+        return delay, runs
+
+    def _lasting(self, links: Indices, step: Floats, delay: Floats) -> Indices:
+        """Keep the steps that are abrupt, and that the traces beyond the link show as well."""
+        if not links.size:
+            return links
+        count = self.links.lag.size
+        time = np.append(0, np.cumsum(self.links.lag))
+        before, after = np.maximum(links - 1, 0), np.minimum(links + 2, count)
+        wider = self.band.match(self.rows[before], self.rows[after])
+        misses = np.abs(np.array([wider.lag, wider.rival]) - (time[after] - time[before]))
+        off = np.nan_to_num(np.diff(time - delay) - self.trend)
+        beside = (off[np.abs(links - 1)] + off[count - 1 - np.abs(count - 2 - links)]) / 2
+        abrupt = np.abs(off[links] - beside) > 0.7 * np.abs(step[links])
+        sizes = self.amplitude[links + 1] / self.amplitude[links]
+        kept = abrupt & (misses.min(axis=0) < self.band.period / 8) & (sizes > 0.4) & (sizes < 2.5)
+        return np.asarray(links[kept & ~(self._in_part(links) & self._may_be_faulted())])
+
+    def _excursions(self, breaks: Indices, off: Floats) -> Floats:
+        """Give the delays of traces that leave the moveout at a break and are soon back on it."""
+        delay, done = np.zeros(self.rows.size), -1
+        for link in breaks:
+            # Either of the two steps may be the clear one.
+            for first, last in _short_spans(link, done, off.size):
+                late = np.cumsum(off[first : last + 1])
+                same_line = (self.family[first : last + 1] == self.family[link]).all()
+                if same_line and abs(late[-1]) < 0.4 * np.abs(late[:-1]).min():
+                    shared = late[-1] * np.arange(1, late.size) / late.size
+                    delay[first + 1 : last + 1], done = late[:-1] - shared, last
+                    break
+        return delay
+
+    def _may_be_faulted(self) -> bool:
+        flat = np.median(np.abs(self.trend)) < self.band.period / 20
+        return self.layout.stacked or bool(self.layout.along is None and flat)
+
+    def spectra(self) -> Iterator[tuple[Indices, Difference]]:
+        """Give each run whose spectrum differs from the rest, and how."""
+        shape = np.log([self.band.centre[self.rows], self.band.width[self.rows]])
+        jumps = np.diff(shape)
+        span = self.measures.span[self.rows]
+        abrupt = (np.abs(jumps) > 0.05).any(axis=0) & self.joined & (self.usual > 0.6)
+        abrupt &= np.abs(np.diff(span)) < 0.25 * self.band.size
+        if not abrupt.any():
+            return
+        survey = np.zeros_like(self.family) if self.layout.winding else self.family
+        scatter = np.array([nearby(np.abs(jump), survey, -9, 10) for jump in jumps])
+        least = np.array([[0.05], [0.1]])
+        clear = np.abs(jumps) > np.maximum(3 * scatter, least)
+        breaks: list[int] = []
+        sizes = []
+        for link in np.flatnonzero(abrupt & clear.any(axis=0)).tolist():
+            low, high = max(link + 1 - SHORTEST_RUN, 0), link + 1 + SHORTEST_RUN
+            if 0 < link < span.size - 2 and self.joined[low : high - 1].all():
+                before, after = shape[:, low : link + 1], shape[:, link + 1 : high]
+                size = after.mean(axis=-1) - before.mean(axis=-1)
+                within = np.maximum(np.ptp(before, axis=-1), np.ptp(after, axis=-1))
+                step = np.abs(size) > np.max([6 * scatter[:, link], 1.5 * within, least[:, 0]], 0)
+                fresh = not breaks or link - breaks[-1] >= SHORTEST_RUN
+                if fresh and (step & clear[:, link] & (jumps[:, link] * size > size**2 / 2)).any():
+                    breaks.append(int(link))
+                    sizes.append(size)
+        whole = ~self._in_part(np.array(breaks, dtype=np.intp))
+        left = list(itertools.compress(zip(breaks, sizes, strict=True), whole))
+        while left:
+            link, size = left.pop(0)
+            if left and left[0][1] @ size < 0 and self.joined[link : left[0][0]].all():
+                run, sign = np.arange(link + 1, left.pop(0)[0] + 1), 1
+            else:
+                run, sign = self._shorter_side(link)
+            if run.size >= SHORTEST_RUN:
+                yield run, self._difference(link, sign)
+
+    def _difference(self, link: int, sign: int) -> Difference:
+        """Tell a resonance, which raises the middle of the spectrum, from a loss at either end."""
+        sides = self.rows[: link + 1][-SHORTEST_RUN:], self.rows[link + 1 :][:SHORTEST_RUN]
+        rest, run = (
+            np.mean(np.abs(self.band.spectra[rows]) ** 2 / self.band.energy[rows, None], axis=0)
+            for rows in sides[::sign]
+        )
+        edges = np.searchsorted(np.cumsum(rest + run), np.linspace(0.02, 1.98, 13)[:-1])
+        edges = np.unique(edges)
+        ratio = np.add.reduceat(run, edges) / (np.add.reduceat(rest, edges) + 1e-30)
+        return "ringing" if ratio.max() > 1.8 * max(ratio[0], ratio[-1]) else "bandwidth"
+
+    def _shorter_side(self, link: int) -> tuple[Indices, int]:
+        """Give the fewer of the traces on the two sides of a link, and 1 if they follow it."""
+        piece = next(piece for piece in _pieces(self.joined) if piece.stop > link + 1)
+        before, after = np.arange(piece.start, link + 1), np.arange(link + 1, piece.stop)
+        return (after, 1) if after.size <= before.size else (before, -1)
+
+    def _in_part(self, links: Indices) -> Mask:
+        """Say at which links a good part of the events go across unchanged."""
+        if not links.size:
+            return np.zeros(0, dtype=bool)
+        first, second = (self.measures.samples[self.rows[links + k]] for k in (0, 1))
+        second = shift_samples(second, -self.trend[links])
+        starts = np.arange(0, self.band.size, max(round(2 * self.band.period), 4))
+        aa, bb, ab = (
+            np.add.reduceat(x * y, starts, axis=-1, dtype=np.float64)
+            for x, y in ((first, first), (second, second), (first, second))
+        )
+        shares = np.array([x / (x.sum(axis=-1, keepdims=True) + 1e-300) for x in (aa, bb)])
+        events = (shares > 0.05 * shares.max(axis=-1, keepdims=True)).any(axis=0)
+        usual = self.usual[links, None]
+        overall = ab.sum(axis=-1) / np.sqrt(aa.sum(axis=-1) * bb.sum(axis=-1) + 1e-300)
+        unchanged = usual - ab / np.sqrt(aa * bb + 1e-300) < 0.1 * (usual - overall[:, None])
+        unchanged &= ab > 0.97 * np.sqrt(aa * bb) * usual
+        unchanged &= events
+        many = unchanged.sum(axis=-1) > np.maximum(0.3 * events.sum(axis=-1), 1)
+        return np.asarray(many | ((shares * unchanged).sum(axis=-1).max(axis=0) > 0.3))
+
+
+def _pieces(joined: Mask) -> Iterator[slice]:
+    """Give the stretches of traces that the links hold together."""
+    cuts = [0, *(np.flatnonzero(~joined) + 1).tolist(), joined.size + 1]
+    return itertools.starmap(slice, itertools.pairwise(cuts))
+
+
+def _short_spans(link: int, done: int, count: int) -> Iterator[tuple[int, int]]:
+    for length in range(1, SHORTEST_RUN):
+        for first in (link, link - length):
+            if first > done and first + length < count:
+                yield first, first + length
+
+
+def _against_azimuth(signed: Floats, azimuth: Floats) -> Mask:
+    """Mark the signs that are against the pattern of a polarised wave, or of one that is not."""
+    design = np.column_stack([f(n * azimuth) for n in (1, 2) for f in (np.cos, np.sin)])
+    design = np.column_stack([np.ones(azimuth.size), design])
+    solve, size = np.linalg.pinv(design, rcond=1e-3), np.abs(signed)
+    fits = []
+    for start in (signed, size):
+        pattern = design @ (solve @ start)
+        for _ in range(3):
+            pattern = design @ (solve @ (size * np.sign(pattern)))
+        fits.append((np.sum((np.abs(pattern) - size) ** 2) / np.sum(size**2), pattern))
+    pattern = fits[0][1] if fits[0][0] < fits[1][0] + 0.02 else fits[1][1]
+    return np.asarray(
+        (signed * pattern < 0) & (np.minimum(np.abs(pattern), size) > 0.3 * np.median(size))
+    )
