@@ -14,7 +14,7 @@ from seisflow import errors, flow, records, units
 from seisflow._imports import import_in_turn as _import_in_turn
 from seisflow._kernels import limit_threads
 from seisflow.errors import DataWarning, SeisflowError, ValidityWarning
-from seisflow.flow import Fault, Pipeline, fan_out, step
+from seisflow.flow import Fault, Pipeline, fan_out, propagate, step
 from seisflow.records import (
     AnisotropicLayers,
     Deviation,
@@ -64,6 +64,7 @@ __all__ = [
     "flow",
     "limit_threads",
     "node",
+    "propagate",
     "records",
     "step",
     "units",

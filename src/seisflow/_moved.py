@@ -10,6 +10,7 @@ for ever, in alphabetical order. `tests/released` checks that every released nam
 """
 
 MOVED: dict[str, str] = {
+    "seisflow.flow._pipeline:Stage": "seisflow.flow._history:Stage",
     "seisflow.io._checkshots": "seisflow.io._wells._checkshots",
     "seisflow.io._log_tables": "seisflow.io._wells._logs",
     "seisflow.io._pandas": "seisflow.io._frames._pandas",

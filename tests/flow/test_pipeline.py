@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from returns.pipeline import flow
 from returns.pointfree import bind
-from returns.result import Failure, Success
+from returns.result import Failure, Success, safe
 
 import seisflow as sf
 from seisflow.errors import InputError, NotFoundError
@@ -74,6 +74,23 @@ def test_fan_out_names_its_results_and_its_failure():
     both = sf.fan_out(more=sf.step(add, amount=1), chain=CHAIN)
     assert (both(9).more, both(9).chain) == (10, 2)
     assert "In branch chain, step 2 (root): -4" in str(both.run(1).failure())
+
+
+def test_a_branch_is_never_hidden_by_the_record_that_holds_it():
+    assert sf.fan_out(keep=sf.step(min), replace=sf.step(max))([3, 1, 2]).replace == 3
+    with pytest.raises(InputError, match="Rename"):
+        sf.fan_out(outputs=sf.step(min))
+
+
+def test_a_step_may_give_a_result():
+    chain = sf.step(safe(lambda number: 1 / number)) >> sf.step(str)
+    assert chain.run(4) == chain.inspect(4).result == Success("0.25")
+    fault = chain.run(0).failure()
+    assert (fault.position, type(fault.error.__cause__)) == (1, ZeroDivisionError)
+    assert chain.inspect(0).result == Failure(fault)
+    with pytest.raises(InputError, match="division by zero"):
+        chain(0)
+    assert str(sf.step(lambda _: Failure("No tops.")).run(1).failure()).endswith("No tops.")
 
 
 def test_printing():

@@ -1,7 +1,9 @@
 """Pipelines: chains of functions with their parameters, as values."""
 
 import inspect
-from collections.abc import Callable, Iterable
+import operator
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Concatenate, Generic, ParamSpec
 
 import attrs
@@ -9,10 +11,16 @@ from returns.result import Failure, Result, Success
 from typing_extensions import TypeVar
 
 from seisflow.errors import SeisflowError
+from seisflow.flow._cache import Cache, Store, opened
+from seisflow.flow._fault import Fault, as_error, unwrapped
+from seisflow.flow._histories import Histories, distinct, name_of
+from seisflow.flow._history import History
+from seisflow.flow._recorder import Run, function_name
+from seisflow.flow._threads import over_inputs
 from seisflow.records import FrozenMap, Record
 from seisflow.records._frozen import describe
 
-__all__ = ["Fault", "History", "Pipeline", "Stage", "identity", "step"]
+__all__ = ["Pipeline", "identity", "step"]
 
 # Without a default, mypy would type a step of a generic function as one that accepts nothing.
 Input = TypeVar("Input", default=Any)
@@ -23,37 +31,6 @@ Output_co = TypeVar("Output_co", covariant=True)
 Parameters = ParamSpec("Parameters")
 
 
-class Fault(SeisflowError):
-    """Why a pipeline failed: which step, what was wrong and what to do.
-
-    Attributes
-    ----------
-    step
-        The name of the step's function.
-    position
-        Its place in the pipeline, counted from 1.
-    error
-        What it raised.
-    """
-
-    def __init__(self, step: str, position: int, error: SeisflowError) -> None:
-        super().__init__(step, position, error)
-        self.step, self.position, self.error = step, position, error
-        self.__cause__ = error
-
-    def __str__(self) -> str:
-        return f"Step {self.position} ({self.step}) failed: {self.error}"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Fault) and self._identity() == other._identity()
-
-    def __hash__(self) -> int:
-        return hash(self._identity())
-
-    def _identity(self) -> tuple[type, str]:
-        return type(self.error), str(self)
-
-
 @attrs.frozen
 class _Call(Record):
     function: Callable[..., Any]
@@ -62,43 +39,16 @@ class _Call(Record):
 
     @property
     def name(self) -> str:
-        name: str = getattr(self.function, "__name__", type(self.function).__name__)
-        return name.lstrip("_")
+        return function_name(self.function)
 
-    def __call__(self, data: object) -> Any:
-        return self.function(data, *self.args, **self.kwargs)
+    def apply(self, data: object, run: Run | None) -> Any:
+        if run is None:
+            return unwrapped(self.function(data, *self.args, **self.kwargs))
+        return run.stage(self.name, self.function, (data, *self.args), dict(self.kwargs))
 
     def __str__(self) -> str:
         keywords = (f"{key}={describe(value)}" for key, value in self.kwargs.items())
         return f"{self.name}({', '.join([*map(describe, self.args), *keywords])})"
-
-
-@attrs.frozen
-class Stage(Record):
-    """What one step of a run gave."""
-
-    name: str
-    output: Any
-
-
-@attrs.frozen
-class History(Record, Generic[Output_co]):
-    """Every intermediate record of a run, up to its end or its failure.
-
-    ``history[0]`` or ``history["downgoing"]`` is the output of a step, by position or by name (the
-    last of that name).
-    """
-
-    stages: tuple[Stage, ...]
-    result: Result[Output_co, Fault]
-
-    def __getitem__(self, step: int | str) -> Any:
-        if isinstance(step, int):
-            return self.stages[step].output
-        return FrozenMap({stage.name: stage for stage in self.stages}, "finished step")[step].output
-
-    def __len__(self) -> int:
-        return len(self.stages)
 
 
 @attrs.frozen
@@ -124,32 +74,118 @@ class Pipeline(Record, Generic[Input_contra, Output_co]):
     def run(self, data: Input_contra, /) -> Result[Output_co, Fault]:
         """Return `Success` with the result, or `Failure` with the first step's `Fault`.
 
-        Only a `SeisflowError` becomes a failure. Any other exception is a bug, and propagates.
+        Only a `SeisflowError`, or a `Failure` that a step returns, becomes a failure. Any other
+        exception is a bug, and propagates.
         """
-        return self._run(data, None)
+        return self._run(data)
 
-    def inspect(self, data: Input_contra, /) -> History[Output_co]:
-        """Run, and keep the output of every step."""
-        stages: list[Stage] = []
-        result = self._run(data, stages)
-        return History(tuple(stages), result)
+    def inspect(
+        self, data: Input_contra, /, *, cache: Cache | str | os.PathLike[str] | None = None
+    ) -> History[Output_co]:
+        """Run, and record every step, every call of a node and every warning.
 
-    def map(self, inputs: Iterable[Input_contra], /) -> tuple[Result[Output_co, Fault], ...]:
-        """Run on each input in turn. One that fails does not stop the others."""
-        return tuple(self.run(data) for data in inputs)
+        Parameters
+        ----------
+        data
+            The input of the first step.
+        cache
+            A folder, or a `Cache`, in which to keep the results of the library's nodes and to look
+            for them. By default nothing is kept.
+
+        Returns
+        -------
+        History
+            The outputs, the calls with their edges and parameters, the warnings and the result.
+        """
+        with opened(cache) as store:
+            return self._inspect(data, store)
+
+    def map(
+        self, inputs: Iterable[Input_contra], /, *, workers: int | None = 1, progress: bool = False
+    ) -> tuple[Result[Output_co, Fault], ...]:
+        """Run on each input. One that fails does not stop the others.
+
+        A warning that the filters make an error is a failure of the input that gave it.
+
+        Parameters
+        ----------
+        inputs
+            Any iterable, which is read as the work goes on.
+        workers
+            How many threads to use, within `sf.limit_threads`; None for one on each core.
+        progress
+            Whether to show a progress bar.
+
+        Returns
+        -------
+        tuple of Result
+            One for each input, in order. `inspect_each` keeps the warnings of each as well.
+        """
+        return over_inputs(lambda data: self._run(data, strict=True), inputs, workers, progress)
+
+    def inspect_each(
+        self,
+        inputs: Iterable[Input_contra] | Mapping[Any, Input_contra],
+        /,
+        *,
+        workers: int | None = 1,
+        cache: Cache | str | os.PathLike[str] | None = None,
+        progress: bool = False,
+    ) -> Histories[Output_co]:
+        """Run `inspect` on each input. One that fails does not stop the others.
+
+        A warning that the filters make an error is a failure of the input that gave it.
+
+        Parameters
+        ----------
+        inputs
+            A mapping from names to inputs, or any iterable. Paths and records then go by their own
+            names, and other inputs by their numbers from 1.
+        workers, progress
+            As for `map`.
+        cache
+            As for `inspect`.
+
+        Returns
+        -------
+        Histories
+            A `History` for each input, in order and by name, and one table of them all.
+        """
+        names: dict[str, None] = {}
+
+        def named(items: Iterable[Any]) -> Iterator[Any]:
+            for number, item in enumerate(items, start=1):
+                name = str(item) if isinstance(inputs, Mapping) else name_of(item, number)
+                names[distinct(name, names)] = None
+                yield inputs[item] if isinstance(inputs, Mapping) else item
+
+        with opened(cache) as store:
+            runs = over_inputs(
+                lambda data: self._inspect(data, store, strict=True),
+                named(inputs),
+                workers,
+                progress,
+                total=operator.length_hint(inputs),
+            )
+        return Histories(tuple(names), runs)
 
     def each(self) -> "Pipeline[Iterable[Input_contra], tuple[Output_co, ...]]":
         """Make a step that runs this pipeline on every item of its input, for use in a chain."""
         return step(_each, self)
 
-    def _run(self, data: Any, stages: list[Stage] | None) -> Result[Output_co, Fault]:
+    def _inspect(self, data: Any, store: Store | None, strict: bool = False) -> History[Output_co]:
+        run = Run(store)
+        return run.history(self._run(data, run, strict))
+
+    def _run(
+        self, data: Any, run: Run | None = None, strict: bool = False
+    ) -> Result[Output_co, Fault]:
+        failures = (SeisflowError, Warning) if strict else (SeisflowError,)
         for position, call in enumerate(self._calls, start=1):
             try:
-                data = call(data)
-            except SeisflowError as error:
-                return Failure(Fault(call.name, position, error))
-            if stages is not None:
-                stages.append(Stage(call.name, data))
+                data = call.apply(data, run)
+            except failures as error:
+                return Failure(Fault(call.name, position, as_error(error)))
         return Success(data)
 
     def _summary(self) -> str:
@@ -163,6 +199,19 @@ def step(
     **kwargs: Parameters.kwargs,
 ) -> Pipeline[Input, Output]:
     """Make a pipeline of one function, given all its arguments but the first.
+
+    Parameters
+    ----------
+    function
+        Any function of the data. If it gives a `Result`, as those under ``@safe`` do, the next step
+        gets the value of a `Success`, and a `Failure` ends the run.
+    *args, **kwargs
+        Its other arguments, which are copied and frozen.
+
+    Returns
+    -------
+    Pipeline
+        Of that one step.
 
     Examples
     --------

@@ -5,6 +5,7 @@ a sealed copy of what it was given, and reading it hands out a fresh view or Qua
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, Self, TypeVar, cast
 
 import attrs
@@ -180,6 +181,23 @@ class _GuardedSlot:
 
     def __set__(self, record: object, value: object) -> None:
         self._slot.__set__(record, _freeze(value))
+
+
+def parts_but_numbers(holder: "Record | FrozenMap[Any]") -> Iterator[tuple[str, Any]]:
+    """List the fields or items that are not quantities, which are slow to hand out, or arrays."""
+    stored = holder._items if isinstance(holder, FrozenMap) else dict(_stored_fields(holder))
+    numbers = _SealedQuantity | np.ndarray
+    return ((key, _thaw(item)) for key, item in stored.items() if not isinstance(item, numbers))
+
+
+def _stored_fields(record: "Record") -> Iterator[tuple[str, Any]]:
+    for field in attrs.fields(type(record)):  # type: ignore[arg-type]
+        slot = getattr(type(record), field.name, None)
+        with suppress(AttributeError):  # A record that is being built lacks some.
+            if isinstance(slot, _GuardedSlot):
+                yield field.name, slot._slot.__get__(record)
+            else:
+                yield field.name, getattr(record, field.name)
 
 
 def _default(record: "Record", field: "attrs.Attribute[Any]") -> Any:

@@ -5,8 +5,9 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
+from seisflow.errors import SeisflowError
 from seisflow.records._frozen import Record
-from seisflow.records._recording import RECORDER
+from seisflow.records._recording import RECORDER as RECORDER
 from seisflow.records._wanted import Wanted, wanted_by
 
 __all__ = ["node"]
@@ -66,9 +67,15 @@ def _guarded(
             checks = _Checks(function)
         checks.apply(args, kwargs)
         recorder = RECORDER.get() if recorded else None
-        if recorder is None:
-            return function(*args, **kwargs)
-        result: Output = recorder.call(function, args, kwargs)
+        try:
+            if recorder is None:
+                return function(*args, **kwargs)
+            result: Output = recorder.call(function, args, kwargs)
+        except SeisflowError as error:
+            # The name of some inner function's argument would mislead whoever called this one.
+            if error.argument not in {*checks.names, *kwargs}:
+                error.argument = None
+            raise
         return result
 
     return guarded
@@ -96,7 +103,9 @@ class _Checks:
         self.more_positional: tuple[str, Wanted] | None = None
         self.more_keywords: Wanted | None = None
         names = getattr(inspect.unwrap(function), "__globals__", {})
-        for name, parameter in inspect.signature(function).parameters.items():
+        parameters = inspect.signature(function).parameters
+        self.names = tuple(parameters)
+        for name, parameter in parameters.items():
             kind = parameter.kind
             wanted = wanted_by(parameter.annotation, names, optional=parameter.default is None)
             if kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD):
