@@ -5,6 +5,7 @@ import pytest
 import segyio
 
 import seisflow as sf
+from seisflow._kernels import thread_count
 from seisflow.errors import DataWarning, FileError, InputError, NotFoundError
 from seisflow.survey import SurveyError, map_segy
 
@@ -206,3 +207,14 @@ def test_memory_is_that_of_a_few_gathers(tmp_path, target):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < source.stat().st_size / 5
+
+
+def test_one_worker_means_one_thread(make_survey, target):
+    allowed = []
+
+    def note(gather):
+        allowed.append(thread_count())
+        return gather
+
+    map_segy(note, make_survey(), target, workers=1)
+    assert set(allowed) == {1}

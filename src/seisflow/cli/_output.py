@@ -12,7 +12,9 @@ import numpy as np
 
 from seisflow.errors import FileError
 from seisflow.errors._warnings import warn
+from seisflow.io import write_table
 from seisflow.io._atomic import atomic_write
+from seisflow.records import flags_of
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -27,6 +29,25 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
 
 def print_json(results: Mapping[str, object]) -> None:
     print(json.dumps(_plain(results), indent=2, allow_nan=False))
+
+
+def flags_summary(*results: object) -> dict[str, list[str]]:
+    """Give the keys under which JSON holds the flags of some results."""
+    flags = flags_of(*results)
+    return {"flags": list(flags), "flag_codes": [flag.code for flag in flags]}
+
+
+def print_flags(*results: object) -> None:
+    for flag in flags_of(*results):
+        print(f"Flag ({flag.code}): {flag}")
+
+
+def save_flags(staged: Staged, result: object, *, shown: object = ()) -> None:
+    """Save the flags of a result in a table, but for those that other tables have `shown`."""
+    if flags := [flag for flag in flags_of(result) if flag not in flags_of(shown)]:
+        write_table(
+            {"code": [flag.code for flag in flags], "flag": list(flags)}, staged("flags.csv")
+        )
 
 
 def output_folder(folder: Path) -> Path:
@@ -62,7 +83,7 @@ def results_folder(folder: Path, *, sometimes: Mapping[str, str] | None = None) 
             for temporary, name in written.items():
                 message = message.replace(str(temporary), str(folder / name))
             raise FileError(message) from error
-    for name, beginning in (sometimes or {}).items():
+    for name, beginning in {"flags.csv": "code,flag", **(sometimes or {})}.items():
         if name not in written.values() and (stale := folder / name).is_file():
             if stale.read_text("utf-8-sig", "replace").startswith(beginning):
                 stale.unlink()

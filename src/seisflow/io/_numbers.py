@@ -88,6 +88,12 @@ def parse_numbers(
     return np.array([known[cell] for cell in cells], dtype=np.float64)
 
 
+def plain_decimal(number: float) -> str:
+    """Write a number with every digit, and without an exponent."""
+    text = repr(number)
+    return np.format_float_positional(number, trim="0") if "e" in text else text
+
+
 def decimal_marks(cells: Iterable[str]) -> set[DecimalMark]:
     """List the marks that these cells prove to be decimal: 0,5 proves one, and 1,500 none."""
     marks: set[DecimalMark] = set()

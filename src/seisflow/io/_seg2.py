@@ -19,6 +19,7 @@ from seisflow.io._binary import check_memory, open_binary
 from seisflow.records import FileHeader, Gather
 from seisflow.records._file_header import HEADER_KINDS
 from seisflow.records._frozen import adopt
+from seisflow.records._gaps import without_infinities
 from seisflow.units import ANGLE, LENGTH, TIME, Floats, Quantity, QuantityLike, UnitLike, as_unit
 
 __all__ = ["read_seg2"]
@@ -99,7 +100,7 @@ def read_seg2(
     if len(files) > 1:
         named["file"] = Quantity(np.repeat(np.arange(1.0, len(files) + 1), list(map(len, files))))
     return Gather(
-        adopt(samples),
+        adopt(without_infinities(samples)),
         dt=step,
         start=first,
         unit="mV" if descaled else None,

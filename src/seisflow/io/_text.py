@@ -84,6 +84,18 @@ def is_text(start: bytes) -> bool:
     return len(_CONTROL_CHARACTERS.findall(text)) <= 8 or start.startswith(tuple(_OTHER_FORMATS))
 
 
+def fits_western(text: str) -> bool:
+    """Tell whether text would come back whole, and without a warning, from Windows-1252."""
+    if text.isascii():
+        return True
+    data = text.encode("cp1252", "replace")
+    return (
+        _detect_encoding(data) == "cp1252"
+        and data.decode("cp1252") == text
+        and not _GARBLED.search(text)
+    )
+
+
 def _plain(text: str) -> str:
     """Give one form to line ends and to characters that look alike."""
     if "\r" in text:

@@ -11,7 +11,7 @@ from seisflow.errors._checks import check_choice
 from seisflow.io._segy._headers import HeaderChoices
 from seisflow.io._segy._options import SegyOptions
 from seisflow.io._segy._reader import read_segy
-from seisflow.records import Gather, ThreeComponent
+from seisflow.records import Gather, ThreeComponent, node
 from seisflow.units import convert
 
 __all__ = ["read_three_component", "split_components"]
@@ -68,6 +68,7 @@ def read_three_component(
     return _matched({axis: read_segy(files[axis], headers=headers, **options) for axis in files})
 
 
+@node
 def split_components(
     gather: Gather,
     *,

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias, Unpack
 import attrs
 import numpy as np
 
+from seisflow._kernels import thread_count
 from seisflow.errors import InputError, SeisflowError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
@@ -116,7 +117,8 @@ def map_segy(
         How many neighbouring gathers the pipeline sees along each key; odd. The window moves one
         gather at a time, and only the result for its centre is kept.
     workers
-        Local threads, if there is no client. One for each core by default.
+        How many threads the whole run may use, if there is no client. By default one for each core,
+        or as many as `sf.limit_threads` allows.
     on_failure
         What happens once all gathers have been tried, if some failed. ``"raise"`` writes no target
         and keeps the finished work; ``"mark"`` warns and writes dead traces, or holes, for them.
@@ -130,6 +132,11 @@ def map_segy(
         Whether to show a progress bar; by default, only on a terminal.
     headers, **options
         As for `sf.io.read_segy`, for each source.
+
+    Returns
+    -------
+    SurveyRun
+        How many gathers there were, which failed, and the maps if there is no target.
 
     Raises
     ------
@@ -147,7 +154,7 @@ def map_segy(
     """
     check_choice(on_failure, ("raise", "mark"), "on_failure")
     check_choice(resume, ("if_unchanged", "always", "never"), "resume")
-    threads = available_cores() if workers is None else check_count(workers, "workers")
+    threads = thread_count(None if workers is None else check_count(workers, "workers"))
     path = None if target is None else _writable(target)
     sources, indices = _open_sources(source, by, headers, options)
     groups, size = indices[0], _window_size(supergather, by, indices[0].names)
@@ -178,12 +185,6 @@ def map_segy(
     if failed:
         warn(f"{_report(run)}\nThey are dead traces, or holes, in the result.")
     return run
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _writable(target: PathLike) -> Path:

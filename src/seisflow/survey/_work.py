@@ -3,7 +3,6 @@
 import itertools
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol
 
 import attrs
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from returns.pipeline import is_successful
 
+from seisflow._kernels import Pool, thread_share
 from seisflow.errors import InputError, SeisflowError
 from seisflow.flow import Pipeline
 from seisflow.io._segy._groups import Source, describe_key
@@ -77,6 +77,12 @@ def work(job: Job, task: Task) -> Done | SeisflowError:
     return Done(result.unwrap(), headers) if is_successful(result) else result.failure()
 
 
+def _work_alone(job: Job, task: Task) -> Done | SeisflowError:
+    """Work in this thread only, since the caller or the cluster has counted the threads."""
+    with thread_share(1):
+        return work(job, task)
+
+
 def run_tasks(
     job: Job, tasks: Iterable[Task], client: Client | None, workers: int
 ) -> Generator[tuple[Task, Done | SeisflowError]]:
@@ -86,12 +92,12 @@ def run_tasks(
         shared = client.submit(_same, job, pure=False)
         ahead = 2 * max(1, sum(client.nthreads().values()))
         yield from _in_order(
-            lambda task: client.submit(work, shared, task, pure=False), tasks, ahead
+            lambda task: client.submit(_work_alone, shared, task, pure=False), tasks, ahead
         )
     elif workers == 1:
         yield from _in_order(lambda task: _Deferred(job, task), tasks, 1)
     else:
-        with ThreadPoolExecutor(workers) as pool:
+        with Pool(workers) as pool:
             yield from _in_order(lambda task: pool.submit(work, job, task), tasks, workers + 1)
 
 
@@ -103,7 +109,7 @@ class _Deferred:
     task: Task
 
     def result(self) -> Done | SeisflowError:
-        return work(self.job, self.task)
+        return _work_alone(self.job, self.task)
 
     def cancel(self) -> None:
         """Do nothing, since nothing has begun."""

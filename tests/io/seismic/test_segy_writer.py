@@ -218,7 +218,7 @@ def test_sample_formats_agree_with_segyio(path, sample_format, row, tolerance):
         (gather(start="1e6 s"), "float32", "axis"),
         (gather(np.ones((0, 5))), "float32", "no traces"),
         (gather(headers={"gain": 1j}), "float32", "complex"),
-        (SAMPLES, "float32", "Gather or a Volume"),
+        (SAMPLES, "float32", "Gather or Volume"),
         (gather(), "int24", "sample_format"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -78,7 +78,8 @@ def test_both_wellington_files_hold_what_their_text_says(field_data, tmp_path):
 
 def test_las_3_files_that_lasio_cannot_read(field_data):
     folder = field_data("formats/lasio/3.0")
-    standard = read_las(folder / "sample_3.0.las")
+    with pytest.warns(DataWarning, match="misses the positions in the file by 27"):
+        standard = read_las(folder / "sample_3.0.las")
     assert standard["YME"].values[0] == Q(2.85e12, "Pa")
     assert standard.text_logs["CDES"][2] == "DOLOMITE WI/VUGS"
     assert standard.tops["Basal Quartz"] == Q(615, "m")

@@ -162,7 +162,7 @@ def test_a_doubtful_depth_unit_is_a_question(las, index, start, message):
     [
         ("TIME.MS :", "pp_time"),
         ("TVDSS.M :", "depth"),
-        ("TVD.M :", "measured_depth"),
+        ("TVD.M :", "vertical_depth"),
         ("TVD.M : True vertical depth from MSL", "depth"),
     ],
 )

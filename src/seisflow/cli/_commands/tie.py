@@ -15,9 +15,12 @@ from seisflow.cli._flags import column, given, naming, pair
 from seisflow.cli._output import (
     Staged,
     add_output_arguments,
+    flags_summary,
+    print_flags,
     print_json,
     results_folder,
     save_figure,
+    save_flags,
 )
 from seisflow.errors import InputError, SeisflowWarning
 
@@ -76,10 +79,12 @@ def run(options: argparse.Namespace) -> None:
     if options.out is not None:
         with results_folder(options.out, sometimes={"tops.csv": "top,"}) as staged:
             _save(result, staged)
+            save_flags(staged, result)
     if options.json:
-        print_json(_summary(result) | {"warnings": list(notes)})
+        print_json(_summary(result) | flags_summary(result) | {"warnings": list(notes)})
     else:
         _print(result)
+        print_flags(result)
 
 
 def _add_times(add: Any) -> None:
@@ -88,7 +93,11 @@ def _add_times(add: Any) -> None:
     add("--time-unit", metavar="UNIT", help="likewise")
     add("--one-way", action="store_const", const=True, help="the checkshot times are one-way")
     add("--two-way", action="store_const", const=False, dest="one_way", help="they are two-way")
-    add("--depth-domain", choices=["measured_depth", "depth"], help="depth is below the datum")
+    add(
+        "--depth-domain",
+        choices=["measured_depth", "depth", "vertical_depth"],
+        help="depth is below the datum, and vertical_depth below the rig",
+    )
     for name in ("depth", "time"):
         add(f"--{name}-column", type=column, metavar="COLUMN", help="a heading, or a position")
     add("--replacement-velocity", metavar="V", help="above the sonic, without checkshots")
@@ -259,9 +268,11 @@ def _print(result: "Tie") -> None:
 def _save(result: "Tie", staged: Staged) -> None:
     table, wavelet = result.time_depth, result.wavelet
     sf.io.write_segy(result.synthetic, staged("synthetic.sgy"))
-    depth = "MD" if table.depth_domain == "measured_depth" else "TVDSS"
+    datum = result.well.datum_elevation
+    below_datum = "TVDSS" if datum is None or not datum.magnitude else "TVD SRD"
+    depth = {"measured_depth": "MD", "vertical_depth": "TVD"}.get(table.depth_domain, below_datum)
     sf.io.write_table({depth: table.depth, "TWT": table.time}, staged("time_depth.csv"))
-    sf.io.write_table({"time": wavelet.times, "amplitude": wavelet.samples}, staged("wavelet.csv"))
+    sf.io.write_table(wavelet, staged("wavelet.csv"))
     if tops := result.tops:
         depths = [result.well.tops[name] for name in tops]
         columns: dict[str, Any] = {"top": list(tops), depth: depths, "TWT": list(tops.values())}

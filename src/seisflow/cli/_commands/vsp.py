@@ -14,9 +14,12 @@ from seisflow.cli._flags import given, naming
 from seisflow.cli._output import (
     Staged,
     add_output_arguments,
+    flags_summary,
+    print_flags,
     print_json,
     results_folder,
     save_figure,
+    save_flags,
 )
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
@@ -73,9 +76,10 @@ def run(options: argparse.Namespace) -> None:
             _save_tables(result, layers, well, staged)
             _save_figures(result, layers, well, options.band, staged)
     if options.json:
-        print_json(_summary(result, layers))
+        print_json(_summary(result, layers) | flags_summary(result, layers))
     else:
         _print(result, layers)
+        print_flags(result, layers)
 
 
 def _hertz(text: str) -> str:
@@ -153,10 +157,6 @@ def _print(result: "ProcessedVsp", layers: "QProfile") -> None:
     print("\n".join(f"{name:20} {value}" for name, value in rows))
 
 
-def _with_error(name: str, estimate: sf.Estimate) -> dict[str, Any]:
-    return {name: estimate.value, f"{name}_error": estimate.error}
-
-
 def _save_tables(
     result: "ProcessedVsp", layers: "QProfile", well: sf.Well | None, staged: Staged
 ) -> None:
@@ -164,25 +164,28 @@ def _save_tables(
     picks = ("depth", "first_break", "vertical_time", "pick_quality", "fold", "dead")
     # Each interval is listed at its base, so the first level has none.
     parts = (speeds.interval.value, speeds.interval.error)
-    above = sf.Estimate(*(sf.Quantity(np.append(np.nan, x.m), x.units) for x in parts))
+    above = sf.Estimate(
+        *(sf.Quantity(np.append(np.nan, x.m), x.units) for x in parts), flags=speeds.interval.flags
+    )
     tables: dict[str, dict[str, Any]] = {
         "picks": {name: headers[name] for name in picks},
         "velocities": {"depth": speeds.time_depth.depth, "two_way_time": speeds.time_depth.time}
-        | _with_error("interval_velocity", above)
-        | _with_error("average_velocity", speeds.average)
-        | _with_error("rms_velocity", speeds.rms),
+        | {"interval_velocity": above}
+        | {"average_velocity": speeds.average}
+        | {"rms_velocity": speeds.rms},
         "q": {"top": layers.top, "base": layers.base}
-        | _with_error("q", layers)
+        | {"q": layers}
         | {"resolved": layers.resolved.astype(int)},
         "attenuation": {"depth": curve.depth, "traveltime": curve.traveltime}
-        | _with_error("attenuation", curve.attenuation)
-        | _with_error("average_q", curve.average),
+        | {"attenuation": curve.attenuation}
+        | {"average_q": curve.average},
     }
     if well is not None:
         drift = sf.welltie.calibrate_sonic(well, checkshots=speeds.time_depth).drift
         tables["drift"] = {"depth": drift.index, "two_way_drift": drift.values}
     for name, columns in tables.items():
         sf.io.write_table(columns, staged(f"{name}.csv"))
+    save_flags(staged, result, shown=tables)
     sf.io.write_segy(result.corridor.outside, staged("corridor_stack.sgy"))
 
 

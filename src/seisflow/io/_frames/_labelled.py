@@ -3,7 +3,6 @@
 Every attribute is a string, so that the result can be saved as netCDF or Parquet.
 """
 
-import importlib
 import json
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,7 +13,7 @@ import numpy as np
 import pint
 from numpy.typing import NDArray
 
-from seisflow.errors import InputError, MissingExtraError
+from seisflow.errors import InputError
 from seisflow.records import Gather, Grid, Horizon, Log, TimeDepth, Volume, Well
 from seisflow.records._domains import domain_kind
 from seisflow.units import TIME, Quantity, from_spelling
@@ -26,7 +25,14 @@ Convertible: TypeAlias = Log | Well | TimeDepth | Gather | Volume | Horizon
 KINDS: Mapping[str, type[Convertible]] = {
     kind.__name__: kind for kind in (Log, Well, TimeDepth, Gather, Volume, Horizon)
 }
-SITE_FIELDS = ("elevation", "water_depth", "easting", "northing")
+SITE_FIELDS = (
+    "elevation",
+    "water_depth",
+    "easting",
+    "northing",
+    "ground_elevation",
+    "datum_elevation",
+)
 BINS = ("inline", "crossline")
 
 
@@ -46,16 +52,6 @@ class Labelled(NamedTuple):
     attrs: dict[str, Any]
 
 
-def require(package: str) -> Any:
-    """Import pandas or xarray, or say how to get it."""
-    try:
-        return importlib.import_module(package)
-    except ImportError as error:
-        raise MissingExtraError(
-            f"This conversion needs {package}. Install seisflow with its 'xarray' extra."
-        ) from error
-
-
 def label(record: Convertible) -> Labelled:
     """Take a record apart into writable copies of its arrays."""
     if isinstance(record, Log):
@@ -66,26 +62,41 @@ def label(record: Convertible) -> Labelled:
         parts = Labelled(
             {"time": _variable(("depth",), record.time, domain=record.time_domain)},
             {"depth": _variable(("depth",), record.depth, domain=record.depth_domain)},
-            {},
+            {}
+            if record.datum_elevation is None
+            else {"datum_elevation": _text(record.datum_elevation)},
         )
     elif isinstance(record, Gather | Volume):
         parts = _label_traces(record)
-    elif isinstance(record, Horizon):
-        domain = {"domain": record.domain} if record.domain else {}
-        values = _variable(BINS, record.values, long_name=record.name, **domain)
-        parts = Labelled({"values": values}, _grid_coords(record.grid), {})
     else:
-        raise InputError(f"Only {', '.join(KINDS)} can be converted, not {type(record).__name__}.")
+        domain = {"domain": record.domain} if record.domain else {}
+        values = _variable(BINS, record.values, long_name=record.name, **domain, **_holds(record))
+        parts = Labelled({"values": values}, _grid_coords(record.grid), {})
     kind = next(name for name, known in KINDS.items() if isinstance(record, known))
     return parts._replace(attrs={"record": kind, **parts.attrs})
 
 
 def _variable(dims: tuple[str, ...], quantity: Quantity, **attributes: str) -> Variable:
-    unit = _unit_text(quantity.units)
-    return Variable(dims, np.array(quantity.magnitude), {"units": unit, **attributes})
+    unit = unit_attribute(quantity.units)
+    values = np.asarray(quantity.magnitude)
+    # pandas takes numbers only in the machine's own byte order.
+    native = values.astype(values.dtype.newbyteorder("="))
+    return Variable(dims, native, {"units": unit, **attributes})
 
 
-def _unit_text(unit: pint.facets.plain.PlainUnit) -> str:
+def _holds(record: Log | Horizon) -> dict[str, str]:
+    """State what a curve or map holds, unless that would be inferred anyway."""
+    return {} if record.holds == record.replace(holds=None).holds else {"holds": record.holds}
+
+
+def _lists(record: object, *names: str) -> dict[str, Any]:
+    parts = {name: getattr(record, name) for name in names}
+    return {
+        name: [np.asarray(at.magnitude).tolist(), f"{at.units:C}"] for name, at in parts.items()
+    }
+
+
+def unit_attribute(unit: pint.facets.plain.PlainUnit) -> str:
     """Spell a unit so that pint and `from_spelling` read it alike: short if that can be."""
     short = (
         format(unit, "~C").replace("\N{MICRO SIGN}", "u").replace("\N{GREEK SMALL LETTER MU}", "u")
@@ -108,17 +119,21 @@ def _label_well(well: Well) -> Labelled:
         axis += "_index"
     data = {}
     for log in well.logs:
-        data[log.name] = _variable((axis,), log.values, long_name=log.description)
+        data[log.name] = _variable((axis,), log.values, long_name=log.description, **_holds(log))
         if log.unit_label or not log.unit_known:
             data[log.name].attrs["unit_label"] = log.unit_label
         if not log.unit_known:
             del data[log.name].attrs["units"]
     data |= {name: Variable((axis,), np.array(text), {}) for name, text in well.text_logs.items()}
-    survey = attrs.asdict(well.deviation, recurse=False) if well.deviation else {}
+    survey = well.deviation
     details = {
         "tops": {name: _text(top) for name, top in well.tops.items()},
         "roles": dict(well.roles),
-        "deviation": {key: [at.magnitude.tolist(), f"{at.units:C}"] for key, at in survey.items()},
+        "deviation": survey and _lists(survey, "depth", "inclination", "azimuth"),
+        "positions": survey
+        and survey.positions
+        and _lists(survey.positions, "north", "east", "down"),
+        "north": survey and survey.north != "grid" and survey.north,
         "header": [attrs.astuple(item) for item in well.header],
         "sections": dict(well.sections),
     }

@@ -3,29 +3,54 @@
 import copy
 import re
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
 
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.io._frames._labelled import BINS, Convertible, Labelled, Variable, label, require
+from seisflow.io._extras import Foreign, require
+from seisflow.io._frames._labelled import (
+    BINS,
+    Convertible,
+    Labelled,
+    Variable,
+    label,
+    unit_attribute,
+)
 from seisflow.io._frames._unlabelled import kind_of, unlabel
-from seisflow.records import Gather, Horizon, Volume
+from seisflow.io._tables._depths import IndexDomain
+from seisflow.io._tables._results import result_columns
+from seisflow.records import Estimate, Flagged, Gather, Horizon, Volume, node
 from seisflow.units import UnitLike
 
 if TYPE_CHECKING:
     import pandas
+else:
+    pandas = SimpleNamespace(DataFrame=Foreign, Series=Foreign)
 
 __all__ = ["from_pandas", "to_pandas"]
 
 Wanted = TypeVar("Wanted", bound=Convertible)
 
 
-def to_pandas(record: Convertible) -> "pandas.DataFrame":
+@node
+def to_pandas(record: Convertible | Estimate | Flagged) -> "pandas.DataFrame":
     """Copy a record to a DataFrame, whose ``attrs["units"]`` has the unit of each name.
 
     A log, well or time-depth table has a row for each depth. A horizon has one for each bin. A
     gather or volume has one for each trace, its headers in the index and a column for each time.
+    An estimate or another result has the columns that `write_table` gives it, with its ``flags``.
+
+    Parameters
+    ----------
+    record
+        What to convert.
+
+    Returns
+    -------
+    pandas.DataFrame
+        That of a result also has its flags, with their codes, in ``attrs["flags"]``.
 
     Examples
     --------
@@ -36,6 +61,8 @@ def to_pandas(record: Convertible) -> "pandas.DataFrame":
     >>> from_pandas(frame) == log
     True
     """
+    if isinstance(record, Estimate | Flagged):
+        return _result_frame(record)
     package, parts = require("pandas"), label(record)
     if isinstance(record, Gather | Volume):
         dims, samples, _ = parts.data["samples"]
@@ -65,16 +92,21 @@ def from_pandas(
     *,
     kind: type[Wanted],
     units: Mapping[str, UnitLike] | None = None,
+    domain: IndexDomain | None = None,
 ) -> Wanted: ...
 @overload
 def from_pandas(
-    frame: "pandas.DataFrame | pandas.Series[Any]", *, units: Mapping[str, UnitLike] | None = None
+    frame: "pandas.DataFrame | pandas.Series[Any]",
+    *,
+    units: Mapping[str, UnitLike] | None = None,
+    domain: IndexDomain | None = None,
 ) -> Convertible: ...
 def from_pandas(
     frame: "pandas.DataFrame | pandas.Series[Any]",
     *,
     kind: type[Any] | None = None,
     units: Mapping[str, UnitLike] | None = None,
+    domain: IndexDomain | None = None,
 ) -> Convertible:
     """Make a record from a DataFrame or Series laid out as `to_pandas` lays it out.
 
@@ -89,6 +121,14 @@ def from_pandas(
         The record to make, such as ``sf.Well``, if the frame did not come from one.
     units
         Units by the name of a column or of the index, in place of those.
+    domain
+        What the index of a log, well or time-depth table is, as for `read_las`. By default it is
+        what the attributes say, or else what the name of the index does.
+
+    Returns
+    -------
+    Log, Well, TimeDepth, Gather, Volume or Horizon
+        A copy, which shares no memory with the data.
     """
     package = require("pandas")
     if not isinstance(frame, package.DataFrame | package.Series):
@@ -104,7 +144,19 @@ def from_pandas(
         axis = str(table.index.name or "index")
         data = {str(name): Variable((axis,), _array(cells), {}) for name, cells in table.items()}
         parts = Labelled(data, {axis: Variable((axis,), _array(table.index), {})}, {})
-    return unlabel(_described(parts, attributes), wanted, units)
+    return unlabel(_described(parts, attributes), wanted, units, domain)
+
+
+def _result_frame(result: Estimate | Flagged) -> "pandas.DataFrame":
+    columns = result_columns(result)
+    frame = require("pandas").DataFrame(
+        {n: np.array(getattr(c, "magnitude", c)) for n, c in columns.items()}
+    )
+    units = {
+        name: unit_attribute(c.units) for name, c in columns.items() if not isinstance(c, list)
+    }
+    frame.attrs = {"units": units, "flags": {str(flag): flag.code for flag in result.flags}}
+    return cast("pandas.DataFrame", frame)
 
 
 def _flattened(
@@ -125,6 +177,8 @@ def _flattened(
 
 def _array(cells: Any) -> Any:
     """Give plain numbers or strings, whatever the dtype does about missing values."""
+    if cells.dtype == object and (inferred := cells.infer_objects()).dtype.kind in "iuf":
+        cells = inferred
     if cells.dtype.kind not in "biuf":
         return np.array(cells.to_numpy(dtype=object, na_value=""), dtype=str)
     plain = isinstance(cells.dtype, np.dtype)

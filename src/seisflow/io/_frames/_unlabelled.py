@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,13 @@ from numpy.typing import NDArray
 from seisflow.errors import AmbiguityError, InputError, UnitError
 from seisflow.errors._checks import check_choice, not_found
 from seisflow.io._frames._labelled import BINS, KINDS, SITE_FIELDS, Convertible, Labelled, Variable
+from seisflow.io._numbers import is_null, parse_numbers
+from seisflow.io._tables._columns import Column
+from seisflow.io._tables._depths import IndexDomain, depth_meaning, downward
+from seisflow.io._tables._logs import index_domain
 from seisflow.records import (
     Deviation,
+    Domain,
     Gather,
     Grid,
     HeaderItem,
@@ -20,6 +25,7 @@ from seisflow.records import (
     TimeDepth,
     Volume,
     Well,
+    WellPath,
 )
 from seisflow.units import Quantity, UnitLike, as_quantity, as_unit, convert, from_spelling
 
@@ -41,7 +47,10 @@ def kind_of(kind: type[Convertible] | None, attributes: Mapping[Any, Any]) -> ty
 
 
 def unlabel(
-    parts: Labelled, kind: type[Convertible], units: Mapping[str, UnitLike] | None
+    parts: Labelled,
+    kind: type[Convertible],
+    units: Mapping[str, UnitLike] | None,
+    domain: IndexDomain | None,
 ) -> Convertible:
     """Build a record, with the caller's units before those of the attributes."""
     variables = parts.data | parts.coords
@@ -49,6 +58,12 @@ def unlabel(
         if name not in variables:
             raise not_found("variable", name, variables)
         variables[name].attrs.update(units=as_unit(unit), unit_label="")
+    if kind in (Well, Log, TimeDepth):
+        parts = _with_domain(_as_numbers(parts), domain)
+    elif domain is not None:
+        raise InputError(
+            f"domain= is for an index of logs. Give a {kind.__name__} its own with replace."
+        )
     if kind is Well:
         return _well(parts)
     if len(parts.data) != 1:
@@ -66,6 +81,7 @@ def unlabel(
             time=_quantity(name, variable),
             depth_domain=attributes.get("domain", "measured_depth"),
             time_domain=variable.attrs.get("domain", "pp_time"),
+            datum_elevation=parts.attrs.get("datum_elevation", attributes.get("datum_elevation")),
         )
     if kind is Horizon:
         bins = _bins(_dims(name, variable, 2))
@@ -74,8 +90,63 @@ def unlabel(
             grid=_grid(parts, bins, _arranged(variable, bins).shape),
             domain=variable.attrs.get("domain"),
             name=variable.attrs.get("long_name", name),
+            holds=variable.attrs.get("holds"),
         )
     return _traces(name, variable, parts, is_volume=kind is Volume)
+
+
+def _as_numbers(parts: Labelled) -> Labelled:
+    """Read text as numbers where it has a unit, as lasio's frames need if one curve is words."""
+
+    def parsed(name: str, variable: Variable) -> Variable:
+        if variable.values.dtype.kind not in "OUS" or "units" not in variable.attrs:
+            return variable
+        cells = [str(cell).strip() for cell in variable.values.ravel()]
+        numbers = parse_numbers(cells, grouped=False)
+        words = [
+            cell
+            for cell, number in zip(cells, numbers, strict=True)
+            if np.isnan(number) and not is_null(cell)
+        ]
+        if words and variable.attrs["units"] not in ("", as_unit("")):
+            raise InputError(
+                f"{name} has a unit, but {words[0]!r:.40} in it is not a number. "
+                "Correct or blank it."
+            )
+        return (
+            variable if words else variable._replace(values=numbers.reshape(variable.values.shape))
+        )
+
+    data, coords = ({name: parsed(name, v) for name, v in part.items()} for part in parts[:2])
+    return Labelled(data, coords, parts.attrs)
+
+
+def _with_domain(parts: Labelled, stated: IndexDomain | None) -> Labelled:
+    """Settle what the index of some logs is, by the same signs as in a file."""
+    check_choice(stated, (None, *get_args(Domain), "elevation"), "domain")
+    coords = dict(parts.coords)
+    for dim in {dim for variable in parts.data.values() for dim in variable.dims} & coords.keys():
+        dims, values, notes = coords[dim]
+        unit = _unit(coords[dim], dim)
+        domain = (
+            stated
+            or notes.get("domain")
+            or ("elevation" if notes.get("positive") == "up" else None)
+        )
+        if domain is None and unit and values.dtype.kind in "iuf":
+            index = Column(name=dim, cells=values, description=str(notes.get("long_name", "")))
+            domain = index_domain(index, unit)
+            if domain in ("depth", "vertical_depth"):
+                values = downward("The data", index, values.astype(float))
+                notes = notes | (
+                    {"datum_elevation": "0 m"}
+                    if depth_meaning(index) in ("subsea", "elevation")
+                    else {}
+                )
+        elif domain == "elevation":
+            domain, values = "depth", 0.0 - values
+        coords[dim] = Variable(dims, values, notes | ({"domain": domain} if domain else {}))
+    return parts._replace(coords=coords)
 
 
 def _dims(name: str, variable: Variable, count: int) -> tuple[str, ...]:
@@ -135,6 +206,7 @@ def _log(name: str, variable: Variable, parts: Labelled) -> Log:
         description=variable.attrs.get("long_name", ""),
         unit_label=label,
         unit_known=unit is not None,
+        holds=variable.attrs.get("holds"),
     )
 
 
@@ -149,14 +221,18 @@ def _well(parts: Labelled) -> Well:
         given = parts.coords[next(iter(numeric.values())).dims[0]].values
         # Logs are turned over when given from the bottom up, and the text must follow.
         texts = {name: text[::-1] if given[0] > given[-1] else text for name, text in texts.items()}
-    survey = {key: Quantity(np.array(at), unit) for key, (at, unit) in detail("deviation").items()}
+    survey, known = (
+        {key: Quantity(np.array(at)[()], unit) for key, (at, unit) in detail(name).items()}
+        for name in ("deviation", "positions")
+    )
+    positions, north = WellPath(**known) if known else None, detail("north") or "grid"
     return Well(
         str(parts.attrs.get("well", "")),
         logs=logs,
         text_logs=texts,
         tops=detail("tops"),
         roles={role: name for role, name in detail("roles").items() if name in numeric},
-        deviation=Deviation(**survey) if survey else None,
+        deviation=Deviation(**survey, positions=positions, north=north) if survey else None,
         header=[HeaderItem(*item) for item in detail("header")],
         sections=detail("sections"),
         **{name: parts.attrs[name] for name in SITE_FIELDS if name in parts.attrs},
@@ -172,7 +248,7 @@ def _traces(name: str, variable: Variable, parts: Labelled, *, is_volume: bool) 
     across = _bins(across) if is_volume else across or ("trace",)
     samples = _quantity(name, variable, (*across, axis))
     times, attributes = _axis(parts, axis)
-    dt, start = _sampling(axis, times, attributes)
+    dt, start = _sampling(axis, times, attributes, parts.coords[axis].values.dtype)
     of_grid = {*across, "easting", "northing"} if is_volume else {"trace"}
     headers = {
         key: _quantity(key, coord, across)
@@ -188,18 +264,32 @@ def _traces(name: str, variable: Variable, parts: Labelled, *, is_volume: bool) 
     return Volume(samples, dt=dt, start=start, domain=domain, headers=headers, grid=grid)
 
 
-def _sampling(axis: str, times: Quantity, attributes: dict[str, Any]) -> tuple[Quantity, Quantity]:
+def _sampling(
+    axis: str, times: Quantity, attributes: dict[str, Any], stored_as: np.dtype[Any]
+) -> tuple[Quantity, Quantity]:
     """Give the step and start: as first labelled, unless the axis has been changed since."""
     at = np.asarray(times.magnitude, dtype=float)
     steps = [as_quantity(attributes["step"])] if "step" in attributes else []
+    # An axis of float32 is even if it is so to its own precision, and its step is a round one.
+    is_single = stored_as == np.float32
+    rounding = 2 * float(np.finfo(np.float32).eps * np.abs(at).max(initial=0)) * is_single
     if at.size > 1:
-        steps.append(Quantity((at[-1] - at[0]) / (at.size - 1), times.units))
+        mean = (at[-1] - at[0]) / (at.size - 1)
+        sizes = [float(f"{mean:.{digits}g}") for digits in (3, 5) if is_single]
+        steps += [Quantity(size, times.units) for size in (*sizes, mean)]
     for step in steps:
         size = step.magnitude if step.units == times.units else np.nan
-        if at.size and np.allclose(at, at[0] + size * np.arange(at.size), rtol=0, atol=1e-4 * size):
+        if (
+            at.size
+            and size > rounding
+            and np.allclose(
+                at, at[0] + size * np.arange(at.size), rtol=0, atol=1e-4 * size + rounding
+            )
+        ):
             start = as_quantity(attributes.get("start", times[0]))
             unmoved = start.is_compatible_with(times) and convert(start, times.units).m == at[0]
-            return step, start if unmoved else Quantity(at[0], times.units)
+            first = float(str(np.float32(at[0]))) if is_single else at[0]
+            return step, start if unmoved else Quantity(first, times.units)
     raise InputError(
         f"The axis {axis!r} must rise in even steps. Interpolate it onto such an axis."
     )

@@ -1,19 +1,24 @@
 """Records to and from xarray."""
 
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
 
 import numpy as np
 import pint
 
 from seisflow.errors import InputError
-from seisflow.io._frames._labelled import Convertible, Labelled, Variable, label, require
+from seisflow.io._extras import Foreign, require
+from seisflow.io._frames._labelled import Convertible, Labelled, Variable, label
 from seisflow.io._frames._unlabelled import kind_of, unlabel
-from seisflow.records import Gather, Horizon, Log, TimeDepth, Volume, Well
+from seisflow.io._tables._depths import IndexDomain
+from seisflow.records import Gather, Horizon, Log, TimeDepth, Volume, Well, node
 from seisflow.units import UnitLike, as_quantity
 
 if TYPE_CHECKING:
     import xarray
+else:
+    xarray = SimpleNamespace(Dataset=Foreign, DataArray=Foreign)
 
 __all__ = ["from_xarray", "to_xarray"]
 
@@ -24,11 +29,22 @@ Wanted = TypeVar("Wanted", bound=Convertible)
 def to_xarray(record: Well) -> "xarray.Dataset": ...
 @overload
 def to_xarray(record: Log | TimeDepth | Gather | Volume | Horizon) -> "xarray.DataArray": ...
+@node
 def to_xarray(record: Convertible) -> "xarray.Dataset | xarray.DataArray":
     """Copy a well to a Dataset, or a log, time-depth table, gather, volume or horizon to an array.
 
     Each variable and coordinate has its unit in the attribute ``units``. Trace headers and map
     positions become coordinates, so they follow any selection. A SEG-Y file header is left behind.
+
+    Parameters
+    ----------
+    record
+        What to convert.
+
+    Returns
+    -------
+    xarray.Dataset or xarray.DataArray
+        With units that pint can read, and attributes that netCDF can hold.
 
     Examples
     --------
@@ -56,16 +72,21 @@ def from_xarray(
     *,
     kind: type[Wanted],
     units: Mapping[str, UnitLike] | None = None,
+    domain: IndexDomain | None = None,
 ) -> Wanted: ...
 @overload
 def from_xarray(
-    data: "xarray.Dataset | xarray.DataArray", *, units: Mapping[str, UnitLike] | None = None
+    data: "xarray.Dataset | xarray.DataArray",
+    *,
+    units: Mapping[str, UnitLike] | None = None,
+    domain: IndexDomain | None = None,
 ) -> Convertible: ...
 def from_xarray(
     data: "xarray.Dataset | xarray.DataArray",
     *,
     kind: type[Any] | None = None,
     units: Mapping[str, UnitLike] | None = None,
+    domain: IndexDomain | None = None,
 ) -> Convertible:
     """Make a record from xarray data, such as those of `to_xarray` after any selection.
 
@@ -77,6 +98,14 @@ def from_xarray(
         The record to make, such as ``sf.Gather``, if the data did not come from one.
     units
         Units by the name of a variable or coordinate, in place of its attribute.
+    domain
+        What the index of a log, well or time-depth table is, as for `read_las`. By default it is
+        what the attributes say, or else what the name of the index does.
+
+    Returns
+    -------
+    Log, Well, TimeDepth, Gather, Volume or Horizon
+        A copy, which shares no memory with the data.
     """
     package = require("xarray")
     if not isinstance(data, package.Dataset | package.DataArray):
@@ -87,7 +116,7 @@ def from_xarray(
         {str(name): _variable(coord) for name, coord in data.coords.items()},
         dict(data.attrs),
     )
-    return unlabel(parts, kind_of(kind, data.attrs), units)
+    return unlabel(parts, kind_of(kind, data.attrs), units, domain)
 
 
 def _variable(array: Any) -> Variable:

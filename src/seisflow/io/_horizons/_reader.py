@@ -230,13 +230,16 @@ def _grid(source: str, surface: Surface, given: UnitLike | None, values: Quantit
     stated = surface.stated.map_unit
     unit = given or stated
     if given and stated and _typed(given) != as_unit(stated):
-        warn(f"{source} gives its map positions in {stated}, but they were read as {given}.")
+        warn(
+            f"{source} gives its map positions in {unit_symbol(stated)}, but they were read "
+            f"as {unit_symbol(_typed(given))}."
+        )
     if unit is None and unit_symbol(values.units) == "ft":
         warn(f"{source} is in feet, but its map positions were taken as metres. Pass map_unit=.")
     east, north = (Quantity(surface.positions[..., n], _typed(unit or "m")) for n in (0, 1))
     if not is_kind(east, LENGTH):
         raise UnitError(
-            f"The map positions of {source} are in {east.units}. Export them in a projected "
-            "system, and name its unit with map_unit='m' or 'ft'."
+            f"The map positions of {source} are in {unit_symbol(east.units)}. Export them in a "
+            "projected system, and name its unit with map_unit='m' or 'ft'."
         )
     return grid.replace(easting=east, northing=north)

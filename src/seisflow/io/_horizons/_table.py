@@ -17,7 +17,7 @@ from seisflow.io._tables._meanings import column_unit, heading, numeric_columns
 from seisflow.io._tables._reader import TableFormat
 from seisflow.io._text import Text
 from seisflow.records import Domain
-from seisflow.units import LENGTH, TIME, Floats, Kind
+from seisflow.units import LENGTH, TIME, Floats, Kind, as_unit
 
 __all__: list[str] = []
 
@@ -137,7 +137,7 @@ def _stated(table: Table, roles: Roles, column: Column, *, is_attribute: bool) -
 def _heading_unit(table: Table, column: Column, kind: Kind) -> str | None:
     # A note such as "Units: m" could be about the map or the values, so notes are left out.
     unit = column_unit(attrs.evolve(table, notes=()), column, kind)
-    return None if unit is None else str(unit)
+    return None if unit is None else format(as_unit(unit), "C")
 
 
 def _points(table: Table, roles: Roles, column: Column, stated: Stated) -> Points:

@@ -14,7 +14,7 @@ from seisflow.io._horizons._grids import irap_lines, zmap_lines
 from seisflow.io._horizons._iesx import iesx_lines
 from seisflow.io._tables._writer import as_text
 from seisflow.io._text import FilePath
-from seisflow.records import Horizon
+from seisflow.records import Horizon, node
 from seisflow.records._domains import same_domain
 from seisflow.units import Floats, convert
 from seisflow.units._spellings import to_spelling
@@ -33,6 +33,7 @@ _SUFFIXES: dict[str, FileFormat] = {
 }
 
 
+@node
 def write_horizon(
     horizon: Horizon | Mapping[str, Horizon],
     path: FilePath,
@@ -84,8 +85,8 @@ def write_horizon(
 
 
 def _checked(given: Horizon | Mapping[str, Horizon]) -> list[Horizon]:
-    named = given if isinstance(given, Mapping) else {getattr(given, "name", ""): given}
-    if not named or not all(isinstance(horizon, Horizon) for horizon in named.values()):
+    named = given if isinstance(given, Mapping) else {given.name: given}
+    if not named:
         raise InputError("Pass a Horizon, or a mapping of names to horizons.")
     for name, horizon in named.items():
         values = horizon.values.magnitude

@@ -12,13 +12,15 @@ from seisflow.errors._checks import check_count
 from seisflow.errors._warnings import warn
 from seisflow.io._las._file import LasFile, holds_text, parse_las
 from seisflow.io._las._header import Section, find_item
+from seisflow.io._las._notes import with_notes
 from seisflow.io._las._site import read_site
 from seisflow.io._numbers import parse_number
 from seisflow.io._tables._columns import Column, Table, distinct_names
-from seisflow.io._tables._logs import build_logs, stated_units
+from seisflow.io._tables._depths import DOMAINS, IndexDomain, depth_meaning
+from seisflow.io._tables._logs import build_well, index_values, stated_units
 from seisflow.io._text import MAX_TEXT_BYTES, FilePath, read_text
 from seisflow.io._wells._surveys import SURVEY_SECTIONS, survey_from_table
-from seisflow.io._wells._tops import TOPS_SECTIONS, tops_from_table
+from seisflow.io._wells._tops import TOPS_SECTIONS, top_column, tops_from_table
 from seisflow.records import HeaderItem, Well
 from seisflow.units import (
     LENGTH,
@@ -33,7 +35,7 @@ from seisflow.units import (
 
 __all__ = ["read_las"]
 
-_AXIS_NAME = re.compile(r"DEP|MD|TVD|E?TIM|TWT", re.IGNORECASE)
+_AXIS_NAME = re.compile(r"T?DEP|MD|(SS)?TVD|E?TIM|TWT|ELEV", re.IGNORECASE)
 
 
 def read_las(
@@ -45,13 +47,15 @@ def read_las(
     nulls: Sequence[float] | None = None,
     encoding: str | None = None,
     max_bytes: int = MAX_TEXT_BYTES,
+    domain: IndexDomain | None = None,
 ) -> Well:
     """Read a LAS file of version 1.2, 2.0 or 3.0, wrapped or not.
 
     Logs keep the file's units and run from the top down. Nulls become NaN. A curve in an unknown
     unit is kept, and refused only by a calculation that needs the unit. Curves of one name become
-    ``GR:1`` and ``GR:2``, and curves of words go to `Well.text_logs`. The elevation, water depth
-    and map position come from the header, and tops and a survey from their LAS 3.0 sections.
+    ``GR:1`` and ``GR:2``, and curves of words go to `Well.text_logs`. The heights of the rig, the
+    ground or sea floor and the seismic datum come from the header, as does the map position; tops
+    and a survey come from their LAS 3.0 sections.
 
     Parameters
     ----------
@@ -71,6 +75,16 @@ def read_las(
         A codec name, where the detected one garbles the text.
     max_bytes
         The largest file to read.
+    domain
+        What the index is, where its name and description do not say or mislead:
+        ``"measured_depth"``, ``"vertical_depth"`` (from the rig), ``"depth"`` (subsea),
+        ``"elevation"``, which is negated, or a time such as ``"ps_time"``.
+
+    Returns
+    -------
+    Well
+        Its logs are in measured depth, vertical depth, depth below the datum or time, as the
+        index is.
 
     References
     ----------
@@ -87,19 +101,14 @@ def read_las(
         axis = _choose_index(las, table)
     unit = given[axis] if axis in given else _index_unit(las, table, axis)
     text = [c for c, curve in zip(table.columns, curves, strict=True) if holds_text(curve)]
-    logs, text_logs = build_logs(table, axis, unit, given, text=text)
+    name = las.value("WELL", "WN", "UWI", "API") or Path(path).stem
+    site = read_site(las.source, las.items, las.nulls, unit)
+    well = build_well(name, table, axis, unit, given, domain=domain, text=text, site=site)
     if axis is table.columns[0] and len(las.log_sections()) == 1:
-        _check_extent(las, logs[0].index)
-    in_depth = is_kind(logs[0].index, LENGTH)
+        _check_extent(las, table, well.index.units)
     others = [section for section in las.sections if not section.kind]
-    well = Well(
-        las.value("WELL", "WN", "UWI", "API") or Path(path).stem,
-        logs=logs,
-        text_logs=text_logs,
-        header=[*las.items, *curves],
-        sections=_as_text(others),
-    ).replace(**read_site(las, format(as_unit(unit), "C") if in_depth else None))
-    return _with_other_subjects(well, las)
+    well = well.replace(header=[*las.items, *curves], sections=_as_text(others))
+    return _with_other_subjects(with_notes(well), las)
 
 
 def _choose_run(las: LasFile, run: int | None) -> Section:
@@ -195,8 +204,10 @@ def _index_unit(las: LasFile, table: Table, index: Column) -> str:
     return str(own or header)
 
 
-def _check_extent(las: LasFile, index: Quantity) -> None:
+def _check_extent(las: LasFile, table: Table, index_unit: UnitLike) -> None:
     """Report a file that ends before its header says it does."""
+    values = index_values(table, table.columns[0])
+    index = Quantity(np.sort(values[np.isfinite(values)]), index_unit)
     item = find_item(las.items, "STOP")
     stop = parse_number(item.value, grouped=False) if item else np.nan
     if item is None or len(index) == 0 or stop in las.nulls or stop == 0:
@@ -215,15 +226,35 @@ def _check_extent(las: LasFile, index: Quantity) -> None:
 
 def _with_other_subjects(well: Well, las: LasFile) -> Well:
     """Add the tops and the survey. A fault in those does not cost the user the logs."""
-    unit = well.index.units
-    try:
-        if section := las.subject(TOPS_SECTIONS):
-            well = well.with_tops(tops_from_table(las.table(section), fallback_unit=unit))
-    except SeisflowError as error:
-        warn(f"The tops were left as text in well.sections. {error}")
     try:
         if section := las.subject(SURVEY_SECTIONS):
             well = well.replace(deviation=survey_from_table(las.table(section)))
     except SeisflowError as error:
         warn(f"The survey was left as text in well.sections. {error}")
+    try:
+        if section := las.subject(TOPS_SECTIONS):
+            well = well.with_tops(_tops(well, las.table(section)))
+    except SeisflowError as error:
+        warn(f"The tops were left as text in well.sections. {error}")
     return well
+
+
+def _tops(well: Well, table: Table) -> Mapping[str, Quantity]:
+    """Read tops onto the well's own axis, which is theirs unless their column says otherwise."""
+    column = top_column(table)
+    tops = tops_from_table(
+        table, None, None, table.columns.index(column) + 1, fallback_unit=well.index.units
+    )
+    meaning = depth_meaning(column)
+    if (
+        meaning in (None, "plain")
+        or not is_kind(well.index, LENGTH)
+        or DOMAINS[meaning] == well.domain
+    ):
+        return tops
+    datum = well.datum_elevation if DOMAINS[meaning] == "depth" and meaning != "datum" else None
+    sign, rise = -1 if meaning == "elevation" else 1, Quantity(0.0, "m") if datum is None else datum
+    return {
+        name: well.depth_as(well.domain, sign * top + rise, given_in=DOMAINS[meaning])
+        for name, top in tops.items()
+    }

@@ -1,5 +1,6 @@
 """Writing LAS files."""
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 
@@ -9,14 +10,15 @@ from seisflow.errors import InputError
 from seisflow.io._atomic import atomic_write
 from seisflow.io._las._file import ONLY_NULL
 from seisflow.io._las._header import INDEX_ITEMS, section_kind
-from seisflow.io._las._site import SITE_ITEMS
-from seisflow.io._numbers import undeclared_nulls
+from seisflow.io._las._notes import curve_notes, is_note, written_description
+from seisflow.io._las._site import outdated_items, site_items
+from seisflow.io._numbers import plain_decimal, undeclared_nulls
 from seisflow.io._tables._logs import INDEX_NAMES
-from seisflow.io._text import FilePath
-from seisflow.io._wells._surveys import SURVEY_SECTIONS
+from seisflow.io._text import FilePath, fits_western
+from seisflow.io._wells._surveys import OUR_COLUMNS, SURVEY_SECTIONS
 from seisflow.io._wells._tops import TOPS_SECTIONS
-from seisflow.records import HeaderItem, Log, Well
-from seisflow.units import Floats, as_unit, convert, from_spelling
+from seisflow.records import HeaderItem, Log, Well, node
+from seisflow.units import LENGTH, Floats, as_unit, convert, from_spelling, is_kind
 from seisflow.units._spellings import to_spelling
 
 __all__ = ["write_las"]
@@ -25,12 +27,22 @@ _NULLS = (-999.25, -9999.25, -99999.25, -999999.25)
 _ROWS_AT_ONCE = 10_000
 
 
+@node
 def write_las(well: Well, path: FilePath) -> None:
     """Write a well as LAS 2.0, or as LAS 3.0 if it has tops, a survey or text logs.
 
     Numbers keep every digit, and header items and sections that were read are written again.
-    Line breaks in names and descriptions become spaces. Choices made with `Well.with_roles` are
-    not stored. An older file is replaced only once the new one is complete.
+    The file keeps the rules of the CWLS: no number has an exponent, depths are in metres or feet,
+    and the step is zero unless it is exact. Chosen roles and what a curve holds are noted among the
+    parameters. Line breaks in names and descriptions become spaces. An older file is replaced only
+    once the new one is complete.
+
+    Parameters
+    ----------
+    well
+        With at least one log.
+    path
+        The file. It is in ASCII or Windows-1252 where that holds its text, and otherwise in UTF-8.
 
     Raises
     ------
@@ -38,8 +50,10 @@ def write_las(well: Well, path: FilePath) -> None:
         Before anything is written, for what LAS cannot hold: a well without logs, an infinite
         value, or a mnemonic with a blank, dot or colon in it.
     """
-    if not isinstance(well, Well) or not well.logs:
+    if not well.logs:
         raise InputError("A LAS file needs a Well with logs, as in sf.Well('A-1', logs=[log]).")
+    if is_kind(well.index, LENGTH) and well.index.units not in (as_unit("m"), as_unit("ft")):
+        well = well.to(index="m")
     null = _free_null(well)
     kept = _kept_sections(well)
     tables = [title for title in kept if "_DATA" in title.upper()]
@@ -54,14 +68,12 @@ def write_las(well: Well, path: FilePath) -> None:
         *_section("Parameter", _parameter_items(well)),
         *_section("Curve", _curve_items(well)),
         *_tops(well, separator),
-        *_survey(well, separator),
+        *_survey(well, separator, null),
         *(line for title, text in kept.items() for line in _free_section(title, text)),
         "~ASCII",
     ]
-    plain = all(text.isascii() for text in header) and all(
-        "".join(text).isascii() for text in well.text_logs.values()
-    )
-    encoding = "ascii" if plain else "utf-8-sig"
+    words = [*header, *(" ".join(text) for text in well.text_logs.values())]
+    encoding = "cp1252" if fits_western("\n".join(words)) else "utf-8"
     with (
         atomic_write(path) as temporary,
         temporary.open("w", encoding=encoding, errors="replace") as file,
@@ -92,7 +104,7 @@ def _kept_sections(well: Well) -> dict[str, str]:
     Where those had more columns than are rewritten, they stay under another name.
     """
     subject = re.compile(rf"\b({TOPS_SECTIONS}|{SURVEY_SECTIONS})(?=_(DATA|DEFINITION))", re.I)
-    ours = (["TOPT", "TOPN"], ["MD", "DEVI", "AZIM"])
+    ours = (["TOPT", "TOPN"], list(OUR_COLUMNS)[:3], list(OUR_COLUMNS))
     rewritten = {
         found[0].upper()
         for title, text in well.sections.items()
@@ -107,7 +119,11 @@ def _kept_sections(well: Well) -> dict[str, str]:
 
 def _kept(well: Well, section: str, rewritten: Iterable[str]) -> list[HeaderItem]:
     names = set(rewritten)
-    return [i for i in well.header if i.section == section and i.mnemonic.upper() not in names]
+    return [
+        i
+        for i in well.header
+        if i.section == section and i.mnemonic.upper() not in names and not is_note(i)
+    ]
 
 
 def _version_items(well: Well, extended: bool, delimiter: str) -> list[HeaderItem]:
@@ -124,15 +140,18 @@ def _well_items(well: Well, null: float) -> list[HeaderItem]:
     at, unit = well.index.magnitude, _index_unit(well)
     start, stop = at[[0, -1]].tolist() if at.size else (null, null)
     step = (stop - start) / max(at.size - 1, 1)
-    even = np.allclose(np.diff(at), step, rtol=1e-3, atol=0)
+    step = float(f"{step:.12g}")
+    even = np.allclose(at, start + step * np.arange(at.size), rtol=1e-11, atol=1e-6 * abs(step))
     lookalikes = any(undeclared_nulls(values).any() for values in _numbers(well))
     items = [
-        HeaderItem("Well", "STRT", repr(start), unit, "FIRST INDEX VALUE"),
-        HeaderItem("Well", "STOP", repr(stop), unit, "LAST INDEX VALUE"),
-        HeaderItem("Well", "STEP", f"{step if even else 0:.10g}", unit, "STEP"),
+        HeaderItem("Well", "STRT", plain_decimal(start), unit, "FIRST INDEX VALUE"),
+        HeaderItem("Well", "STOP", plain_decimal(stop), unit, "LAST INDEX VALUE"),
+        HeaderItem(
+            "Well", "STEP", plain_decimal(step).removesuffix(".0") if even else "0", unit, "STEP"
+        ),
         HeaderItem("Well", "NULL", repr(null), "", ONLY_NULL if lookalikes else "NULL VALUE"),
         HeaderItem("Well", "WELL", well.name, "", "WELL"),
-        *_kept(well, "Well", (*INDEX_ITEMS, "WELL", *_site_mnemonics(well))),
+        *_kept(well, "Well", (*INDEX_ITEMS, "WELL", *outdated_items(well))),
     ]
     present = {item.mnemonic.upper() for item in items}
     required = {"COMP": "COMPANY", "FLD": "FIELD", "LOC": "LOCATION", "CTRY": "COUNTRY"}
@@ -144,17 +163,10 @@ def _well_items(well: Well, null: float) -> list[HeaderItem]:
     ]
 
 
-def _site_mnemonics(well: Well) -> list[str]:
-    return [name for field, (name, _) in SITE_ITEMS.items() if getattr(well, field) is not None]
-
-
 def _parameter_items(well: Well) -> list[HeaderItem]:
-    site = [
-        HeaderItem("Parameter", name, repr(float(at.magnitude)), to_spelling(at.units), meaning)
-        for field, (name, meaning) in SITE_ITEMS.items()
-        if (at := getattr(well, field)) is not None
-    ]
-    return site + _kept(well, "Parameter", _site_mnemonics(well))
+    mnemonics = [_mnemonic(name) for name in (*well, *well.text_logs)]
+    kept = _kept(well, "Parameter", outdated_items(well))
+    return [*site_items(well), *kept, *curve_notes(well, mnemonics)]
 
 
 def _index_unit(well: Well) -> str:
@@ -165,6 +177,8 @@ def _index_unit(well: Well) -> str:
 def _curve_items(well: Well) -> list[HeaderItem]:
     codes = {item.mnemonic: item.value for item in well.header if item.section == "Curve"}
     name, meaning = INDEX_NAMES[well.domain]
+    if well.domain == "depth" and well.datum_elevation is not None and well.datum_elevation.m:
+        name = "TVDSD"
     if name in well or name in well.text_logs:
         name = f"{name}_INDEX"
     return [
@@ -172,8 +186,7 @@ def _curve_items(well: Well) -> list[HeaderItem]:
         *(
             HeaderItem("Curve", _mnemonic(log.name), codes.get(log.name, ""), _unit(log), text)
             for log in well.logs
-            # Braces at the end of a description would be read as the curve's format.
-            for text in [re.sub(r"\{([^{}]*)\}(?=\s*(\||$))", r"(\1)", log.description)]
+            for text in [written_description(log.description)]
         ),
         *(HeaderItem("Curve", _mnemonic(name), description="{S}") for name in well.text_logs),
     ]
@@ -206,11 +219,9 @@ def _one_line(text: str) -> str:
 def _section(title: str, items: list[HeaderItem]) -> list[str]:
     names = [re.sub(r"[.:]|^[~#]", "_", _one_line(item.mnemonic)) for item in items]
     units = ["".join(_one_line(item.unit).split()) for item in items]
-    # Outside the curves, the last colon after a blank is the one that ends the value.
-    notes = [re.sub(r"(^|\s):", r"\1;", _one_line(item.description)) for item in items]
+    # The last colon of a line is the one that ends its value.
+    notes = [_one_line(item.description).replace(":", ";") for item in items]
     values = [_one_line(item.value) for item in items]
-    if title == "Curve":
-        notes = [_one_line(item.description) for item in items]
     widths = [min(max(map(len, texts), default=0), 40) for texts in (names, units, values)]
     return [f"~{title}"] + [
         f" {name:{widths[0]}}.{unit:{widths[1]}}  {value:{widths[2]}} : {note}".rstrip()
@@ -238,31 +249,42 @@ def _tops(well: Well, separator: str) -> list[str]:
         return []
     unit = next(iter(well.tops.values())).units
     rows = [
-        f"{float(convert(top, unit).magnitude)!r}{separator}{_quoted(name)}"
+        f"{plain_decimal(float(convert(top, unit).magnitude))}{separator}{_quoted(name)}"
         for name, top in well.tops.items()
     ]
     columns = [("TOPT", to_spelling(unit), "Top {F}"), ("TOPN", "", "Name {S}")]
     return _subject("Tops", columns, rows)
 
 
-def _survey(well: Well, separator: str) -> list[str]:
+def _survey(well: Well, separator: str, null: float) -> list[str]:
     if (survey := well.deviation) is None:
         return []
-    parts = {
-        ("MD", "Measured depth {F}"): survey.depth,
-        ("DEVI", "Inclination {F}"): survey.inclination,
-        ("AZIM", "Azimuth {F}"): survey.azimuth,
-    }
-    columns = [(name, to_spelling(part.units), meaning) for (name, meaning), part in parts.items()]
-    stations = np.stack([part.magnitude for part in parts.values()], axis=1).tolist()
-    return _subject("Inclinometry", columns, [separator.join(map(repr, row)) for row in stations])
+    parts = [survey.depth, survey.inclination, survey.azimuth]
+    if (known := survey.positions) is not None:
+        parts += [known.north, known.east, known.down]
+    meanings = dict(OUR_COLUMNS)
+    meanings["AZIM"] += "" if survey.north == "grid" else f" from {survey.north} north"
+    columns = [
+        (name, to_spelling(part.units), f"{meaning} {{F}}")
+        for (name, meaning), part in zip(meanings.items(), parts, strict=False)
+    ]
+    # A tie-in is a position for the first station alone.
+    cells = (_decimals(np.atleast_1d(part.magnitude).astype(float)) for part in parts)
+    stations = itertools.zip_longest(*cells, fillvalue=repr(null))
+    return _subject("Inclinometry", columns, list(map(separator.join, stations)))
+
+
+def _decimals(values: Floats) -> list[str]:
+    sizes = np.abs(values)
+    has_exponents = ((sizes >= 1e16) | ((sizes < 1e-4) & (sizes > 0))).any()
+    return list(map(plain_decimal if has_exponents else repr, values.tolist()))
 
 
 def _data(well: Well, null: float, separator: str) -> Iterator[str]:
     numbers, texts = _numbers(well), list(well.text_logs.values())
     for start in range(0, len(well.index), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        columns = [list(map(repr, np.nan_to_num(v[rows], nan=null).tolist())) for v in numbers]
+        columns = [_decimals(np.nan_to_num(v[rows], nan=null)) for v in numbers]
         if separator == " ":
             widths = [max(map(len, cells)) for cells in columns]
             columns = [

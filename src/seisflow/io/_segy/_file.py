@@ -24,6 +24,7 @@ from seisflow.io._segy._options import SegyOptions
 from seisflow.io._segy._text import Statement, read_text
 from seisflow.records import FileHeader, FrozenMap, Gather
 from seisflow.records._frozen import adopt
+from seisflow.records._gaps import without_infinities
 from seisflow.units import LENGTH, TIME, Quantity, UnitLike, as_quantity, as_unit, convert, is_kind
 
 __all__: list[str] = []
@@ -61,7 +62,7 @@ class Meaning:
                 padded[lags == lag, lag : lag + count] = samples[lags == lag]
             samples = padded
         return Gather(
-            adopt(samples),
+            adopt(without_infinities(samples)),
             dt=self.axis.dt,
             start=self.axis.start,
             domain=self.axis.domain,

@@ -45,7 +45,8 @@ class WrittenAxis:
         delay = convert(traces.start, unit)
         if not 1e-9 < interval < 1e12 or abs(delay.magnitude) > 32767 * 10000:
             raise InputError(
-                f"SEG-Y cannot hold an axis from {traces.start} every {traces.dt}. Check the units."
+                f"SEG-Y cannot hold an axis from {traces.start:g~P} every {traces.dt:g~P}. "
+                "Check the units."
             )
         # A start of 0.036 s is 36.00000000000001 ms, which is no reason for a scalar.
         delay = Quantity(round(float(delay.magnitude), 8), delay.units)

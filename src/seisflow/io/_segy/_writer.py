@@ -24,7 +24,7 @@ from seisflow.io._segy._placement import (
 )
 from seisflow.io._segy._standard import HEADER_SIZE, TRACE_WORDS
 from seisflow.io._segy._text import Statement, has_room
-from seisflow.records import FileHeader, Gather, Volume
+from seisflow.records import FileHeader, Gather, Volume, node
 from seisflow.records._file_header import HeaderField
 from seisflow.units import LENGTH, Quantity, is_kind
 
@@ -35,6 +35,7 @@ WrittenFormat: TypeAlias = Literal["float32", "float64", "ibm32", "int32", "int1
 _BLOCK_SAMPLES = 2**18
 
 
+@node
 def write_segy(
     gather: Gather | Volume,
     path: str | os.PathLike[str],
@@ -131,11 +132,6 @@ def check_samples(samples: Samples, sample_format: str) -> None:
 
 
 def _as_gather(record: Gather | Volume, path: str | os.PathLike[str]) -> Gather:
-    if not isinstance(record, Gather | Volume):
-        raise InputError(
-            f"write_segy takes a Gather or a Volume first, not {type(record).__name__}. "
-            "Write three components one by one, as in write_segy(record.z, path)."
-        )
     if os.fspath(path).lower().endswith(".su"):
         raise InputError(f"{path} would hold SEG-Y, not SU. Name it .sgy.")
     if record.samples.size == 0:

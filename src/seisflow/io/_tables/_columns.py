@@ -116,24 +116,47 @@ class Table:
         return attrs.evolve(self, columns=columns, lines=self.lines[rows])
 
     def numbers(self, column: Column, *, words_are_gaps: bool = False) -> Floats:
-        """Read a column as numbers, with NaN for nulls.
+        """Read one column as `all_numbers` does."""
+        return self.all_numbers([column], words_are_gaps=words_are_gaps)[0]
+
+    def all_numbers(
+        self, columns: Sequence[Column], *, words_are_gaps: bool = False
+    ) -> list[Floats]:
+        """Read columns as numbers, with NaN for nulls. One cause draws one warning.
 
         An undeclared null is reported. A word is refused with its line, or is reported and
         becomes a gap if `words_are_gaps`.
         """
-        if isinstance(column.cells, np.ndarray):
-            values = column.cells.copy()
-        else:
-            values = self._parse(column, column.cells, words_are_gaps)
-        values[np.isin(values, column.nulls)] = np.nan
-        if column.other_nulls and (nulls := undeclared_nulls(values)).any():
-            warn(
-                f"{self.source}: {self.label(column)} holds {values[nulls][0]:g} in "
-                f"{nulls.sum()} of {values.size} rows. That is a usual null value, though the "
-                "file does not declare it, so those became NaN."
-            )
-            values[nulls] = np.nan
-        return values
+        read: list[Floats] = []
+        with_words: list[tuple[str, str]] = []
+        with_nulls: list[tuple[str, str]] = []
+        for column in columns:
+            label = self.label(column)
+            values, rows = self._parse(column)
+            if rows:
+                problem = (
+                    f"{self.source}, line {self.lines[rows[0]]}: {column.cells[rows[0]]!r:.40} in "
+                    f"{label} is not a number."
+                )
+                if not words_are_gaps:
+                    raise FileError(f"{problem} Correct it, or leave the cell blank.")
+                with_words.append(
+                    (label, f"{problem} {len(rows)} such of {values.size} rows became NaN.")
+                )
+            values[np.isin(values, column.nulls)] = np.nan
+            if column.other_nulls and (nulls := undeclared_nulls(values)).any():
+                problem = (
+                    f"{self.source}: {label} holds {values[nulls][0]:g} in {nulls.sum()} of "
+                    f"{values.size} rows. That is a usual null value, though the file does not "
+                    "declare it, so those became NaN."
+                )
+                with_nulls.append((label, problem))
+                values[nulls] = np.nan
+            read.append(values)
+        for (_, problem), *others in filter(None, (with_words, with_nulls)):
+            names = ", ".join(label for label, _ in others[:60]) + " and more" * (len(others) > 60)
+            warn(problem + f" So did others in {names}." * bool(others))
+        return read
 
     def text(self, column: Column) -> NDArray[np.str_]:
         """Read a column as text, with blanks for the declared nulls."""
@@ -150,7 +173,10 @@ class Table:
             )
         return np.where(np.isin(parse_numbers(cells), column.nulls), "", np.array(cells, dtype=str))
 
-    def _parse(self, column: Column, cells: Sequence[str], words_are_gaps: bool) -> Floats:
+    def _parse(self, column: Column) -> tuple[Floats, list[int]]:
+        """Give a column's numbers, and the rows that hold words."""
+        if isinstance(cells := column.cells, np.ndarray):
+            return cells.copy(), []
         if column.decimal is None:
             for line, cell in zip(self.lines, cells, strict=True):
                 if depends_on_mark(cell):
@@ -160,16 +186,7 @@ class Table:
                     )
         values = parse_numbers(cells, column.decimal or ".", grouped=column.grouped)
         gaps = np.flatnonzero(np.isnan(values)).tolist()
-        words = [row for row in gaps if not is_null(cells[row])]
-        if words:
-            problem = (
-                f"{self.source}, line {self.lines[words[0]]}: {cells[words[0]]!r:.40} in "
-                f"{self.label(column)} is not a number."
-            )
-            if not words_are_gaps:
-                raise FileError(f"{problem} Correct it, or leave the cell blank.")
-            warn(f"{problem} {len(words)} such of {values.size} rows became NaN.")
-        return values
+        return values, [row for row in gaps if not is_null(cells[row])]
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:

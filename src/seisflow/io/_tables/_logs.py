@@ -1,25 +1,42 @@
-"""From the columns of a file to logs on one index."""
+"""From the columns of a file to a well with logs on one index."""
 
+import math
 import re
 from collections.abc import Collection, Mapping
+from typing import Any, get_args
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import FileError
-from seisflow.errors._warnings import warn
+from seisflow.errors._checks import check_choice
+from seisflow.errors._warnings import held_warnings, warn
 from seisflow.io._numbers import passed_through
 from seisflow.io._tables._columns import Column, Table, distinct_names, words
-from seisflow.records import Domain, Log
+from seisflow.io._tables._contradictions import report_contradicted_units
+from seisflow.io._tables._depths import BELOW_DATUM, DOMAINS, IndexDomain, depth_meaning, downward
+from seisflow.io._tables._meanings import find_depth
+from seisflow.records import Domain, Log, Well
 from seisflow.records._frozen import adopt
-from seisflow.units import TIME, Floats, Quantity, UnitLike, as_unit, from_spelling, is_kind
+from seisflow.records._gaps import without_infinities
+from seisflow.units import (
+    TIME,
+    Floats,
+    Quantity,
+    UnitLike,
+    as_unit,
+    convert,
+    from_spelling,
+    is_kind,
+)
 
 __all__: list[str] = []
 
 INDEX_NAMES: dict[Domain, tuple[str, str]] = {
     "measured_depth": ("DEPT", "Measured depth"),
-    "depth": ("TVDSS", "Vertical depth below the seismic datum"),
+    "vertical_depth": ("TVD", "True vertical depth below the depth reference"),
+    "depth": ("TVDSS", BELOW_DATUM),
     "pp_time": ("TIME", "Two-way PP time"),
     "ps_time": ("TIME_PS", "Two-way PS time"),
     "ss_time": ("TIME_SS", "Two-way SS time"),
@@ -27,51 +44,109 @@ INDEX_NAMES: dict[Domain, tuple[str, str]] = {
 """The mnemonic and description under which each domain's index is written."""
 
 
+@attrs.frozen(kw_only=True)
+class Site:
+    """Where a file says that its well is. Heights are from sea level.
+
+    `stored` has the fields of a well that we wrote, which are taken as they are.
+    """
+
+    rig: Quantity | None = None
+    ground: Quantity | None = None
+    water_depth: Quantity | None = None
+    datum: Quantity | None = None
+    stored: Mapping[str, Quantity | None] = attrs.Factory(dict)
+
+
 def stated_units(table: Table, units: Mapping[str, UnitLike] | None) -> dict[Column, UnitLike]:
     """Match the units that a caller gave to their columns."""
     return {table.column(name): unit for name, unit in (units or {}).items()}
 
 
-def build_logs(
+def build_well(
+    name: str,
     table: Table,
     index: Column,
     index_unit: UnitLike,
     units: Mapping[Column, UnitLike],
     *,
+    domain: IndexDomain | None = None,
     text: Collection[Column] = (),
-) -> tuple[list[Log], dict[str, NDArray[np.str_]]]:
+    site: Site | None = None,
+) -> Well:
     """Make a log of every column but the index; columns of words, and `text`, stay text."""
-    positions = _index_values(table, index)
-    domain = _domain(index, index_unit)
-    if domain == "depth" and positions.size and 0 >= positions[0] > positions[-1]:
-        warn(f"{table.source}: {index.name} is an elevation. Its sign was changed to give depth.")
-        positions = -positions
+    site, unit = site or Site(), as_unit(index_unit)
+    positions, on = _axis(table, index, unit, domain, site)
     rows = _ordered_rows(table, index, positions)
-    axis = adopt(Quantity(positions[rows], as_unit(index_unit)))
-    logs, texts = [], {}
+    axis = adopt(Quantity(positions[rows], unit))
     others = [column for column in table.columns if column is not index]
-    for name, column in zip(distinct_names(map(table.label, others)), others, strict=True):
-        if column in text or not column.is_numeric:
-            texts[name] = table.text(column)[rows]
+    numeric = [column for column in others if column not in text and column.is_numeric]
+    numbers = dict(zip(numeric, table.all_numbers(numeric, words_are_gaps=True), strict=True))
+    logs, texts, given = [], {}, set()
+    for label, column in zip(distinct_names(map(table.label, others)), others, strict=True):
+        if column not in numbers:
+            texts[label] = table.text(column)[rows]
             continue
         spelled = from_spelling(column.unit, of=f"{column.name} {column.description}")
-        unit = units[column] if column in units else spelled.value_or(None)
-        values = table.numbers(column, words_are_gaps=True)[rows]
+        own = units[column] if column in units else spelled.value_or(None)
+        given |= {label} if column in units else set()
         log = Log(
-            name,
+            label,
             index=axis,
-            values=adopt(Quantity(values, as_unit(unit or ""))),
-            domain=domain,
+            values=adopt(
+                Quantity(without_infinities(numbers.pop(column)[rows]), as_unit(own or ""))
+            ),
+            domain=on,
             description=column.description,
             unit_label="" if column in units else column.unit,
-            unit_known=unit is not None,
+            unit_known=own is not None,
         )
         logs.append(log)
     # A well's index lives in its logs, so without any other the index is the one log.
-    return logs or [Log(table.label(index), index=axis, values=axis, domain=domain)], texts
+    logs = logs or [Log(table.label(index), index=axis, values=axis, domain=on)]
+    # Depths from sea level move down when the datum is stated; those from the datum do not.
+    from_datum = {"datum_elevation": site.datum} if depth_meaning(index) == "datum" else {}
+    fields: dict[str, Any] = {**from_datum, **site.stored}
+    well = Well(name, logs=logs, text_logs=texts, **fields)
+    heights = {
+        "rig": site.rig,
+        "ground": site.ground,
+        "water_depth": site.water_depth,
+        "datum": site.datum,
+    }
+    if any(height is not None for height in heights.values()):
+        well = well.with_heights(**heights)
+    report_contradicted_units(table.source, well, given)
+    return well
 
 
-def _index_values(table: Table, index: Column) -> Floats:
+def index_domain(index: Column, unit: UnitLike) -> Domain:
+    """Give the domain that the name, description and unit of an index point to."""
+    if not is_kind(Quantity(1.0, as_unit(unit)), TIME):
+        return DOMAINS[depth_meaning(index)]
+    mode = re.search(r"\b(ps|ss)\b", words(index.name))
+    return "pp_time" if mode is None else "ps_time" if mode[1] == "ps" else "ss_time"
+
+
+def _axis(
+    table: Table, index: Column, unit: UnitLike, stated: IndexDomain | None, site: Site
+) -> tuple[Floats, Domain]:
+    check_choice(stated, (None, *get_args(Domain), "elevation"), "domain")
+    positions = index_values(table, index)
+    if stated is not None:
+        return (0.0 - positions, "depth") if stated == "elevation" else (positions, stated)
+    domain = index_domain(index, unit)
+    if domain in ("depth", "vertical_depth"):
+        measured = find_depth(table, ("measured",), besides=[index])
+        with held_warnings():
+            along = measured and table.numbers(measured, words_are_gaps=True)
+        rig = None if site.rig is None else float(convert(site.rig, unit).magnitude)
+        positions = downward(table.source, index, positions, along=along, rig=rig)
+    return positions, domain
+
+
+def index_values(table: Table, index: Column) -> Floats:
+    """Read an index as the file has it, with NaN where it is missing."""
     if not index.is_numeric:
         raise FileError(
             f"{table.source}: the index {table.label(index)} holds text, such as "
@@ -81,19 +156,13 @@ def _index_values(table: Table, index: Column) -> Floats:
         attrs.evolve(index, name=table.label(index), nulls=(), other_nulls=False)
     )
     null = np.isin(values, [*index.nulls, *[-999.25] * index.other_nulls])
+    for end, inward in ((0, 1), (-1, -1)) if values.size > 2 else ():
+        # With a null of zero, an index that starts at zero on its even step has not lost a row.
+        near, far = values[end + inward], values[end + 2 * inward]
+        null[end] &= not (
+            near != far and math.isclose(values[end], 2 * float(near) - float(far), abs_tol=1e-6)
+        )
     return np.where(null & ~passed_through(values, null), np.nan, values)
-
-
-def _domain(index: Column, unit: UnitLike) -> Domain:
-    name = words(index.name)
-    if is_kind(Quantity(1.0, as_unit(unit)), TIME):
-        modes: dict[str, Domain] = {"time ps": "ps_time", "time ss": "ss_time"}
-        return modes.get(name[:7], "pp_time")
-    # Plain TVD starts where measured depth does, so it is the measured depth of a vertical hole.
-    below_datum = re.match(r"(tvd ?(ss|msl|sd|srd)|sstvd)\b", name) or re.search(
-        r"vertical depth (from|below) (msl|srd|(mean )?sea level)", words(index.description)
-    )
-    return "depth" if below_datum else "measured_depth"
 
 
 def _ordered_rows(table: Table, index: Column, positions: Floats) -> NDArray[np.intp]:

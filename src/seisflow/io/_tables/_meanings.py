@@ -1,14 +1,20 @@
 """What the headings of well tables mean: which column is which, and in what unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
+import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import AmbiguityError, FileError, UnitError
 from seisflow.errors._checks import not_found
+from seisflow.errors._warnings import held_warnings, warn
 from seisflow.io._tables._columns import Column, Table, words
+from seisflow.io._tables._depths import Meaning, depth_meaning
 from seisflow.units import (
     ANGLE,
     LENGTH,
@@ -24,21 +30,33 @@ from seisflow.units import (
 
 __all__: list[str] = []
 
-_VERTICAL = r"tvd\w*|sstvd|vertical|vert|subsea|ss|msl|srd|datum|elev\w*|z"
-MEASURED_DEPTH = (
-    r"\b(md|md[rk]\w+|mdepth|measured|ahd|along hole)\b",
-    rf"^(?!.*\b({_VERTICAL}|base|bottom|source|shot|water)\b).*\b(depth|dept|dep)\b",
+ANY_DEPTH: tuple[Meaning, ...] = (
+    "measured",
+    "plain",
+    "datum",
+    "subsea",
+    "vertical",
+    "z",
+    "elevation",
 )
-DEPTH_BELOW_DATUM = (
-    r"\b(tvd ?(ss|msl|sd|srd)|sstvd|subsea)\b",
-    r"\b(tvd|depth|vertical|z)\b.*\b(ss|msl|srd|datum|sea level)\b",
-    r"^(z|elev\w*)\b",
+"""The kinds of depth, in the order in which a reader prefers them."""
+
+# Lengths that have "depth" or "MD" in their headings, and are not where a row lies.
+_NOT_A_POSITION = (
+    r"\b(base|bottom|bot|btm|bas[et]d|thick\w*|source|src|shot|gun|water|error|err|uncert\w*|delta"
+    r"|diff\w*|shift|interval|length|total|td|kb elev\w*|ground|(rig|datum|well) elev\w*)\b"
 )
-VERTICAL_DEPTH = (r"\btvd\b", r"\b(tvd\w+|vert\w* depth)\b")
-_WELL = (r"^(well|wellbore|borehole|uwi|wlb)( ?(name|id|identifier))?$",)
+_WELL = (
+    r"^((common|unique|short|wlb) )?(well ?bore|well|bore ?hole|drill ?hole|hole|bh"
+    r"|uwi|ubhi|wlb|api)( ?(name|id|identifier|no|nr|num|number|label|code|uwi|api|well|\d+))*$"
+)
 
 _UNIT_WORDS = {
-    LENGTH.unit: {"m": "m|meters?|metres?|m(md|tvd\\w*|kb|rt|ss)", "ft": "ft|feet|ft(md|kb|us)"},
+    LENGTH.unit: {
+        "m": "m|meters?|metres?|m(md|tvd\\w*|r?kb|b?rt|ss)",
+        "ft": "(?<!us )(?<!survey )(ft|feet)(?! us)|ft(md|kb|tvd\\w*)",
+        "survey_foot": "ft ?us|us ?(survey )?(ft|feet|foot)|survey f(ee|oo)t",
+    },
     TIME.unit: {"s": "s|secs?|seconds?", "ms": "ms|msecs?|milliseconds?"},
     ANGLE.unit: {"deg": "deg|degrees?|°", "rad": "rad|radians?"},
 }
@@ -50,16 +68,95 @@ def heading(column: Column) -> str:
     return words(f"{column.name} {column.unit}")
 
 
-def find_column(table: Table, patterns: Sequence[str], *, numeric: bool = True) -> Column | None:
-    """Find the first column whose heading, or else whose description, fits the best pattern."""
-    columns = [c for c in table.columns if c.name and (c.is_numeric or not numeric)]
+def find_column(
+    table: Table,
+    patterns: Sequence[str],
+    *,
+    numeric: bool = True,
+    never: str = "$^",
+    argument: str = "",
+) -> Column | None:
+    """Find the column whose heading, or else whose description, fits the best pattern.
+
+    Given the `argument` that would choose another, it reports any that fit as well and differ.
+    """
+    columns = [
+        column
+        for column in table.columns
+        if column.name
+        and (column.is_numeric or not numeric)
+        and not re.search(never, heading(column))
+    ]
     for describe in (heading, lambda column: words(column.description)):
         for pattern in patterns:
-            for column in columns:
-                # MD in brackets after another name is the millidarcy.
-                if re.search(pattern, describe(column)) and column.unit != "mD":
-                    return column
+            if fitting := [column for column in columns if re.search(pattern, describe(column))]:
+                return choose(table, fitting, argument)
     return None
+
+
+def find_depth(
+    table: Table,
+    meanings: Sequence[Meaning] = ANY_DEPTH,
+    *,
+    argument: str = "",
+    besides: Collection[Column | None] = (),
+) -> Column | None:
+    """Find the depths at which the rows lie: of the first of some kinds that the table has."""
+    found = [
+        (depth_meaning(column), column)
+        for column in table.columns
+        if column.name
+        and column not in besides
+        and not re.search(_NOT_A_POSITION, words(column.name))
+        and (not column.unit or _may_be_length(column))
+    ]
+    for meaning in meanings:
+        if fitting := [column for its, column in found if its == meaning and column.is_numeric]:
+            return choose(table, fitting, argument)
+    return None
+
+
+def choose(table: Table, fitting: Sequence[Column], argument: str) -> Column:
+    """Take the fullest of columns that could play one part, and never do so in silence."""
+    if len(fitting) == 1 or not argument:
+        return fitting[0]
+    with held_warnings():
+        values = [_comparable(table, column) for column in fitting]
+    counts = [np.count_nonzero(each == each) for each in values]
+    best = next(n for n, count in enumerate(counts) if 2 * count > max(counts) or not max(counts))
+    if rivals := [
+        c for c, each in zip(fitting, values, strict=True) if _differ(each, values[best])
+    ]:
+        others = ", ".join(table.label(column) for column in rivals[:10])
+        warn(
+            f"{table.source}: {fitting[best].name} was read, though {others} could be meant too. "
+            f"Choose with {argument}."
+        )
+    return fitting[best]
+
+
+def _comparable(table: Table, column: Column) -> NDArray[Any]:
+    if not column.is_numeric:
+        return table.text(column)
+    numbers = table.numbers(
+        attrs.evolve(column, decimal=column.decimal or "."), words_are_gaps=True
+    )
+    unit = from_spelling(column.unit).value_or("")
+    with np.errstate(over="ignore"):
+        return np.asarray(Quantity(numbers, unit).to_root_units().magnitude)
+
+
+def _differ(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    if first.dtype.kind != "f" or second.dtype.kind != "f":
+        return not np.array_equal(first, second)
+    both = np.isfinite(first) & np.isfinite(second)
+    with np.errstate(over="ignore"):
+        return not np.allclose(first[both], second[both], rtol=1e-4, atol=0)
+
+
+def _may_be_length(column: Column) -> bool:
+    unit = from_spelling(column.unit).value_or(None)
+    return unit in (None, "millidarcy") or is_kind(Quantity(1.0, unit), LENGTH)
 
 
 def numeric_columns(table: Table) -> list[Column]:
@@ -80,7 +177,7 @@ def typed_unit(unit: UnitLike, *kinds: Kind) -> UnitLike:
     """Read a unit that a caller typed as one of some kinds if it can be, as MS can be a time."""
     for kind in kinds if isinstance(unit, str) else ():
         with suppress(UnitError):
-            return as_quantity(f"1 {unit}", kind).units
+            return as_quantity(f"1 {unit!s}", kind).units
     return as_unit(unit)
 
 
@@ -114,7 +211,7 @@ def required_unit(
     """Find a column's unit as `column_unit` does, or name the argument that gives it."""
     unit = column_unit(table, column, kind, given)
     if unit is None:
-        choices = " or ".join(f"{argument}={unit!r}" for unit in _UNIT_WORDS[kind.unit])
+        choices = " or ".join(f"{argument}={unit!r}" for unit in list(_UNIT_WORDS[kind.unit])[:2])
         raise AmbiguityError(
             f"{table.source} gives no known unit for {table.label(column)}. Pass {choices}."
         )
@@ -138,15 +235,26 @@ def depth_and_time(
     return depth, time
 
 
-def well_column(table: Table) -> Column | None:
-    """Find the column of well names, if there is one."""
-    return find_column(table, _WELL, numeric=False)
+def well_column(table: Table, well: str | None = None) -> Column | None:
+    """Find the column of well names: the one that has this well, or else by its heading."""
+    named = [c for c in table.columns if re.search(_WELL, heading(c)) and _may_name_wells(table, c)]
+    if well is not None:
+        for column in (*named, *(c for c in table.columns if not c.is_numeric)):
+            if any(same_name(well, name) for name in set(table.text(column).tolist())):
+                return column
+    return next(iter(named), None)
 
 
 def one_well(table: Table, well: str | None) -> Table:
     """Keep the rows of one well, where a table has a column of well names."""
-    column = well_column(table)
+    column = well_column(table, well)
     if column is None:
+        mentions = _plain_name(" ".join([Path(table.source).name, *table.notes[:200]]))
+        if well is not None and _plain_name(well) not in mentions:
+            warn(
+                f"{table.source} has no column of wells and does not mention {well!r}, so all its "
+                "rows were read. Check that they are that well's, and leave out well=."
+            )
         return table
     names = table.text(column)
     # A name written once stands for the blank cells below it.
@@ -159,7 +267,23 @@ def one_well(table: Table, well: str | None) -> Table:
         )
     if well is None:
         return table
-    rows = np.flatnonzero(np.char.lower(names) == well.lower())
+    rows = np.flatnonzero(np.isin(names, [name for name in distinct if same_name(well, name)]))
     if rows.size == 0:
         raise not_found("well", well, distinct[:50])
     return table.take(rows)
+
+
+def same_name(first: object, second: object) -> bool:
+    """Compare the names of wells or sheets, whatever their case and spacing."""
+    return str(first).casefold().split() == str(second).casefold().split()
+
+
+def _plain_name(name: object) -> str:
+    return re.sub(r"[\W_]", "", str(name).casefold())
+
+
+def _may_name_wells(table: Table, column: Column) -> bool:
+    """Tell an API number from API gravity, and a hole's name from its size."""
+    if heading(column) not in ("api", "hole", "bh") or not column.is_numeric:
+        return True
+    return all(re.fullmatch(r"\d{8,}|", name) for name in set(table.text(column).tolist()))

@@ -63,12 +63,14 @@ def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
     table = load_table(path, **layout)
     names: list[str] = []
     columns: list[Quantity | NDArray[Any]] = []
+    numeric = [column for column in table.columns if column.is_numeric]
+    numbers = dict(zip(numeric, table.all_numbers(numeric), strict=True))
     for column in table.columns:
         name, unit = table.label(column), from_spelling(column.unit, of=column.name).value_or(None)
-        if column.is_numeric and unit is not None:
-            columns.append(Quantity(table.numbers(column), unit))
+        if column in numbers and unit is not None:
+            columns.append(Quantity(numbers[column], unit))
         else:
-            columns.append(table.numbers(column) if column.is_numeric else table.text(column))
+            columns.append(numbers[column] if column in numbers else table.text(column))
             name = f"{name} ({column.unit})" if column.unit else name
         names.append(name)
     return FrozenMap(zip(distinct_names(names), columns, strict=True), "column")

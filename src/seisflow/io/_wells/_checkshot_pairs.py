@@ -29,7 +29,7 @@ _CHOICES = (("m", "ft"), ("s", "ms"), (False, True))
 
 
 def plausible_reading(
-    source: str, depths: Floats, times: Floats, stated: Reading
+    source: str, depths: Floats, times: Floats, stated: Reading, slower: float = 1.0
 ) -> tuple[Reading, list[str]]:
     """Complete what was stated in the only way that gives a real velocity, and say what it took."""
     options = [
@@ -38,7 +38,7 @@ def plausible_reading(
     ]
     readings = [Reading(*values) for values in itertools.product(*options)]  # type: ignore[arg-type]
     speeds = {reading: _velocity(reading, depths, times) for reading in readings}
-    plausible = [r for r in readings if _slowest(r, depths) <= speeds[r] <= _FASTEST]
+    plausible = [r for r in readings if _slowest(r, depths) / slower <= speeds[r] <= _FASTEST]
     open_fields = [name for name, value in stated._asdict().items() if value is None]
 
     def spelled(reading: Reading) -> str:

@@ -9,18 +9,19 @@ from seisflow.errors import AmbiguityError, FileError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.io._tables._columns import Column, Table, words
+from seisflow.io._tables._depths import DOMAINS, Meaning, depth_meaning, trend
 from seisflow.io._tables._meanings import (
-    DEPTH_BELOW_DATUM,
-    MEASURED_DEPTH,
-    VERTICAL_DEPTH,
+    ANY_DEPTH,
     column_unit,
     depth_and_time,
     find_column,
+    find_depth,
     heading,
 )
 from seisflow.io._tables._reader import TableFormat
 from seisflow.io._text import FilePath
 from seisflow.io._wells._checkshot_pairs import Reading, increasing_pairs, plausible_reading
+from seisflow.io._wells._heights import stated_length
 from seisflow.io._wells._opening import open_well_table
 from seisflow.records import Domain, TimeDepth
 from seisflow.units import (
@@ -40,6 +41,11 @@ __all__ = ["read_checkshots"]
 _TWO_WAY = r"\b(twt\w*|two ?way|2 ?way|2wt)\b"
 _ONE_WAY = r"\b(owt\w*|one ?way|1 ?way|1wt)\b"
 _NOT_VERTICAL = r"(?!.*\b(raw|observed|measured|slant|interval|delta|transit|velocity|drift)\b)"
+_NOT_A_TIME = r"\b(error|err|uncert\w*|residual|shift|static|date)\b"
+_MODES: dict[Domain, str] = {"ps_time": r"\bps\b", "ss_time": r"\b(ss|shear|s wave)\b"}
+_OTHER_WAVE = "|".join(_MODES.values())
+# How much slower than a P wave each mode may be; Vp/Vs is high in young sediment.
+_SLOWER: dict[Domain, float] = {"pp_time": 1.0, "ps_time": 3.0, "ss_time": 5.0}
 _TIME = (
     rf"^{_NOT_VERTICAL}.*{_TWO_WAY}",
     rf"^{_NOT_VERTICAL}.*{_ONE_WAY}",
@@ -55,7 +61,7 @@ def read_checkshots(
     depth_unit: UnitLike | None = None,
     time_unit: UnitLike | None = None,
     one_way: bool | None = None,
-    depth_domain: Literal["measured_depth", "depth"] | None = None,
+    depth_domain: Literal["measured_depth", "depth", "vertical_depth"] | None = None,
     elevation: QuantityLike | None = None,
     depth_column: str | int | None = None,
     time_column: str | int | None = None,
@@ -74,14 +80,14 @@ def read_checkshots(
     Parameters
     ----------
     path
-        A text table, or a LAS file with a curve of time, such as a calibrated sonic log.
+        A text table, a workbook, or a LAS file with a curve of time, such as a calibrated sonic.
     depth_unit, time_unit
         The units of the file's numbers.
     one_way
         Whether the file's times are one-way.
     depth_domain
-        Which depths to read, or what unlabelled ones are: ``"measured_depth"`` (preferred) or
-        ``"depth"``, vertical below the seismic datum.
+        Which depths to read, or what unlabelled ones are: ``"measured_depth"`` (preferred);
+        ``"depth"``, vertical below the seismic datum; or ``"vertical_depth"``, below the rig.
     elevation
         Height above the datum of the point that a column of plain TVD is measured from.
     depth_column, time_column
@@ -90,12 +96,18 @@ def read_checkshots(
         Which well to read from a table of several.
     **layout
         See `TableFormat`.
+
+    Returns
+    -------
+    TimeDepth
+        If its depths are from sea level, or from a datum whose height the file states, its
+        ``datum_elevation`` says so.
     """
-    check_choice(depth_domain, (None, "measured_depth", "depth"), "depth_domain")
+    check_choice(depth_domain, (None, "measured_depth", "depth", "vertical_depth"), "depth_domain")
     check_choice(one_way, (None, True, False), "one_way")
     table = open_well_table(path, layout, well, "CHECKSHOTS?|TIME_?DEPTH|VELOCITY")
     depth, time = _columns(table, depth_column, time_column, depth_domain)
-    depths, times = table.numbers(depth), table.numbers(time)
+    depths, times = table.all_numbers([depth, time])
     known = np.isfinite(depths) & np.isfinite(times)
     if np.unique(depths[known]).size < 2:
         raise FileError(f"{table.source} has fewer than two depths with a time.")
@@ -106,41 +118,68 @@ def read_checkshots(
             f"{table.source}, line {table.lines[lost][0]}: a depth or time is missing. "
             f"{lost.sum()} of {lost.size} rows were left out."
         )
-    is_elevation = np.median(depths[known]) < 0
-    depths, times = _downward(depths[known]), _downward(times[known])
+    found, times = depth_meaning(depth), _downward(times[known])
+    # A hole on high ground has depths of either sign, so it is time that says which way is down.
+    signed = DOMAINS[found] == "depth" or np.median(depths[known]) < 0
+    is_elevation = bool(signed and trend(times, depths[known]) < 0)
+    depths = 0.0 - depths[known] if is_elevation else depths[known]
     depths, times, repairs = increasing_pairs(table.source, depths, times)
+    time_domain = next(
+        (d for d, signs in _MODES.items() if re.search(signs, heading(time))), "pp_time"
+    )
     stated = Reading(
         column_unit(table, depth, LENGTH, depth_unit),
         column_unit(table, time, TIME, time_unit),
         _is_one_way(table, time) if one_way is None else one_way,
     )
-    reading, assumptions = plausible_reading(table.source, depths, times, stated)
+    reading, assumptions = plausible_reading(
+        table.source, depths, times, stated, _SLOWER[time_domain]
+    )
     axis = Quantity(depths, as_unit(reading.depth_unit or ""))
-    found = _depth_meaning(depth)
-    domain: Domain = depth_domain or ("depth" if is_elevation else "measured_depth")
-    if found is not None and depth_domain is None:
-        domain = "measured_depth" if found == "measured_depth" else "depth"
-    if elevation is not None and domain == "depth" and found != "depth":
+    if depth_domain is None and heading(depth).startswith("tvd from depth reference"):
+        depth_domain = "vertical_depth"  # As write_table puts it.
+    unlabelled = found is None or (found == "plain" and is_elevation)
+    vertical = is_elevation if unlabelled else DOMAINS[found] != "measured_depth"
+    domain: Domain = depth_domain or ("depth" if vertical else "measured_depth")
+    if (
+        elevation is not None
+        and domain == "depth"
+        and DOMAINS[found] != "depth"
+        and not (unlabelled and is_elevation and depth_domain is None)
+    ):
         axis = axis - convert(as_quantity(elevation, LENGTH, "elevation"), axis.units)
-    elif found == "tvd" and depth_domain is None:
+    elif found == "vertical" and depth_domain is None:
         assumptions.append(_datum_assumption(table, depth))
-    elif found is None and depth_domain is None:
+    elif unlabelled and depth_domain is None:
         assumptions.append(f"The depths were taken as {domain!r}; depth_domain= overrides that.")
+    elif found == "sea_floor":
+        assumptions.append(f"{depth.name} is counted from the sea floor. Add the water depth.")
     if repairs or assumptions:
         warn(f"{table.source}: {' '.join([*assumptions, *repairs])}")
     two_way = Quantity(times * (2 if reading.one_way else 1), as_unit(reading.time_unit or ""))
-    return TimeDepth(depth=axis, time=two_way, depth_domain=domain)
+    return TimeDepth(
+        depth=axis,
+        time=two_way,
+        depth_domain=domain,
+        time_domain=time_domain,
+        datum_elevation=_counted_from(table, found) if domain == "depth" else None,
+    )
 
 
 def _columns(
     table: Table, depth_key: str | int | None, time_key: str | int | None, domain: str | None
 ) -> tuple[Column, Column]:
-    vertical = (DEPTH_BELOW_DATUM, VERTICAL_DEPTH)
-    order = (*vertical, MEASURED_DEPTH) if domain == "depth" else (MEASURED_DEPTH, *vertical)
-    time = find_column(table, _TIME) if time_key is None else table.column(time_key)
+    order = (*ANY_DEPTH[2:], *ANY_DEPTH[:2]) if domain == "depth" else ANY_DEPTH
+    order = ("vertical", *order) if domain == "vertical_depth" else order
+    if time_key is None:
+        time = find_column(
+            table, _TIME, never=f"{_NOT_A_TIME}|{_OTHER_WAVE}", argument="time_column="
+        )
+        time = time or find_column(table, _TIME, never=_NOT_A_TIME, argument="time_column=")
+    else:
+        time = table.column(time_key)
     if depth_key is None:
-        by_name = [c for patterns in order if (c := find_column(table, patterns)) and c is not time]
-        depth = next(iter(by_name), None)
+        depth = find_depth(table, (*order, "sea_floor"), argument="depth_column=", besides=[time])
     else:
         depth = table.column(depth_key)
     return depth_and_time(table, depth, time)
@@ -158,21 +197,18 @@ def _is_one_way(table: Table, time: Column) -> bool | None:
     return None
 
 
-def _depth_meaning(depth: Column) -> str | None:
-    meanings = {"measured_depth": MEASURED_DEPTH, "depth": DEPTH_BELOW_DATUM, "tvd": VERTICAL_DEPTH}
-    name = heading(depth)
-    for text in (f"{name} {words(depth.description)}".strip(), name):
-        for meaning, patterns in meanings.items():
-            if any(re.search(pattern, text) for pattern in patterns):
-                return meaning
-    return None
+def _counted_from(table: Table, meaning: Meaning | None) -> Quantity | None:
+    """Give the height above sea level of zero depth, where the file says."""
+    if meaning == "datum":
+        return stated_length(table, "datum")
+    return Quantity(0.0, "m") if meaning in ("subsea", "elevation") else None
 
 
 def _datum_assumption(table: Table, depth: Column) -> str:
     if re.search(r"(\b|tvd)(r?kb|rt|df|kelly)\b", f"{heading(depth)} {words(depth.description)}"):
         raise AmbiguityError(
             f"{table.source}: {depth.name} is measured from the rig, not the seismic datum. Give "
-            "the rig's elevation=, or depth_domain='measured_depth' if the hole is vertical."
+            "the rig's elevation=, or keep it so with depth_domain='vertical_depth'."
         )
     return (
         f"{depth.name} was taken to start at the seismic datum. If it starts at the rig, "

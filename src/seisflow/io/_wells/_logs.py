@@ -9,13 +9,12 @@ import attrs
 
 from seisflow.errors import AmbiguityError
 from seisflow.io._tables._columns import Column, Table
-from seisflow.io._tables._logs import build_logs, stated_units
+from seisflow.io._tables._depths import IndexDomain
+from seisflow.io._tables._logs import build_well, stated_units
 from seisflow.io._tables._meanings import (
-    DEPTH_BELOW_DATUM,
-    MEASURED_DEPTH,
-    VERTICAL_DEPTH,
     column_unit,
     find_column,
+    find_depth,
     missing_column,
     one_well,
     well_column,
@@ -34,9 +33,10 @@ def read_logs(
     units: Mapping[str, UnitLike] | None = None,
     index: str | int | None = None,
     well: str | None = None,
+    domain: IndexDomain | None = None,
     **layout: Unpack[TableFormat],
 ) -> Well:
-    """Read logs from CSV or any other text table, with a column for each curve.
+    """Read logs from CSV, any other text table or a workbook, with a column for each curve.
 
     Units come from the headings, as in ``DT (us/ft)`` or ``DT.US/F``, or from the row below them.
     A curve without one is bare numbers, which a calculation that needs a unit refuses.
@@ -51,11 +51,18 @@ def read_logs(
         The column of depths or times: a heading, or a position counted from 1.
     well
         Which well to read from a table of several.
+    domain
+        What the index is, as for `read_las`.
     **layout
         See `TableFormat`.
+
+    Returns
+    -------
+    Well
+        With a log for each column of numbers, and a text log for each of words.
     """
     table = one_well(load_table(path, **layout), well)
-    names = well_column(table)
+    names = well_column(table, well)
     name = str(table.text(names)[0]) if names else well or ""
     columns = tuple(_unit_after_dot(column) for column in table.columns if column is not names)
     table = attrs.evolve(table, columns=columns)
@@ -67,14 +74,14 @@ def read_logs(
             f"{table.source} gives no known unit for its index. "
             f"Say which, as in units={{{table.label(axis)!r}: 'm'}}."
         )
-    logs, text_logs = build_logs(table, axis, unit, given)
-    return Well(name or Path(path).stem, logs=logs, text_logs=text_logs)
+    return build_well(name or Path(path).stem, table, axis, unit, given, domain=domain)
 
 
 def _index_column(table: Table) -> Column:
-    for patterns in (MEASURED_DEPTH, DEPTH_BELOW_DATUM, VERTICAL_DEPTH, [r"^(time|twt)\b"]):
-        if found := find_column(table, patterns):
-            return found
+    if found := find_depth(table, argument="index=") or find_column(
+        table, [r"^(time|twt)\b"], argument="index="
+    ):
+        return found
     if not any(column.name for column in table.columns) or table.columns[0].unit:
         return table.columns[0]
     raise missing_column(table, "the depths", "index")

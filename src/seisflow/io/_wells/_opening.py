@@ -1,10 +1,11 @@
 """Opening a table of well data, which may be plain text or a section of a LAS file."""
 
 from seisflow.errors import FileError
+from seisflow.errors._warnings import warn
 from seisflow.io._las._file import parse_las
 from seisflow.io._las._header import is_las
 from seisflow.io._tables._columns import Table
-from seisflow.io._tables._meanings import one_well
+from seisflow.io._tables._meanings import one_well, same_name
 from seisflow.io._tables._reader import TableFormat, load_text, parse_table
 from seisflow.io._text import FilePath
 
@@ -20,4 +21,12 @@ def open_well_table(path: FilePath, layout: TableFormat, well: str | None, secti
     section = las.subject(sections) or next(iter(las.log_sections()), None)
     if section is None:
         raise FileError(f"{text.source} has no data section (~A).")
+    if (
+        well is not None
+        and (named := las.value("WELL"))
+        and not any(same_name(well, las.value(item)) for item in ("WELL", "UWI", "API"))
+    ):
+        warn(
+            f"{text.source} is of well {named!r}, not {well!r}. Check the file, or leave out well=."
+        )
     return las.table(section)

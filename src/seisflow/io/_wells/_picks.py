@@ -9,12 +9,10 @@ from seisflow.errors import AmbiguityError, FileError, InputError
 from seisflow.errors._warnings import warn
 from seisflow.io._tables._columns import Column, Table
 from seisflow.io._tables._meanings import (
-    DEPTH_BELOW_DATUM,
-    MEASURED_DEPTH,
-    VERTICAL_DEPTH,
     column_unit,
     depth_and_time,
     find_column,
+    find_depth,
     one_well,
     required_unit,
 )
@@ -22,6 +20,7 @@ from seisflow.io._tables._reader import TableFormat, load_table
 from seisflow.io._text import FilePath
 from seisflow.records import Gather, Record
 from seisflow.records._frozen import describe
+from seisflow.records._node import checked
 from seisflow.units import (
     LENGTH,
     TIME,
@@ -37,6 +36,7 @@ from seisflow.units import (
 __all__ = ["Picks", "read_picks"]
 
 _TIME = (r"\b(first ?(break|arrival)s?|fb\w*|picks?)\b", r"\b(times?|traveltime|tt|owt)\b|^t\b")
+_NOT_A_TIME = r"\b(depth|md|tvd\w*|quality|error|amp\w*|number|no|id)\b"
 # Depth over time, in m/s, for any source offset; the two time units differ far more than these.
 _SLOWEST, _FASTEST = 30.0, 10_000.0
 
@@ -48,6 +48,7 @@ class Picks(Record):
     depth: Quantity
     time: Quantity
 
+    @checked
     def onto(self, gather: Gather, *, tolerance: QuantityLike = "0.1 m") -> Gather:
         """Give each trace the pick at its depth, as the header ``first_break``.
 
@@ -96,7 +97,7 @@ def read_picks(
     Parameters
     ----------
     path
-        A text table. Two columns without headings are depth and time.
+        A text table or a workbook. Two columns without headings are depth and time.
     depth_unit
         Needed where the file does not say.
     time_unit
@@ -107,11 +108,16 @@ def read_picks(
         Which well to read from a table of several.
     **layout
         See `TableFormat`.
+
+    Returns
+    -------
+    Picks
+        The depths and times, in the order of the file.
     """
     table = one_well(load_table(path, **layout), well)
     depth, time = _columns(table, depth_column, time_column)
     length = as_unit(required_unit(table, depth, LENGTH, depth_unit, "depth_unit"))
-    depths, times = table.numbers(depth), table.numbers(time)
+    depths, times = table.all_numbers([depth, time])
     placed = np.isfinite(depths)
     if (lost := ~placed & np.isfinite(times)).any():
         raise FileError(f"{table.source}, line {table.lines[lost][0]}: the pick has no depth.")
@@ -124,9 +130,16 @@ def read_picks(
 def _columns(
     table: Table, depth_key: str | int | None, time_key: str | int | None
 ) -> tuple[Column, Column]:
-    depths = (*MEASURED_DEPTH, *DEPTH_BELOW_DATUM, *VERTICAL_DEPTH)
-    depth = find_column(table, depths) if depth_key is None else table.column(depth_key)
-    time = find_column(table, _TIME) if time_key is None else table.column(time_key)
+    depth = (
+        find_depth(table, argument="depth_column=")
+        if depth_key is None
+        else table.column(depth_key)
+    )
+    time = (
+        find_column(table, _TIME, never=_NOT_A_TIME, argument="time_column=")
+        if time_key is None
+        else table.column(time_key)
+    )
     return depth_and_time(table, depth, time)
 
 

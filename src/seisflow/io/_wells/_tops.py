@@ -1,21 +1,25 @@
 """Formation tops."""
 
+import re
 from typing import Unpack
 
+import attrs
 import numpy as np
 
 from seisflow.errors import FileError
 from seisflow.errors._warnings import warn
 from seisflow.io._tables._columns import Column, Table, distinct_names
+from seisflow.io._tables._depths import DOMAINS, depth_meaning
 from seisflow.io._tables._meanings import (
-    DEPTH_BELOW_DATUM,
-    MEASURED_DEPTH,
-    VERTICAL_DEPTH,
+    choose,
     column_unit,
     find_column,
+    find_depth,
+    heading,
     missing_column,
     numeric_columns,
     required_unit,
+    well_column,
 )
 from seisflow.io._tables._reader import TableFormat
 from seisflow.io._text import FilePath
@@ -27,10 +31,14 @@ __all__ = ["read_tops"]
 
 TOPS_SECTIONS = "TOPS?"
 _NAME = (
-    r"^(topn|(top|formation|surface|marker|horizon|pick|zone|unit|strat\w*) name)$",
+    r"^(topn|(top|formation|surface|marker|horizon|pick|zone|unit|strat\w*|lsu) ?name)$",
     r"^(formation|fm|surface|marker|horizon|pick|zone|strat\w*|lithostrat\w*)s?\b",
     r"^(name|tops?|unit)$",
 )
+_NOT_A_NAME = (
+    r"\b(type|level|rank|age|date|quality|interpreter|author|source|colou?r|parent|remarks?)\b"
+)
+_NOT_A_TOP = r"\b(name|id|no|number|code|age|x|y|easting|northing|twt|owt|time|ms)\b"
 
 
 def read_tops(
@@ -50,7 +58,7 @@ def read_tops(
     Parameters
     ----------
     path
-        A text table, or a LAS 3.0 file with a section of tops.
+        A text table, a workbook, or a LAS 3.0 file with a section of tops.
     depth_unit
         Needed where the file does not say, since depths alone cannot tell metres from feet.
     name_column, depth_column
@@ -59,6 +67,11 @@ def read_tops(
         Which well to read from a table of several.
     **layout
         See `TableFormat`.
+
+    Returns
+    -------
+    FrozenMap
+        The depth of each top. If the file has no measured depths, a warning says what they are.
     """
     table = open_well_table(path, layout, well, TOPS_SECTIONS)
     return tops_from_table(table, depth_unit, name_column, depth_column)
@@ -73,7 +86,12 @@ def tops_from_table(
     fallback_unit: UnitLike | None = None,
 ) -> FrozenMap[Quantity]:
     """Pair the names in a table with their depths."""
-    depth = _depth_column(table) if depth_column is None else table.column(depth_column)
+    depth = top_column(table) if depth_column is None else table.column(depth_column)
+    if depth_column is None and DOMAINS[depth_meaning(depth)] != "measured_depth":
+        warn(
+            f"{table.source} has no measured depths, so the tops are {depth.name}, as written. "
+            "Convert them with well.depth_as before adding them to logs in measured depth."
+        )
     names = _names(table, depth) if name_column is None else _text(table, table.column(name_column))
     # The tops of a well whose logs are in time are times.
     if unit is None and from_spelling(depth.unit).value_or("") in ("s", "ms"):
@@ -92,27 +110,42 @@ def tops_from_table(
     return FrozenMap(zip(labels, (Quantity(at, length) for _, at in kept), strict=True), "top")
 
 
-def _depth_column(table: Table) -> Column:
-    if found := find_column(table, (r"^topt\b", r"\btop (md|depth)\b", *MEASURED_DEPTH, r"^top\b")):
-        return found
-    if found := find_column(table, (*DEPTH_BELOW_DATUM, *VERTICAL_DEPTH)):
-        warn(
-            f"{table.source} has no measured depths, so the tops are {found.name}, as written. "
-            "Convert them before adding them to logs in measured depth."
-        )
+def top_column(table: Table) -> Column:
+    """Find the depths of the tops: measured before vertical, and never a base or a thickness."""
+    argument = "depth_column="
+    tops = [
+        column
+        for column in numeric_columns(table)
+        if re.search(r"\btop[st]?\b|^from\b", heading(column))
+        and not re.search(_NOT_A_TOP, heading(column))
+    ]
+    others = [column for column in table.columns if column not in tops]
+    bare = [column for column in tops if depth_meaning(column) is None]
+    found = (
+        find_depth(table, ("measured",), argument=argument, besides=others)
+        or find_depth(table, ("measured",), argument=argument)
+        or find_depth(table, ("plain",), argument=argument, besides=others)
+        or (choose(table, bare, argument) if bare else None)
+        or find_depth(table, ("plain",), argument=argument)
+        or find_depth(table, argument=argument, besides=others)
+        or find_depth(table, argument=argument)
+    )
+    if found:
         return found
     numeric = numeric_columns(table)
-    if len(numeric) != 1:
+    if len(numeric) != 1 or re.search(r"\b(base|bottom|thick\w*)\b", heading(numeric[0])):
         raise missing_column(table, "the depths", "depth_column")
     return numeric[0]
 
 
 def _names(table: Table, depth: Column) -> list[str]:
-    texts = [column for column in table.columns if not column.is_numeric]
-    for pattern in _NAME:
-        found = find_column(table, [pattern], numeric=False)
-        if found is not None and found is not depth and (found in texts or not texts):
-            return _text(table, found)
+    wells = well_column(table)
+    texts = [column for column in table.columns if not column.is_numeric and column is not wells]
+    # A name is a number only where the table has no other.
+    named = texts or [column for column in table.columns if column not in (depth, wells)]
+    rest = attrs.evolve(table, columns=tuple(named))
+    if found := find_column(rest, _NAME, numeric=False, never=_NOT_A_NAME, argument="name_column="):
+        return _text(table, found)
     # A column that never changes names the well or the interpreter.
     varying = [column for column in texts if len(set(column.cells)) > 1] or texts
     if len(varying) == 1:
