@@ -225,7 +225,10 @@ def _well(parts: Labelled) -> Well:
         {key: Quantity(np.array(at)[()], unit) for key, (at, unit) in detail(name).items()}
         for name in ("deviation", "positions")
     )
-    positions, north = WellPath(**known) if known else None, detail("north") or "grid"
+    positions, north = (
+        WellPath(**known) if known else None,
+        json.loads(parts.attrs.get("north", '"grid"')),
+    )
     return Well(
         str(parts.attrs.get("well", "")),
         logs=logs,

@@ -48,7 +48,7 @@ def curve_notes(well: Well, mnemonics: list[str]) -> list[HeaderItem]:
 
 def with_notes(well: Well) -> Well:
     """Apply the notes in a well's header, for as long as their curves are there."""
-    logs, roles = {log.name: log for log in well.logs}, {}
+    logs, roles = {log.name: log for log in well.logs}, dict[str, str]()
     for item in filter(is_note, well.header):
         facts = [(key, unquote(fact)) for key, fact in re.findall(r"(\w+)=(\S*)", item.value)]
         stated: dict[str, Any] = dict(facts)

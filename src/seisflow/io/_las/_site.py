@@ -89,7 +89,7 @@ def read_site(
     if any(item.mnemonic != "WDEP" for item in ours):
         return _as_written(source, header, _Header(ours, (), None))
     water, ground = header.length(*_WATER_DEPTH), _ground(header)
-    water = None if water is None else abs(water)
+    water = None if water is None else Quantity(abs(water.magnitude), water.units)
     if ground is not None and water is not None and abs(ground - water) < Quantity(1.0, "m"):
         ground = None  # Some forms repeat the water depth as the ground level.
     metric = attrs.evolve(header, unit=header.unit if header.unit == "meter" else None)

@@ -92,7 +92,7 @@ def downward(
             "sea level. Add the water depth to the index."
         )
         return positions
-    falls = known[0] > known[-1]
+    falls = bool(known[0] > known[-1])
     if meaning == "elevation":
         is_up, sure = True, True
     elif along is not None and (slope := trend(along, positions)):
@@ -106,7 +106,7 @@ def downward(
         # No part of a hole is above its rig.
         fits = [rig is None or top <= rig + 1 for top in (-known.min(), known.max())]
         is_up = fits[1] if fits[0] != fits[1] else bool(falls)
-        sure = fits[0] != fits[1] or (not falls and np.median(known) > 0)
+        sure = fits[0] != fits[1] or (not falls and bool(np.median(known) > 0))
     else:
         is_up, sure = False, meaning != "z" or not falls
     if is_up:

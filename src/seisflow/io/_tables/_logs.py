@@ -139,7 +139,7 @@ def _axis(
     if domain in ("depth", "vertical_depth"):
         measured = find_depth(table, ("measured",), besides=[index])
         with held_warnings():
-            along = measured and table.numbers(measured, words_are_gaps=True)
+            along = table.numbers(measured, words_are_gaps=True) if measured else None
         rig = None if site.rig is None else float(convert(site.rig, unit).magnitude)
         positions = downward(table.source, index, positions, along=along, rig=rig)
     return positions, domain

@@ -124,7 +124,7 @@ def read_checkshots(
     is_elevation = bool(signed and trend(times, depths[known]) < 0)
     depths = 0.0 - depths[known] if is_elevation else depths[known]
     depths, times, repairs = increasing_pairs(table.source, depths, times)
-    time_domain = next(
+    time_domain: Domain = next(
         (d for d, signs in _MODES.items() if re.search(signs, heading(time))), "pp_time"
     )
     stated = Reading(

@@ -110,8 +110,10 @@ def survey_through(table: Table, along: Floats | None, points: Points) -> Deviat
     """Make the survey of a path that is given as positions, with or without measured depths."""
     assert points.across is not None
     assert points.down is not None
-    order = np.arange(len(points.down)) if along is None else along
-    values = np.stack([order, points.across.real, points.across.imag, points.down], axis=1)
+    order = np.arange(len(points.down), dtype=float) if along is None else along
+    values = np.stack([order, points.across.real, points.across.imag, points.down], axis=1).astype(
+        float
+    )
     depth, north, east, down = values[station_rows(table, values, "a whole position")].T
     if depth.size < 2:
         raise FileError(f"{table.source} has fewer than two points of a path.")
