@@ -1,6 +1,7 @@
 """The cache: what hits, what must not, and how its folder is kept."""
 
 import functools
+import inspect
 import os
 import subprocess
 import sys
@@ -89,6 +90,27 @@ def test_what_cannot_be_seen_simply_runs(tmp_path):
     for data in (Mine("VP", index=["1 m"], values=["3 km/s"]), Sonic()):
         assert hits(IMPEDANCE, data, tmp_path) == [False]
     assert Cache(tmp_path).size == 0
+
+
+def test_only_a_seeded_call_is_kept(tmp_path):
+    sections = sf.step(lambda rng: sf.recipes.modelled_sections(traces=3, rng=rng))
+    for rng, kept in [(None, False), (np.random.default_rng(0), False), (0, True)]:
+        assert [hits(sections, rng, tmp_path) for _ in range(2)] == [[False], [kept]]
+
+
+def test_a_function_whose_seed_is_optional_refuses_to_draw_without_one():
+    # The cache relies on it, and the tests of these two show it. Check any that joins them.
+    functions = {
+        f"{subject}.{name}": getattr(getattr(sf, subject), name)
+        for subject in set(sf._SUBJECTS) - set(_cache._IMPURE)
+        for name in getattr(sf, subject).__all__
+    }
+    assert {
+        name
+        for name, function in functions.items()
+        if inspect.isfunction(function)
+        and getattr(inspect.signature(function).parameters.get("rng"), "default", 0) is None
+    } == {"synthetics.offset_vsp", "synthetics.zero_offset_vsp"}
 
 
 def test_files_are_read_and_written_every_time(tmp_path):

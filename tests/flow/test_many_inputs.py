@@ -70,7 +70,11 @@ def thickness(metres):
     if metres < 0:
         raise InputError("The tops are in the wrong order.")
     found = sf.Estimate(f"{metres} m", "2 m", flags=["thin"] * (metres < 5))
-    return {"gross": found.to("ft") if metres > 20 else found, "beds": 2, "log": GOOD}
+    return {
+        "gross": found.to("ft") if metres > 20 else found,
+        "beds": 2,
+        "pulse": sf.signal.ricker("9 Hz", dt="4 ms"),
+    }
 
 
 def test_named_inputs_give_one_table():

@@ -93,6 +93,15 @@ def test_a_step_may_give_a_result():
     assert str(sf.step(lambda _: Failure("No tops.")).run(1).failure()).endswith("No tops.")
 
 
+def test_an_error_names_an_argument_only_of_the_node_that_was_called():
+    @sf.node
+    def outer(sonic, *, density):
+        return sf.rock.impedance(sonic, density=density)
+
+    for given, argument in [(("3 km/s", "2 m"), "density"), (("3 m", "2 g/cm**3"), None)]:
+        assert sf.step(outer, density=given[1]).run(given[0]).failure().error.argument == argument
+
+
 def test_printing():
     assert repr(CHAIN) == "Pipeline(add(amount=-5) >> root())"
 

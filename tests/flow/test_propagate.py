@@ -125,6 +125,8 @@ def test_what_is_refused_or_flagged_as_misuse():
         sf.propagate(lambda v: np.zeros(10**6), velocity)
     with pytest.raises(InputError, match="fixed index"):
         sf.propagate(lambda shift: VP.replace(index=DEPTH + shift), sf.Estimate("0 m", "1 m"))
+    with pytest.raises(InputError, match="must be a seed"):
+        sf.propagate(abs, velocity, rng="random")
     with pytest.raises(UnitError):
         Uncertain(VP, error=30, shared=True)
     assert codes(sf.propagate(abs, 3.0, draws=2)) == ["assumed"]

@@ -155,6 +155,12 @@ def test_a_selection_shows_in_the_account():
     assert history.inputs == {"line": repr(NOISE)}
 
 
+def test_arithmetic_shows_as_it_was_written():
+    well = sf.Well("A", logs=[sf.Log("DT", index=["1 m"], values=["100 us/ft"])])
+    history = sf.step(lambda well: count(1 / (well["DT"] * 2))).inspect(well)
+    assert history.calls[0].data == {"things": "[(1 / (well['DT'] * 2))]"}
+
+
 def test_provenance_leaves_out_the_other_branch():
     def branching(near, *, far):
         return scaled(scaled(near, by=3)), scaled(far, by=5)

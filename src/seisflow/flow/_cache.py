@@ -2,6 +2,7 @@
 
 import functools
 import importlib.metadata
+import inspect
 import os
 import platform
 import re
@@ -144,8 +145,7 @@ class Store:
         # A function and the one that it wraps have one name, but not one code.
         name = function.__module__, function.__qualname__, function.__code__.co_qualname
         key, unseen = fingerprint((_environment(), name, arguments), data_only=True)
-        # Without a seed, a function may draw from the system's own entropy.
-        if unseen or arguments.get("rng", 0) is None:
+        if unseen or _is_unseeded(function, arguments):
             return run(), False
         path = self.cache.folder / f"{key}.zip"
         given = records_in(arguments)
@@ -204,6 +204,13 @@ class Store:
         if self._untrimmed > self.cache.limit // 10:
             self._untrimmed = 0
             self.cache._trim(self.cache.limit)
+
+
+def _is_unseeded(function: Callable[..., Any], arguments: Mapping[str, Any]) -> bool:
+    """Tell a call that draws on the system's entropy. Where None is the default, none is drawn."""
+    if arguments.get("rng", 0) is not None:
+        return False
+    return inspect.signature(function).parameters["rng"].default is not None
 
 
 class _Entry(NamedTuple):

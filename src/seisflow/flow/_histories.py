@@ -12,7 +12,7 @@ from seisflow.errors import UnitError
 from seisflow.errors._checks import not_found
 from seisflow.flow._history import History, aligned
 from seisflow.flow._parts import measures
-from seisflow.records import Estimate, Record, flags_of
+from seisflow.records import Estimate, Record, ThreeComponent, Wavelet, Well, flags_of
 from seisflow.records._frozen import describe
 from seisflow.units import Quantity, UnitLike, as_quantity, convert, unit_symbol
 
@@ -20,6 +20,8 @@ __all__ = ["Histories"]
 
 Output_co = TypeVar("Output_co", covariant=True)
 
+_DATA = (Well, Wavelet, ThreeComponent)
+"""Records whose single numbers, such as tops or a sample interval, are no finding of a result."""
 _OWN_COLUMNS = ("input", "flags", "warnings", "failure")
 
 
@@ -129,7 +131,7 @@ def distinct(name: str, taken: Container[str]) -> str:
 
 
 def _single_numbers(result: object) -> Iterator[tuple[str, Estimate | Quantity]]:
-    for name, found in measures(result):
+    for name, found in measures(result, passing_over=_DATA):
         if isinstance(found, Estimate):
             if np.ndim(found.value.magnitude) == 0:
                 yield name, found

@@ -1,6 +1,7 @@
 """Where each record of a run came from, which is what its edges are drawn from."""
 
 import itertools
+import re
 import weakref
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import PurePath
@@ -11,7 +12,7 @@ import numpy as np
 import pint
 
 from seisflow.flow._parts import parts, records_in, walk
-from seisflow.records import Record
+from seisflow.records import Log, Record
 from seisflow.records._frozen import describe
 
 __all__: list[str] = []
@@ -19,6 +20,14 @@ __all__: list[str] = []
 _LARGEST_PARAMETER = 16
 """The most numbers that an argument may hold and still count as a parameter rather than data."""
 _LONGEST_LABEL = 120
+_SIGNS = {
+    f"__{name}__": sign
+    for name, sign in zip(
+        ("add", "sub", "mul", "truediv", "pow", "and", "or", "lt", "le", "gt", "ge"),
+        ("+", "-", "*", "/", "**", "&", "|", "<", "<=", ">", ">="),
+        strict=True,
+    )
+}
 
 
 @attrs.define(eq=False)
@@ -104,6 +113,8 @@ class Origins:
             if known is not None and known.derived_at < since:
                 return False
             sources = merged([known.sources, origin.sources]) if known else origin.sources
+            if isinstance(item, Log):
+                path = re.sub(r"\.logs\[\d+\]$", lambda _: f"[{item.name!r}]", path)
             self.set(item, Origin(sources, path, origin.derived_at))
             return True
 
@@ -137,6 +148,10 @@ class Origins:
         name = function.__name__
         if name == "__getitem__":
             return _cut(f"{owner}[{listed}]")
+        if name in _SIGNS and others:
+            return _cut(f"({owner} {_SIGNS[name]} {listed})")
+        if (reflected := f"__{name[3:]}") in _SIGNS and others:
+            return _cut(f"({listed} {_SIGNS[reflected]} {owner})")
         if isinstance(getattr(type(args[0]), name, None), property):
             return _cut(f"{owner}.{name}")
         return _cut(f"{owner}.{name.strip('_')}({listed})")

@@ -103,7 +103,9 @@ def with_parts(value: Any, change: Callable[[str, Any], Any]) -> Any:
     return changed
 
 
-def measures(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+def measures(
+    value: Any, name: str = "", *, passing_over: tuple[type, ...] = ()
+) -> Iterator[tuple[str, Any]]:
     """List the numbers, arrays, estimates, logs, maps and traces in a result, by dotted name."""
     if isinstance(value, Estimate | Log | Horizon | Traces):
         yield name or "value", value
@@ -112,7 +114,9 @@ def measures(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
             yield name or "value", value
     else:
         for key, part in _named_parts(value):
-            yield from measures(part, f"{name}.{key}" if name else key)
+            if not isinstance(part, passing_over):
+                path = f"{name}.{key}" if name else key
+                yield from measures(part, path, passing_over=passing_over)
 
 
 def _named_parts(value: Any) -> list[tuple[str, Any]]:

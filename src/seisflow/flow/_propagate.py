@@ -185,7 +185,11 @@ def propagate(
     >>> print(f"{(found.error / found.value).to('%').magnitude:.1f} %")
     2.0 %
     """
-    count, generator = check_count(draws, "draws", least=2), np.random.default_rng(rng)
+    count = check_count(draws, "draws", least=2)
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(f"rng={rng!r} must be a seed, such as 0, or a numpy Generator.") from None
     if not callable(function):
         raise InputError(
             f"function must be a function or a pipeline, not {type(function).__name__}."
@@ -208,12 +212,12 @@ def propagate(
         parts = dict(measures(output))
         if number == len(refusals):
             tallies = _tallies(parts, count, output)
+            whole = parts.get("value") is output
         for name, tally in tallies.items():
             tally.add(number, name, parts.get(name), generator)
         remarks.add([*(message for message, _ in warned), *flags_of(output)])
     flags = (*sampler.flags, *remarks.flags(count))
     found = {name: tally.estimate(sampler, refusals, flags) for name, tally in tallies.items()}
-    whole = list(parts) == ["value"] and isinstance(output, type(parts["value"]))
     return found["value"] if whole else FrozenMap(found, "part")
 
 
