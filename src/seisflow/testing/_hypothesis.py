@@ -15,7 +15,7 @@ except ImportError as error:
         "seisflow.testing needs Hypothesis. Install seisflow with its 'testing' extra."
     ) from error
 
-__all__ = ["arrays", "st", "try_on"]
+__all__ = ["arrays", "hypothesis", "st", "try_on"]
 
 
 def try_on(law: str, check: Callable[..., None], **strategies: st.SearchStrategy[Any]) -> None:

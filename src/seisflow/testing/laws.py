@@ -6,19 +6,22 @@ within ``@given``. `rtol` is as in `seisflow.testing.assert_close`.
 """
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_count
 from seisflow.records import Material, StiffnessTensor, ThreeComponent, Traces
 from seisflow.rock import hashin_shtrikman
 from seisflow.testing import strategies
 from seisflow.testing._assertions import assert_close
 from seisflow.testing._hypothesis import arrays, st, try_on
-from seisflow.units import Floats, Quantity, as_quantity
+from seisflow.testing._verdicts import Trial, wrong_in_silence
+from seisflow.testing.defects import DEFECTS
+from seisflow.units import Floats, Quantity, RatioLike, as_quantity
 
 __all__ = [
     "commutes_with_rotation",
@@ -31,6 +34,7 @@ __all__ = [
     "lies_within_hashin_shtrikman",
     "obeys_gassmann_limits",
     "preserves_energy",
+    "right_or_flagged",
 ]
 
 Data = TypeVar("Data")
@@ -275,6 +279,85 @@ def lies_within_hashin_shtrikman(
         phases = st.builds(lambda first, rest: [first, *rest], strategies.minerals(), others)
     mixtures = phases.flatmap(lambda ms: st.tuples(st.just(ms), strategies.fractions(len(ms))))
     try_on("The mixture is outside the Hashin-Shtrikman bounds", check, mixture=mixtures)
+
+
+def right_or_flagged(
+    estimator: Callable[[Any], Any],
+    data: Traces | ThreeComponent,
+    *,
+    truth: RatioLike | Mapping[str, RatioLike],
+    defects: Collection[str] | Mapping[str, Callable[..., Any]] = tuple(DEFECTS),
+    noise: RatioLike = 0.05,
+    period: RatioLike | None = None,
+    tries: int = 4,
+) -> None:
+    """Check that the defects of field data never make an estimate wrong in silence.
+
+    Noise is added to a modelled record, and then each defect in turn. An estimate is wrong if it
+    is more than three standard errors from the truth, allowing for its degrees of freedom; an array
+    is, if more than a twentieth of it is. A flag, a `seisflow` warning or a `SeisflowError` excuses
+    that, except a flag which only says that traces were left out. One miss of under five errors is
+    put down to chance. An estimator that is never right on the undamaged record fails, since to
+    flag everything says nothing.
+
+    Parameters
+    ----------
+    estimator
+        From the record to an `Estimate`, or to a mapping of them by name.
+    data
+        A gather, volume or three-component record without noise.
+    truth
+        What the estimator should find, or a mapping with the same names.
+    defects
+        Names from `seisflow.testing.defects.DEFECTS`, or your own functions
+        ``defect(record, rng=)`` by name. By default all thirteen.
+    noise
+        The level of `seisflow.testing.defects.field_noise`.
+    period
+        If the estimates are directions, the angle after which they repeat.
+    tries
+        How many records to try with each defect. They are the same each time.
+
+    Examples
+    --------
+    >>> def strength(gather):
+    ...     peaks = gather.samples[gather.live, 100]
+    ...     return sf.Estimate(peaks.mean(), 2 * peaks.std() / len(peaks) ** 0.5)
+    >>> time = np.pi * 25 * 0.002 * np.arange(-100, 100)
+    >>> pulses = sf.Gather([(1 - 2 * time**2) * np.exp(-(time**2))] * 40, dt="2 ms")
+    >>> right_or_flagged(strength, pulses, truth=1, defects=["dead", "humming"])
+    >>> right_or_flagged(strength, pulses, truth=1, defects={"weak": lambda g, rng: g * 0.8})
+    Traceback (most recent call last):
+    AssertionError: The estimate was wrong, and nothing said so:
+      weak: 4 of 4 tries, by up to ... standard errors
+    """
+    names = truth if isinstance(truth, Mapping) else [""]
+    trial = Trial(
+        estimator=estimator,
+        model=lambda: data,
+        truth=truth,
+        noise=noise,
+        defects=[defects] if isinstance(defects, str) else defects,
+        periods={} if period is None else dict.fromkeys(names, period),
+    )
+    records = [trial.sound(data, seed) for seed in range(check_count(tries, "tries"))]
+    sound = [trial.run(given) for given in records]
+    found = {"noise alone": sound} | {
+        name: [trial.run(trial.damaged(given, name, seed)) for seed, given in enumerate(records)]
+        for name in trial.damage
+    }
+    failures = [
+        f"\n  {name}: {len(wrong)} of {tries} tries, by up to "
+        f"{max(outcome.miss for outcome in wrong):.3g} standard errors"
+        for name, outcomes in found.items()
+        if (wrong := wrong_in_silence(list(zip(outcomes, sound, strict=True))))
+    ]
+    if failures:
+        raise AssertionError("The estimate was wrong, and nothing said so:" + "".join(failures))
+    if all(outcome.miss > 3 for outcome in sound):
+        raise AssertionError(
+            f"The estimate was never right, even without a defect: {'; '.join(sound[0].said)}"
+        )
 
 
 def _percentages(low: int, high: int) -> Strategy[float]:

@@ -4,6 +4,8 @@ Examples shrink toward few samples, round numbers and SI units. Where a size can
 a number or a strategy for one.
 """
 
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,11 +29,14 @@ from seisflow.records import (
     Wavelet,
     Well,
 )
-from seisflow.testing._hypothesis import arrays, st
+from seisflow.testing._hypothesis import arrays, hypothesis, st
 from seisflow.testing._units import restate
+from seisflow.testing.defects import DEFECTS, field_noise
 from seisflow.units import Floats, Quantity, RatioLike
 
 __all__ = [
+    "damaged",
+    "defects",
     "deviations",
     "estimates",
     "fluids",
@@ -282,6 +287,37 @@ def estimates(draw: st.DrawFn, low: RatioLike = "1 ms", high: RatioLike = "100 m
     value = draw(quantities(low, high))
     error = abs(value.magnitude) * draw(_between(0, 0.2, ()))
     return Estimate(value, Quantity(error, value.units))
+
+
+@st.composite
+def defects(draw: st.DrawFn, kinds: Collection[str] = tuple(DEFECTS)) -> Callable[[Any], Any]:
+    """Generate functions that put one defect of field data into a record of traces.
+
+    `kinds` are names from `seisflow.testing.defects.DEFECTS`; by default all.
+    """
+    return partial(DEFECTS[draw(st.sampled_from(tuple(kinds)))], rng=draw(st.integers(0, 1000)))
+
+
+@st.composite
+def damaged(
+    draw: st.DrawFn,
+    records: Value | st.SearchStrategy[Value],
+    kinds: Collection[str] = tuple(DEFECTS),
+    *,
+    noise: RatioLike = 0.05,
+) -> Value:
+    """Generate records of traces with the noise of field data, and one of its defects.
+
+    `records` is one sound record, or a strategy for them. `kinds` is as for `defects`, and `noise`
+    is the level of `seisflow.testing.defects.field_noise`.
+    """
+    sound: Any = draw(records) if isinstance(records, st.SearchStrategy) else records
+    parts = (sound.x, sound.y, sound.z) if isinstance(sound, ThreeComponent) else (sound,)
+    if isinstance(records, st.SearchStrategy):
+        hypothesis.assume(any(part.live.any() for part in parts))
+    noisy = field_noise(sound, level=noise, rng=draw(st.integers(0, 1000)))
+    result: Value = draw(defects(kinds))(noisy)
+    return result
 
 
 def _size(draw: st.DrawFn, size: Size) -> int:

@@ -120,6 +120,16 @@ def _roughness(x: Floats, t: int) -> float:
 
 
 @kernel
+def _unrest(x: Floats, first: int, last: int) -> float:
+    """Give the roughness that a spike must exceed to stand out from some samples."""
+    squares, most = 0.0, 0.0
+    for t in range(max(first, 2), min(last + 1, len(x) - 2)):
+        rough = _roughness(x, t)
+        squares, most = squares + rough * rough, max(most, rough)
+    return max(7 * math.sqrt(squares / (last - first)), 3.5 * most)
+
+
+@kernel
 def _bridge_spike(x: Floats, t: int) -> bool:
     """Draw a cubic over one to three samples at t, if that leaves the trace far smoother."""
     height, kept = _roughness(x, t), np.empty(3)
@@ -133,13 +143,11 @@ def _bridge_spike(x: Floats, t: int) -> bool:
                 x[low + k] = outer * u * (u - n) / ((n + 1) * (n + 2)) + inner * (u + 1) * (
                     u - n - 1
                 ) / (n * (n + 1))
-            squares, most = 0.0, 0.0
-            for s in range(max(t - _AROUND, 2), min(t + _AROUND + 1, len(x) - 2)):
-                left = _roughness(x, s)
-                squares, most = squares + left * left, max(most, left)
-            # A wider bridge could smooth away a real pulse, so it must do better.
-            rest = max(7 * math.sqrt(squares / (2 * _AROUND)), 3.5 * most)
-            if height > rest * (1 if width == 1 else 2.5):
+            # A wider bridge could smooth away a real pulse, so it must do better. So must one that
+            # is judged from one side, for another spike lies on the other.
+            before, after = _unrest(x, t - _AROUND, t + 2), _unrest(x, t - 2, t + _AROUND)
+            both = _unrest(x, t - _AROUND, t + _AROUND)
+            if height > (min(both, 2.5 * min(before, after)) if width == 1 else 2.5 * both):
                 return True
             for k in range(width):
                 x[low + k] = kept[k]
@@ -156,13 +164,21 @@ def remove_spikes(x: Floats) -> tuple[float, int]:
             rough = _roughness(x, t)
             total, most, size = total + rough, max(most, rough), size + abs(x[t])
         least, found = max(7 * total, 6 * size) / len(x), False
-        if most <= least:
+        if len(x) < 5 or max(most, abs(x[0]), abs(x[1]), abs(x[-2]), abs(x[-1])) <= least:
             break
         for t in range(2, len(x) - 2):
             rough = _roughness(x, t)
             highest = rough > least and rough >= _roughness(x, min(t + 1, len(x) - 3))
             if highest and _bridge_spike(x, t):
                 found = True
+                if rough > largest:
+                    largest, where = rough, t
+        for t, inward in ((1, 1), (0, 1), (len(x) - 2, -1), (len(x) - 1, -1)):
+            rough, level = abs(x[t] - x[t + inward]), 0.0
+            for k in range(1, min(_AROUND, len(x) - 2)):
+                level = max(level, abs(x[t + k * inward]))
+            if rough > max(least, 4 * level):  # At an end, no cubic can be drawn.
+                x[t], found = x[t + inward], True
                 if rough > largest:
                     largest, where = rough, t
         if not found:

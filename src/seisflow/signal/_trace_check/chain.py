@@ -9,6 +9,7 @@ import itertools
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import fft
 
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._trace_check.alone import Measures
@@ -20,6 +21,8 @@ from seisflow.units import Floats
 __all__: list[str] = []
 
 SHORTEST_RUN = 4
+_LEAST_CHANGE = np.array([[0.06], [0.12], [0.1]])
+"""In each of `Band.shape`. Less would do an estimate little harm."""
 
 
 class Chain:
@@ -40,6 +43,10 @@ class Chain:
         self.usual = usual = nearby(links.likeness, survey, -5, 6)
         self.alike = self.joined & (usual > 0.5) & (links.likeness > 0.45)
         self.distance = np.where(self.turn, np.diff(line), np.diff(position))
+        spacing = float(np.median(self.distance))
+        self.stretch = np.where(
+            self.turn | (spacing <= 0), 1.0, np.maximum(self.distance / (spacing or 1), 1)
+        )
         self.step, self.tolerance, self.trend = self._steps(links.lag)
         # In a narrow band or in noise, half a period's delay looks like a change of sign.
         chance = np.sqrt((1 - links.likeness**2) / band.independent)
@@ -77,13 +84,16 @@ class Chain:
             step[part] = lags - np.clip(lags, sides.min(axis=0), sides.max(axis=0))
             jitter = np.abs(np.diff(lags - trend[part], append=np.nan))
             bend = np.abs(np.diff(sides, axis=0)[0])
-            stretch = np.maximum(distance / max(float(np.median(distance)), 1e-300), 1.0)
             scatter = nearby(jitter, family, -9, 10)
-            tolerance[part] = np.maximum(5 * scatter * np.sqrt(stretch), bend / 2)
+            tolerance[part] = np.maximum(5 * scatter * np.sqrt(self.stretch[part]), bend / 2)
         known = np.isfinite(step + tolerance) & (tolerance + np.abs(trend) + np.abs(step) > 0)
-        noise = np.sqrt((1 / np.maximum(self.links.likeness, 0.1) ** 2 - 1) / self.band.independent)
-        least = self.band.period * np.maximum(1 / 16, 3.5 * noise / (2 * np.pi))
-        tolerance = np.where(known, np.maximum(tolerance, least), np.inf)
+        # A weak trace, as where a reflection changes sign, is timed less well than the others.
+        own, usual = (
+            np.sqrt(1 / np.clip(x, 0.1, 0.999) ** 2 - 1) for x in (self.links.likeness, self.usual)
+        )
+        least = self.band.period * np.maximum(1 / 16, own / np.sqrt(self.band.independent) / 4)
+        tolerance = np.maximum(tolerance * np.clip(own / usual, 1, 2), least)
+        tolerance = np.where(known, tolerance, np.inf)
         return np.where(known, step, 0.0), tolerance, np.nan_to_num(trend)
 
     def polarity(self) -> Mask:
@@ -100,9 +110,8 @@ class Chain:
         for piece in _pieces(flips | same):
             changes = flips[piece.start : piece.stop - 1]
             if changes.any() and changes.size >= FEWEST - 1:
-                reversed_[piece] = self._minority(
-                    np.append(False, np.cumsum(changes) % 2 > 0), piece
-                )
+                negative = np.append(False, np.cumsum(changes) % 2 > 0)
+                reversed_[piece] = self._minority(negative, piece)
         return reversed_
 
     def _keeps_its_strength(self, link: int) -> bool:
@@ -214,52 +223,58 @@ class Chain:
 
     def spectra(self) -> Iterator[tuple[Indices, Difference]]:
         """Give each run whose spectrum differs from the rest, and how."""
-        shape = np.log([self.band.centre[self.rows], self.band.width[self.rows]])
-        jumps = np.diff(shape)
-        span = self.measures.span[self.rows]
-        abrupt = (np.abs(jumps) > 0.05).any(axis=0) & self.joined & (self.usual > 0.6)
-        abrupt &= np.abs(np.diff(span)) < 0.25 * self.band.size
-        if not abrupt.any():
+        shape = self.band.shape[:, self.rows]
+        jumps, count = np.diff(shape), self.rows.size
+        possible = self.joined & (self.usual > 0.6) & ~self.over_source
+        possible &= np.abs(np.diff(self.measures.span[self.rows])) < 0.25 * self.band.size
+        possible[[0, -1]] = False
+        if not (possible & (np.abs(jumps) > _LEAST_CHANGE).any(axis=0)).any():
             return
         survey = np.zeros_like(self.family) if self.layout.winding else self.family
-        scatter = np.array([nearby(np.abs(jump), survey, -9, 10) for jump in jumps])
-        least = np.array([[0.05], [0.1]])
-        clear = np.abs(jumps) > np.maximum(3 * scatter, least)
-        breaks: list[int] = []
-        sizes = []
-        for link in np.flatnonzero(abrupt & clear.any(axis=0)).tolist():
-            low, high = max(link + 1 - SHORTEST_RUN, 0), link + 1 + SHORTEST_RUN
-            if 0 < link < span.size - 2 and self.joined[low : high - 1].all():
-                before, after = shape[:, low : link + 1], shape[:, link + 1 : high]
-                size = after.mean(axis=-1) - before.mean(axis=-1)
-                within = np.maximum(np.ptp(before, axis=-1), np.ptp(after, axis=-1))
-                step = np.abs(size) > np.max([6 * scatter[:, link], 1.5 * within, least[:, 0]], 0)
-                fresh = not breaks or link - breaks[-1] >= SHORTEST_RUN
-                if fresh and (step & clear[:, link] & (jumps[:, link] * size > size**2 / 2)).any():
-                    breaks.append(int(link))
-                    sizes.append(size)
-        whole = ~self._in_part(np.array(breaks, dtype=np.intp))
-        left = list(itertools.compress(zip(breaks, sizes, strict=True), whole))
-        while left:
-            link, size = left.pop(0)
-            if left and left[0][1] @ size < 0 and self.joined[link : left[0][0]].all():
-                run, sign = np.arange(link + 1, left.pop(0)[0] + 1), 1
+        scatter = np.array([nearby(np.abs(jump), survey, -9, 10) for jump in jumps]) * self.stretch
+        least = np.fmax(6 * scatter, _LEAST_CHANGE)
+        links = np.flatnonzero(possible & (np.abs(jumps) > least / 2).any(axis=0))
+        reach = np.arange(SHORTEST_RUN)
+        before = shape[:, np.maximum(links[:, None] - reach, 0)]
+        after = shape[:, np.minimum(links[:, None] + 1 + reach, count - 1)]
+        size = after.mean(axis=-1) - before.mean(axis=-1)
+        within = np.maximum(np.ptp(before, axis=-1), np.ptp(after, axis=-1))
+        abrupt = jumps[:, links] * size > 0.6 * size**2
+        clarity = (abrupt * np.abs(size) / np.maximum(least[:, links], 1.5 * within)).max(axis=0)
+        if self._may_be_faulted():
+            clarity[clarity > 0.5] *= ~self._in_part(links[clarity > 0.5])
+        while clarity.max(initial=0) > 1:
+            k = int(clarity.argmax())
+            link = int(links[k])
+            # The other end of the run undoes the change, and need not be as clear.
+            undone = -(size[:, k] @ size) / (size[:, k] @ size[:, k])
+            ends = (clarity > 0.5) & (undone > 0.5) & (np.abs(links - link) >= SHORTEST_RUN)
+            ends &= survey[links] == survey[link]
+            if ends.any():
+                other = int(links[ends][np.abs(links[ends] - link).argmin()])
+                run = np.arange(min(link, other), max(link, other)) + 1
+                sign = 1 if link < other else -1
             else:
-                run, sign = self._shorter_side(link)
-            if run.size >= SHORTEST_RUN:
+                other, (run, sign) = link, self._shorter_side(link)
+            sure = other != link or clarity[k] > 1.4
+            clarity[np.minimum(np.abs(links - link), np.abs(links - other)) < SHORTEST_RUN] = 0
+            if sure and run.size >= SHORTEST_RUN:
                 yield run, self._difference(link, sign)
 
     def _difference(self, link: int, sign: int) -> Difference:
         """Tell a resonance, which raises the middle of the spectrum, from a loss at either end."""
         sides = self.rows[: link + 1][-SHORTEST_RUN:], self.rows[link + 1 :][:SHORTEST_RUN]
-        rest, run = (
-            np.mean(np.abs(self.band.spectra[rows]) ** 2 / self.band.energy[rows, None], axis=0)
-            for rows in sides[::sign]
+        bins = self.band.spectra.shape[-1]
+        powers = (
+            np.abs(fft.rfft(self.measures.samples[rows])[:, :bins]) ** 2 for rows in sides[::sign]
         )
-        edges = np.searchsorted(np.cumsum(rest + run), np.linspace(0.02, 1.98, 13)[:-1])
-        edges = np.unique(edges)
-        ratio = np.add.reduceat(run, edges) / (np.add.reduceat(rest, edges) + 1e-30)
-        return "ringing" if ratio.max() > 1.8 * max(ratio[0], ratio[-1]) else "bandwidth"
+        rest, run = (power.sum(axis=0) / power.sum() for power in powers)
+        smooth = np.ones(1 + rest.size // 25)
+        rest, run = (np.convolve(power, smooth, "same") for power in (rest, run))
+        ratio = (run / (rest + 1e-30))[np.maximum(rest, run) > 0.02 * rest.max()]
+        peak = int(ratio.argmax())
+        flanks = max(ratio[: peak + 1].min(), ratio[peak:].min())
+        return "ringing" if ratio[peak] > 2.5 * flanks else "bandwidth"
 
     def _shorter_side(self, link: int) -> tuple[Indices, int]:
         """Give the fewer of the traces on the two sides of a link, and 1 if they follow it."""

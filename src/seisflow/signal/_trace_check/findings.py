@@ -96,11 +96,10 @@ def in_words(defects: dict[str, Mask], runs: list[TraceRun], prefix: str) -> Ite
         text = f"{bad.sum()} of {bad.size} {prefix}traces are bad, to be mended or left out"
         yield Flag(f"{text}: {kinds}", "left_out")
     for run in runs:
-        if run.differs != "polarity":
-            late = Quantity(float(f"{run.delay.magnitude:.2g}"), run.delay.units)
-            how = f"time, by {describe(late)}" if run.differs == "time" else run.differs
-            text = f"a run of {run.traces.size} {prefix}traces ({_named(run.traces)})"
-            yield Flag(f"{text} differs from the rest in {how}", "run")
+        late = Quantity(float(f"{run.delay.magnitude:.2g}"), run.delay.units)
+        how = f"time, by {describe(late)}" if run.differs == "time" else run.differs
+        text = f"a run of {run.traces.size} {prefix}traces ({_named(run.traces)})"
+        yield Flag(f"{text} differs from the rest in {how}", "run")
 
 
 def _named(rows: Indices) -> str:

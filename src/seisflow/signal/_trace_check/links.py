@@ -56,8 +56,10 @@ class Band:
         The dominant period, in samples.
     independent
         About how many independent values a trace holds where it has its energy.
-    energy, centre, width
-        Of each trace's spectrum; the last two in its bins.
+    energy
+        Of each trace's spectrum.
+    shape
+        The logarithms of its centre, its width, and its flatness, which a resonance lowers.
     """
 
     def __init__(self, spectra: Spectra, size: int, usable: Indices) -> None:
@@ -68,7 +70,8 @@ class Band:
         frequency = max(1 / period_of_spectrum(np.median(shares, axis=0), size), 2 / size)
         self.period, self.size = 1 / frequency, size
         self.spectra = spectra[:, : min(math.ceil(2.5 * frequency * size) + 1, size // 2)]
-        self.energy, self.centre, self.width = _moments(spectra, self.spectra.shape[-1])
+        moments = _moments(spectra, self.spectra.shape[-1])
+        self.energy, self.shape = moments[0], np.log(moments[1:])
         self._whole = spectra
         self._lags = fft.next_fast_len(2 * self.spectra.shape[-1] + 2, real=True)
         squares = fft.irfft(some[:, : self.spectra.shape[-1]], self._lags).astype(np.float64) ** 2
@@ -97,15 +100,17 @@ class Band:
 
 @kernel
 def _moments(spectra: Spectra, bins: int) -> Floats:
-    moments = np.zeros((3, len(spectra)))
+    moments = np.zeros((4, len(spectra)))
     for i in range(len(spectra)):
-        spectrum, total, first, second = spectra[i], 1e-300, 0.0, 0.0
+        spectrum, total, first, second, squares = spectra[i], 1e-150, 0.0, 0.0, 1e-300
         for k in range(1, bins):
             power = float(spectrum[k].real ** 2 + spectrum[k].imag ** 2)
             total, first, second = total + power, first + power * k, second + power * k * k
+            squares += power * power
         centre = max(first / total, 1.0)
         moments[0, i], moments[1, i] = total, centre
         moments[2, i] = math.sqrt(max(second / total - centre**2, 0.25))
+        moments[3, i] = total / math.sqrt(squares)
     return moments
 
 
