@@ -5,8 +5,8 @@ import pytest
 
 import seisflow as sf
 from seisflow.errors import DataWarning, InputError, NotFoundError, ValidityWarning
-from seisflow.petro import _well_porosity as rock
-from seisflow.petro import _well_saturation as fluids
+from seisflow.recipes._log_analysis import _fluids as fluids
+from seisflow.recipes._log_analysis import _rock as rock
 from seisflow.records import HeaderItem
 from seisflow.testing import assert_close
 

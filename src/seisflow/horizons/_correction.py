@@ -12,15 +12,19 @@ from seisflow.errors._warnings import warn
 from seisflow.horizons._picks import Pick, locate_picks
 from seisflow.horizons._placement import inverse_distance_weight, surface_domain, surface_si
 from seisflow.horizons._regrid import values_at
-from seisflow.records import Grid, Horizon, Record, node
+from seisflow.records import Flag, Flagged, Grid, Horizon, node
 from seisflow.records._domains import domain_kind
+from seisflow.signal._robust import noise_scale
 from seisflow.units import Floats, Quantity, from_si
 
 __all__ = ["CorrectedHorizon", "correct_to_tops"]
 
+_LEAST_SCATTER = {"s": 0.002, "m": 3.0}
+"""No set of tops ties better than this, whatever a few happen to show."""
+
 
 @attrs.frozen(kw_only=True)
-class CorrectedHorizon(Record):
+class CorrectedHorizon(Flagged):
     """The result of `correct_to_tops`.
 
     Attributes
@@ -58,6 +62,12 @@ def correct_to_tops(
         ``"inverse_distance"`` weights the misties by 1/distance² (Shepard, 1968), which honours
         each well and tends to their mean far away. ``"constant"`` adds their mean everywhere.
 
+    Returns
+    -------
+    CorrectedHorizon
+        Among four wells or more, a mistie far from the others is flagged, and left out of a
+        constant correction.
+
     Examples
     --------
     >>> picked = sf.Horizon(["800 ms", "801 ms", "802 ms"])
@@ -74,19 +84,31 @@ def correct_to_tops(
         raise InputError(
             f"No top lies on a picked part of the horizon, {horizon.grid!r}. Check their places."
         )
+    kind, unit = domain_kind(domain), horizon.values.units
+    listed, flags = [tops] if isinstance(tops, Pick) else tops, []
+
+    def named(marks: np.typing.NDArray[np.bool_]) -> str:
+        return ", ".join(listed[n].name or f"top {n + 1}" for n in np.flatnonzero(marks).tolist())
+
     if not used.all():
-        listed = [tops] if isinstance(tops, Pick) else tops
-        lost = ", ".join(listed[n].name or f"top {n + 1}" for n in np.flatnonzero(~used).tolist())
-        warn(f"Left out, because the horizon is not picked there: {lost}.")
+        lost = f"Left out, because the horizon is not picked there: {named(~used)}."
+        flags.append(Flag(lost, "left_out"))
+        warn(flags[-1])
+    apart = misties - np.nanmedian(misties)
+    scatter = max(float(noise_scale(apart)), _LEAST_SCATTER[kind.unit])
+    odd = (np.abs(apart) > 5 * scatter) & (used.sum() >= 4)
+    if odd.any():
+        text = f"the mistie of {named(odd)} is far from the others; check the top and the pick"
+        flags.append(Flag(text, "left_out" if method == "constant" else "inconsistent"))
     if method == "constant":
-        shift = np.full(levels.shape, misties[used].mean())
+        shift = np.full(levels.shape, misties[used & ~odd].mean())
     else:
         shift = _inverse_distance(horizon.grid, indices[used], misties[used])
-    kind, unit = domain_kind(domain), horizon.values.units
     return CorrectedHorizon(
         horizon=horizon.with_values(from_si(levels + shift, kind, unit)),
         shift=horizon.with_values(from_si(shift + 0 * levels, kind, unit), name="Correction"),
         misties=from_si(misties, kind, unit),
+        flags=flags,
     )
 
 

@@ -11,6 +11,7 @@ from seisflow.errors._warnings import warn
 from seisflow.horizons._placement import Event, result_grid, sample_positions, surface_at
 from seisflow.records import Horizon, Traces, node
 from seisflow.records._domains import domain_kind
+from seisflow.signal import TraceCheck, check_traces, edit_traces
 from seisflow.signal._lags import grid_peak, parabola_vertex
 from seisflow.signal._signals import Samples, interval_of
 from seisflow.signal._sinc import REACH, interpolate_samples
@@ -21,6 +22,8 @@ __all__ = ["snap"]
 
 Rows: TypeAlias = NDArray[np.intp]
 
+_DEFECTS = ("reversed", "spiked", "humming", "noisy", "clipped", "biased")
+"""What moves an event within its own trace. A late trace is picked late."""
 _FINE = np.linspace(-1, 1, 17)
 """Where a trace is read around an event's nearest sample, to place the event between samples."""
 
@@ -43,6 +46,12 @@ def snap(
     max_shift
         The farthest that a pick may move. One with no event so near becomes NaN, with a warning.
 
+    Returns
+    -------
+    Horizon
+        The picks. Bad traces are first mended or left out by `sf.signal.edit_traces`, with a
+        warning.
+
     Examples
     --------
     >>> line = sf.Gather(np.cos(2 * np.pi * (np.arange(100) - 50.3) / 10), dt="4 ms")
@@ -53,6 +62,9 @@ def snap(
     rough = sample_positions(seismic, horizon, "horizon").ravel()
     kind = domain_kind(seismic.domain).positive
     reach = to_si_scalar(max_shift, kind, "max_shift") / interval_of(seismic)
+    seismic, check = mended(seismic, _DEFECTS)
+    for flag in check.flags:
+        warn(flag)
     traces = seismic.samples.reshape(rough.size, -1)
     picked, found = np.flatnonzero(np.isfinite(rough) & seismic.live.ravel()), rough * np.nan
     for block in trace_blocks(picked.size, 4 * (reach + REACH)):
@@ -65,6 +77,20 @@ def snap(
         warn(f"{problem}, and became NaN.")
     name = horizon.name if isinstance(horizon, Horizon) else ""
     return surface_at(seismic, found, result_grid(seismic, horizon), name)
+
+
+def mended(seismic: Traces, defects: tuple[str, ...]) -> tuple[Traces, TraceCheck]:
+    """Check traces for some defects, and edit those that have any."""
+    check = check_traces(seismic, defects=defects)
+    if not check.bad.any():
+        return seismic, check
+    edited, humming = edit_traces(seismic, check=check), check.defects["humming"]
+    if humming.mean() > 0.5:
+        before, after = (np.nanstd(x.samples[humming], dtype=float) for x in (seismic, edited))
+        # Where nothing else is left, the one frequency was the signal.
+        if after < 0.3 * before:
+            return mended(seismic, tuple(name for name in defects if name != "humming"))
+    return edited, check
 
 
 def nearest_event(traces: Samples, rows: Rows, near: Floats, on: Event, reach: float) -> Floats:

@@ -8,21 +8,24 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
-from seisflow.horizons._events import Rows, nearest_event
+from seisflow.horizons._events import Rows, mended, nearest_event
 from seisflow.horizons._growth import Rules, grow
 from seisflow.horizons._picks import Pick, locate_picks
 from seisflow.horizons._placement import Event, grid_of, surface_at
-from seisflow.records import Horizon, Record, Traces, node
+from seisflow.records import Flagged, Horizon, Traces, node
 from seisflow.records._domains import domain_kind
+from seisflow.records._flags import flag_where
 from seisflow.signal._lags import dominant_period
 from seisflow.signal._signals import Samples, interval_of
 from seisflow.units import FRACTION, Floats, QuantityLike, RatioLike, to_si_scalar
 
 __all__ = ["TrackedHorizon", "track"]
 
+_DEFECTS = ("reversed", "spiked", "humming", "noisy", "clipped", "biased", "mistimed", "runs")
+
 
 @attrs.frozen(kw_only=True)
-class TrackedHorizon(Record):
+class TrackedHorizon(Flagged):
     """The result of `track`.
 
     Attributes
@@ -58,6 +61,9 @@ def track(
     a fault. So the tracker stops rather than skip a cycle: add a seed beyond the stop. It cannot
     see a throw of whole periods in data that repeat exactly.
 
+    The traces are first mended by `sf.signal.edit_traces`. One that is mistimed or beyond repair
+    is left as a hole, and a seed on it moves to its nearest sound neighbour.
+
     Parameters
     ----------
     seismic
@@ -80,6 +86,11 @@ def track(
     name
         Of the horizon.
 
+    Returns
+    -------
+    TrackedHorizon
+        Its flags name the bad traces, and say if over a tenth of the others were not reached.
+
     Examples
     --------
     >>> wave = np.pad(sf.signal.ricker("25 Hz", dt="4 ms").samples, 20)
@@ -98,6 +109,12 @@ def track(
     _check_seeds(inside, f"lies outside the data, {seismic!r} on {grid!r}. Move it")
     bins = np.ravel_multi_index(tuple(np.rint(indices).astype(np.intp).T), grid.shape)
     _check_seeds(live.flat[bins], "is on a dead trace. Move it")
+    edited, check = mended(seismic, _DEFECTS)
+    if check.bad.any():
+        sound = (edited.live & ~check.defects["mistimed"]).reshape(grid.shape)
+        if sound.any():
+            traces, live = edited.samples.reshape(traces.shape), sound
+            bins = _nearest_sound(bins, live)
     period = _period(traces, bins, rough)
     positions = nearest_event(traces, bins, rough, on, period / 2)
     _check_seeds(~np.isnan(positions), f"has no {on} within half a period. Move it, or change on=")
@@ -116,7 +133,10 @@ def track(
         max_dead=check_count(max_dead, "max_dead", least=0),
     )
     picks, confidence = grow(traces, live, bins, positions, rules)
+    missed = np.isnan(picks[live.ravel()])
+    stopped = "the tracker stopped short, so add seeds beyond: no pick"
     return TrackedHorizon(
+        flags=check.flags + flag_where(missed & (missed.mean() > 0.1), stopped, "few_data"),
         horizon=surface_at(seismic, picks, grid, name),
         confidence=Horizon(confidence.reshape(grid.shape), grid=grid, name="Confidence"),
     )
@@ -125,6 +145,15 @@ def track(
 def _check_seeds(good: np.typing.NDArray[np.bool_], problem: str) -> None:
     if not good.all():
         raise InputError(f"Seed {good.argmin() + 1} {problem}.")
+
+
+def _nearest_sound(bins: Rows, sound: np.typing.NDArray[np.bool_]) -> Rows:
+    """Move each bin that is not sound to the nearest that is."""
+    choices, moved = np.argwhere(sound), bins.copy()
+    for seed in np.flatnonzero(~sound.flat[bins]):
+        distances = np.abs(choices - np.unravel_index(bins[seed], sound.shape)).sum(axis=-1)
+        moved[seed] = np.flatnonzero(sound)[distances.argmin()]
+    return moved
 
 
 def _period(traces: Samples, bins: Rows, positions: Floats) -> float:

@@ -10,7 +10,9 @@ from seisflow.errors import DomainError, InputError, ValidityWarning
 from seisflow.errors._warnings import warn
 from seisflow.horizons._isochrons import isochron
 from seisflow.horizons._placement import aligned, surface_domain, surface_si
-from seisflow.records import Domain, FrozenMap, Horizon, Record, node, pointwise
+from seisflow.records import Domain, Flag, Flagged, FrozenMap, Horizon, node, pointwise
+from seisflow.records._flags import flag_where, implausible
+from seisflow.signal._robust import noise_scale
 from seisflow.units import (
     FRACTION,
     RATIO,
@@ -37,11 +39,13 @@ __all__ = [
 
 _LEAST_VPVS = (4 / 3) ** 0.5
 """Below this the bulk modulus would be negative."""
+_LEAST_SKIP = 0.010
+"""Seconds. No cycle of a converted wave is shorter."""
 _VPVS = VPVS.within(_LEAST_VPVS)
 
 
 @attrs.frozen(kw_only=True)
-class IntervalVpVs(Record):
+class IntervalVpVs(Flagged):
     """Maps of Vp/Vs between two horizons.
 
     Attributes
@@ -80,6 +84,8 @@ def interval_vpvs(
     The error is propagated to first order from independent errors in the two isochrons (Asuaje,
     2016, 2.7). It does not cover picking different interfaces on the PP and PS data. Where the
     horizons cross or meet, or the ratio is unphysical, the result is NaN, with a warning.
+    It is flagged if it is implausible, if it jumps between bins as at a skipped cycle, or if it
+    scatters by more than `isochron_error` allows.
 
     Parameters
     ----------
@@ -90,6 +96,11 @@ def interval_vpvs(
         pick give an isochron √2 times as much.
     min_isochron
         A thinner PP isochron gives a `ValidityWarning`. The default is Asuaje's advice.
+
+    Returns
+    -------
+    IntervalVpVs
+        Maps of the ratio and of its standard error.
 
     Examples
     --------
@@ -198,7 +209,24 @@ def _interval(
         error=Horizon(error, grid=grid, name="Error of Vp/Vs"),
         pp_isochron=pp_isochron.replace(name="PP isochron"),
         ps_isochron=ps_isochron.replace(name="PS isochron"),
+        flags=implausible(vpvs=vpvs) + _doubts(vpvs, error, pp_time),
     )
+
+
+def _doubts(vpvs: Floats, error: Floats, pp_time: Floats) -> tuple[Flag, ...]:
+    """Flag changes from one bin to the next that neither rock nor the stated error explains."""
+    steps, errors, times = (
+        np.concatenate([join(x[1:], x[:-1]).ravel(), join(x[:, 1:], x[:, :-1]).ravel()])
+        for x, join in ((vpvs, np.subtract), (error, np.hypot), (pp_time, np.minimum))
+    )
+    known = np.isfinite(steps) & (errors > 0)
+    ratios, lateness = steps[known] / errors[known], np.abs(steps * times / 2)[known]
+    scatter = float(noise_scale(ratios)) if ratios.size >= 10 else 1.0
+    jumps = (np.abs(ratios) > 4.5 * max(scatter, 1.0)) & (lateness > _LEAST_SKIP)
+    skipped = "Vp/Vs jumps between neighbouring bins, as where a pick skips a cycle"
+    noisy = f"Vp/Vs scatters {scatter:.1f} times as much as isochron_error allows"
+    is_noisy = scatter > 1.3 + 4 / np.sqrt(max(ratios.size, 1))
+    return flag_where(jumps, skipped, "ambiguous") + flag_where(is_noisy, noisy, "misfit")
 
 
 def _isochron(pair: Sequence[Horizon], name: str, domain: Domain) -> Horizon:

@@ -8,7 +8,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.horizons._placement import aligned, surface_si
 from seisflow.horizons._vpvs import IntervalVpVs
-from seisflow.records import Estimate, Horizon, Record, node
+from seisflow.records import Estimate, Flag, Flagged, Horizon, node
 from seisflow.signal._robust import solve_line
 from seisflow.units import TIME, Floats, Quantity, QuantityLike, from_si, to_si, to_si_range
 
@@ -16,7 +16,7 @@ __all__ = ["ErrorLaw", "VpVsStatistics", "fit_error_law", "vpvs_statistics"]
 
 
 @attrs.frozen(kw_only=True)
-class VpVsStatistics(Record):
+class VpVsStatistics(Flagged):
     """The result of `vpvs_statistics`. A deviation of fewer than two values is NaN.
 
     Attributes
@@ -42,7 +42,7 @@ class VpVsStatistics(Record):
 
 
 @attrs.frozen(kw_only=True)
-class ErrorLaw(Record):
+class ErrorLaw(Flagged):
     """Relative error = coefficient x (PP isochron / 1 ms) ** exponent."""
 
     coefficient: Estimate
@@ -90,6 +90,7 @@ def vpvs_statistics(
         scatter=Quantity(own[:, 1]),
         mean=Horizon(mean, grid=grid, name="Mean Vp/Vs"),
         deviation=Horizon(deviation, grid=grid, name="Deviation of Vp/Vs"),
+        flags=[Flag(f"{name}: {flag}", flag.code) for name in kept for flag in kept[name].flags],
     )
 
 
@@ -113,6 +114,7 @@ def fit_error_law(intervals: Mapping[str, IntervalVpVs]) -> ErrorLaw:
     return ErrorLaw(
         coefficient=intercept.replace(value=coefficient, error=coefficient * intercept.error.m),
         exponent=fit.predict([0, 1]),
+        flags=table.flags,
     )
 
 

@@ -5,7 +5,14 @@ from seisflow.petro._density_relations import Gardner, Lindseth, density_from_im
 from seisflow.petro._editing import bad_hole, blank, cycle_skips, splice
 from seisflow.petro._invasion import correct_invasion
 from seisflow.petro._log_response import LogResponse, RockVolumes, rock_volumes, shaly_kuster_toksoz
-from seisflow.petro._pay import Cutoffs, ZoneTable, flag_pay, recoverable_volume, zone_table
+from seisflow.petro._pay import (
+    Cutoffs,
+    Evaluation,
+    ZoneTable,
+    flag_pay,
+    recoverable_volume,
+    zone_table,
+)
 from seisflow.petro._porosity import (
     clay_bound_water,
     density_porosity,
@@ -38,7 +45,6 @@ from seisflow.petro._shear_relations import (
     mixed_lithology_vs,
     vs_residual,
 )
-from seisflow.petro._well_saturation import Evaluation
 
 __all__ = [
     "ByLithology",

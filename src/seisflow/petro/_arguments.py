@@ -1,7 +1,6 @@
 """Reading the arguments of log analysis."""
 
 import numpy as np
-import pint
 
 from seisflow.records._pairing import broadcast_shape
 from seisflow.units import FRACTION, Floats, Kind, RatioLike, to_si
@@ -15,8 +14,3 @@ def together(**arguments: tuple[RatioLike, Kind]) -> list[Floats]:
     arrays = {name: to_si(value, kind, name) for name, (value, kind) in arguments.items()}
     shape = broadcast_shape(**arrays)
     return [np.broadcast_to(array, shape) for array in arrays.values()]
-
-
-def shown(value: RatioLike) -> str:
-    """Write an argument for a description or a message, however pint is set to display it."""
-    return f"{value:D}" if isinstance(value, pint.Quantity) else str(value)

@@ -11,7 +11,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
 from seisflow.petro._arguments import together
 from seisflow.petro._relation import coefficient
-from seisflow.records import Record, Well, node
+from seisflow.records import Flagged, Record, Well, node
 from seisflow.records._gaps import cells
 from seisflow.records._pairing import paired
 from seisflow.units import (
@@ -31,7 +31,7 @@ from seisflow.units import (
     to_si_range,
 )
 
-__all__ = ["Cutoffs", "ZoneTable", "flag_pay", "recoverable_volume", "zone_table"]
+__all__ = ["Cutoffs", "Evaluation", "ZoneTable", "flag_pay", "recoverable_volume", "zone_table"]
 
 Zones = Mapping[str, tuple[QuantityLike, QuantityLike]]
 
@@ -79,6 +79,23 @@ class ZoneTable(Record):
     def columns(self) -> dict[str, Any]:
         """Return the columns by name, as `sf.io.write_table` takes them."""
         return {field.name: getattr(self, field.name) for field in attrs.fields(type(self))}
+
+
+@attrs.frozen(kw_only=True)
+class Evaluation(Flagged):
+    """A well with its computed curves, the sums by zone, and the cut-offs behind them.
+
+    Attributes
+    ----------
+    guessed_rw
+        True if Rw was neither given nor read in a water zone. Saturation, permeability and pay
+        then rest on a guess, and are not to be quoted.
+    """
+
+    well: Well
+    zones: ZoneTable
+    cutoffs: Cutoffs
+    guessed_rw: bool = False
 
 
 @node

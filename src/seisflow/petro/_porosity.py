@@ -12,7 +12,6 @@ from seisflow.units import (
     DENSITY,
     FRACTION,
     VELOCITY,
-    Floats,
     Quantity,
     QuantityLike,
     RatioLike,
@@ -74,16 +73,6 @@ def sonic_porosity(
         V = (1 - φ)² V_matrix + φ V_fluid (Raymer et al., 1980), which warns above 0.37.
     """
     check_choice(method, ("wyllie", "raymer"), "method")
-    porosity = from_sonic(sonic, matrix, fluid, method)
-    if method == "raymer":
-        warn_beyond_raymer(porosity)
-    return from_si(porosity, FRACTION)
-
-
-def from_sonic(
-    sonic: QuantityLike, matrix: QuantityLike, fluid: QuantityLike, method: str
-) -> Floats:
-    """Compute `sonic_porosity` without a warning, for a caller that keeps only some samples."""
     rock, grain, fill = together(
         sonic=(as_velocity(sonic), VELOCITY.positive),
         matrix=(as_velocity(matrix), VELOCITY.positive),
@@ -96,16 +85,12 @@ def from_sonic(
     else:
         vertex = 1 - fill / (2 * grain)
         porosity = vertex - np.sqrt(np.maximum(vertex**2 - 1 + rock / grain, 0))
-    return np.asarray(np.clip(porosity, 0, 1))
-
-
-def warn_beyond_raymer(porosity: Floats) -> None:
-    """Count the porosities at which rock no longer bears a load as the relation assumes."""
-    warn_outside(
-        porosity[~np.isnan(porosity)] > _RAYMER_LIMIT,
-        f"Sonic porosity is above {_RAYMER_LIMIT}, where Raymer's relation ends,",
-        "Use the density there, or look for casing, coal, gas or loose mud.",
-    )
+        warn_outside(
+            porosity[~np.isnan(porosity)] > _RAYMER_LIMIT,
+            f"Sonic porosity is above {_RAYMER_LIMIT}, where Raymer's relation ends,",
+            "Use the density there, or look for casing, coal, gas or loose mud.",
+        )
+    return from_si(np.clip(porosity, 0, 1), FRACTION)
 
 
 @pointwise("PHIT")

@@ -8,16 +8,18 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
-from seisflow.records import Estimate, FrozenMap, Record, node, pointwise
+from seisflow.petro._scatter import counted_share, left_out, shifted, wild
+from seisflow.records import Estimate, Flagged, FrozenMap, node, pointwise
 from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.signal import LinearFit, least_squares
+from seisflow.signal._robust import solve_least_squares
 from seisflow.units import Floats, Quantity, RatioLike, as_quantity, convert
 
 __all__ = ["Regression", "regress"]
 
 
 @attrs.frozen(kw_only=True)
-class Regression(Record):
+class Regression(Flagged):
     """The result of `regress`. Call it with the same variables, by name, to predict.
 
     Attributes
@@ -29,7 +31,7 @@ class Regression(Record):
     r_squared_alone, r_squared_without
         For each variable, R² with it alone, and with all but it.
     samples
-        How many samples had every variable.
+        How many samples were fitted.
     """
 
     intercept: Estimate
@@ -68,11 +70,27 @@ def _predict(
 
 
 @node
-def regress(target: RatioLike, *, variables: Mapping[str, RatioLike]) -> Regression:
+def regress(
+    target: RatioLike, *, variables: Mapping[str, RatioLike], robust: bool = True
+) -> Regression:
     """Fit a log, such as Q, as a constant plus multiples of others (Zhang, 2010, appendix B).
 
-    Only samples that have every variable are used, also when one is dropped for the ranking. The
-    errors assume independent samples, so block finely sampled logs first.
+    Only samples that have every variable are used, also when one is dropped for the ranking.
+
+    Parameters
+    ----------
+    target
+        The log to explain, or values in the order of their depths.
+    variables
+        Logs on the same index, by name.
+    robust
+        Leave out the samples that lie over six standard deviations from a robust fit.
+
+    Returns
+    -------
+    Regression
+        Its errors count only independent samples, so fine sampling does not shrink them. Its
+        flags say what was left out, and whether the misfit steps at one depth.
 
     Examples
     --------
@@ -92,11 +110,20 @@ def regress(target: RatioLike, *, variables: Mapping[str, RatioLike]) -> Regress
     if len(table) < len(given) + 2:
         raise InputError(f"Only {len(table)} samples have every variable. Add some, or drop one.")
     columns = {name: column for column, name in enumerate(given, start=1)}
+    outliers = _outliers(table) & robust
+    table = table[~outliers]
     fit = _fit(table, list(columns.values()))
+    flags, shares = left_out(outliers), np.ones(table.shape[1])
+    if np.isfinite(fit.errors).all() and fit.r_squared < 1 - 1e-12:
+        influences = np.c_[np.ones(len(table)), table[:, 1:]] @ fit.covariance
+        shares = np.array([counted_share(column, fit.residuals) for column in influences.T])
+        flags += shifted(fit.residuals)
+    errors = fit.errors / np.sqrt(shares)
 
     def estimate(column: int, unit: Any) -> Estimate:
-        value, error = (Quantity(part[column], unit) for part in (fit.coefficients, fit.errors))
-        return Estimate(value, error, degrees_of_freedom=float(fit.degrees_of_freedom))
+        value, error = (Quantity(part[column], unit) for part in (fit.coefficients, errors))
+        freedom = max(float(fit.degrees_of_freedom * shares[column]), 1.0)
+        return Estimate(value, error, degrees_of_freedom=freedom, flags=flags)
 
     def explained(chosen: list[int]) -> float:
         return float(_fit(table, chosen).r_squared)
@@ -116,6 +143,18 @@ def regress(target: RatioLike, *, variables: Mapping[str, RatioLike]) -> Regress
         samples=len(table),
         units=FrozenMap({name: format(x.units, "D") for name, x in given.items()}),
     )
+
+
+def _outliers(table: Floats) -> np.typing.NDArray[np.bool_]:
+    """Mark the rows that lie far from a robust fit."""
+    target, design = table[:, 0], np.c_[np.ones(len(table)), table[:, 1:]]
+    # A wild variable draws any fit to itself, so its row is judged by a fit that never saw it.
+    extreme = np.any([wild(column, column) for column in table[:, 1:].T], axis=0)
+    for used in (~extreme, np.ones(len(table), dtype=bool)):
+        fit = solve_least_squares(design, target, used * 1.0, robust=True)
+        if np.isfinite(fit.coefficients).all():
+            return wild(target - design @ fit.coefficients, target)
+    return np.zeros(len(table), dtype=bool)
 
 
 def _fit(table: Floats, columns: list[int]) -> LinearFit:

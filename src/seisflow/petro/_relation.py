@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from seisflow.errors import InputError
 from seisflow.errors._checks import not_found, warn_outside
 from seisflow.errors._warnings import warn
-from seisflow.records import FrozenMap, Record, as_velocity, pointwise
+from seisflow.petro._scatter import left_out, wild
+from seisflow.records import Flagged, FrozenMap, as_velocity, pointwise
 from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.signal._robust import solve_least_squares
 from seisflow.units import (
@@ -37,7 +38,7 @@ SEDIMENTS = ("1.5 km/s", "7.4 km/s")
 """Vp from brine-filled mud to anhydrite: the range of a relation whose authors state none."""
 
 
-_MARGIN = 1e-6
+_MARGIN, _PASSES = 1e-6, 8
 
 
 def coefficient(default: RatioLike, kind: Kind) -> Any:
@@ -81,7 +82,7 @@ def linear_coefficients(values: Floats, *columns: Floats) -> list[float]:
 
 
 @attrs.frozen(kw_only=True)
-class Relation(Record, abc.ABC):
+class Relation(Flagged, abc.ABC):
     """An empirical relation: call it to predict, `fit` it locally, ask for its `misfit`.
 
     It takes quantities, logs, horizons, gathers and volumes, and returns the same. Wherever a
@@ -118,7 +119,21 @@ class Relation(Record, abc.ABC):
     def fit(
         self, data: QuantityLike, *, measured: QuantityLike, density: QuantityLike | None = None
     ) -> Self:
-        """Return the relation of this form that best predicts `measured` from `data`."""
+        """Return the relation of this form that best predicts `measured` from `data`.
+
+        Parameters
+        ----------
+        data, density
+            As for a prediction.
+        measured
+            What should be predicted. Samples that miss by over six standard deviations, as in
+            washouts, are left out.
+
+        Returns
+        -------
+        Relation
+            With its `error` and `valid_range`, and a flag that counts what was left out.
+        """
         return self._fit(*self._samples(data, measured, density))
 
     def fit_by_lithology(
@@ -208,11 +223,20 @@ class Relation(Record, abc.ABC):
 
     def _fit(self, *samples: Floats) -> Self:
         given, rho, truth = (part[np.isfinite(samples[0])] for part in samples)
-        fitted = self._fitted(given, rho, truth)
+        fitted, outliers = self._fitted(given, rho, truth), np.zeros(given.shape, dtype=bool)
+        # The forms are not all linear, so wild samples are peeled off a few at a time.
+        for _ in range(_PASSES):
+            found = wild(fitted._formula(given, rho) - truth, truth)
+            if np.array_equal(found, outliers) or np.ptp(given[~found]) == 0:
+                break
+            outliers = found
+            fitted = self._fitted(given[~found], rho[~found], truth[~found])
+        given, rho, truth = (part[~outliers] for part in (given, rho, truth))
         ends = from_si([given.min(), given.max()], self._takes, self._takes_in)
         return fitted.replace(
             error=self._rms(fitted._formula(given, rho) - truth),
             valid_range=ends if ends[0] < ends[1] else None,
+            flags=left_out(outliers),
         )
 
     def _rms(self, residuals: Floats) -> Quantity:
@@ -251,7 +275,7 @@ def _of_one_kind(relations: Mapping[str, Relation]) -> FrozenMap[Relation]:
 
 
 @attrs.frozen(kw_only=True)
-class ByLithology(Record):
+class ByLithology(Flagged):
     """One relation for each rock, by name; `Relation.fit_by_lithology` makes one."""
 
     relations: FrozenMap[Relation] = attrs.field(converter=_of_one_kind)

@@ -7,9 +7,10 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.petro._arguments import together
-from seisflow.records import Estimate, node, pointwise
+from seisflow.petro._scatter import counted_share, left_out, shifted, wild
+from seisflow.records import Estimate, Flag, node, pointwise
 from seisflow.records._pairing import same_layout
-from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION
+from seisflow.signal._robust import noise_scale
 from seisflow.units import (
     FRACTION,
     PERMEABILITY,
@@ -33,6 +34,8 @@ __all__ = [
 ]
 
 _ARPS_ZERO = 273.15 - 21.5
+_SALTIEST, _FRESHEST = 0.005, 100.0
+"""In ohm-metres: a hot saturated brine, and a fresh aquifer."""
 _MORRIS_BIGGS = {"oil": "65000 millidarcy", "gas": "6500 millidarcy"}
 
 
@@ -56,8 +59,19 @@ def water_resistivity(
 ) -> Estimate:
     """Find Rw at formation temperature from the samples of a clean water zone (the R0 method).
 
-    It is the median of `apparent_water_resistivity`. The error treats samples as independent and
-    `a` and `m` as exact, so it is a lower bound; for one sample it is NaN.
+    Parameters
+    ----------
+    resistivity, porosity
+        Of the zone's samples, in the order of their depths.
+    a, m
+        As for `archie`. The error takes them as exact.
+
+    Returns
+    -------
+    Estimate
+        The median of `apparent_water_resistivity`, less any wild samples. The error counts only
+        independent samples, and for one sample is NaN. It is flagged if the zone does not read as
+        one water, or the value is that of no formation water.
     """
     same_layout(resistivity=resistivity, porosity=porosity)
     apparent = apparent_water_resistivity(resistivity, porosity=porosity, a=a, m=m)
@@ -65,10 +79,22 @@ def water_resistivity(
     values = values[values > 0]
     if values.size == 0:
         raise InputError("No sample of the water zone has resistivity and pores. Choose another.")
+    outliers = wild(np.log(values), np.ones(1))
+    values, flags = values[~outliers], left_out(outliers)
     median = np.median(values)
-    spread = MEDIAN_TO_STANDARD_DEVIATION * np.median(np.abs(values - median))
-    error = spread * np.sqrt(np.pi / 2 / values.size) if values.size > 1 else np.nan
-    return Estimate(from_si(median, RESISTIVITY), from_si(error, RESISTIVITY))
+    scatter = values - values.mean()
+    count = values.size * counted_share(np.ones(values.size), scatter)
+    spread = float(noise_scale(values - median))
+    error = spread * np.sqrt(np.pi / 2 / count) if values.size > 1 else np.nan
+    if spread > 1e-9 * median:
+        flags += shifted(scatter)
+    if spread > 0.5 * median:
+        text = f"Rwa scatters by {spread / median:.0%}; the zone may hold shale or hydrocarbon"
+        flags += (Flag(text, "misfit"),)
+    if not _SALTIEST <= median <= _FRESHEST:
+        flags += (Flag(f"implausible water resistivity: {median:.3g} Ω·m", "implausible"),)
+    value, error = from_si(median, RESISTIVITY), from_si(error, RESISTIVITY)
+    return Estimate(value, error, degrees_of_freedom=max(count - 1, 1.0), flags=flags)
 
 
 @pointwise("RW")

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.petro._arguments import APPARENT_POROSITY, shown, together
+from seisflow.petro._arguments import APPARENT_POROSITY, together
 from seisflow.records import node, pointwise
 from seisflow.units import (
     FRACTION,
@@ -52,9 +52,7 @@ def shale_volume(
     value, low, high = together(reading=(reading, kind), clean=(clean, kind), shale=(shale, kind))
     # Fresh formation water reverses the SP, but shale is never the less radioactive.
     if np.any(low == high) or (kind is RATIO and np.any(low > high)):
-        raise InputError(
-            f"clean={shown(clean)} and shale={shown(shale)} are equal or swapped. Repick."
-        )
+        raise InputError(f"clean={clean!s} and shale={shale!s} are equal or swapped. Repick.")
     index = np.clip((value - low) / (high - low), 0, 1)
     if method != "linear":
         index = (2 ** (_LARIONOV[method] * index) - 1) / (2 ** _LARIONOV[method] - 1)
@@ -81,8 +79,8 @@ def neutron_density_shale_volume(
     )
     if np.any(shale_n <= shale_d):
         raise InputError(
-            f"shale_neutron={shown(shale_neutron)} must exceed shale_density_porosity="
-            f"{shown(shale_density_porosity)}. Read both in a thick shale."
+            f"shale_neutron={shale_neutron!s} must exceed shale_density_porosity="
+            f"{shale_density_porosity!s}. Read both in a thick shale."
         )
     share = (phi_n - phi_d) / (shale_n - shale_d)
     return from_si(np.where(share < -1e-12, np.nan, np.clip(share, 0, 1)), FRACTION)

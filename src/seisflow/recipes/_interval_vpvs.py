@@ -9,17 +9,18 @@ from seisflow import horizons
 from seisflow.errors import InputError, SeisflowError
 from seisflow.flow import Pipeline, step
 from seisflow.horizons._placement import Event
-from seisflow.records import FrozenMap, Horizon, Record, Traces, node
+from seisflow.records import Flag, Flagged, FrozenMap, Horizon, Traces, node
 from seisflow.units import QuantityLike
 
 __all__ = ["IntervalStudy", "interval_vpvs_study"]
 
 Tops: TypeAlias = Mapping[str, horizons.Pick | Sequence[horizons.Pick]]
 Events: TypeAlias = Event | Mapping[str, Event]
+Picked: TypeAlias = Mapping[str, horizons.TrackedHorizon | horizons.CorrectedHorizon]
 
 
 @attrs.frozen(kw_only=True)
-class Interpretation(Record):
+class Interpretation(Flagged):
     """The same horizons, by name, on the PP and the PS data."""
 
     pp: FrozenMap[Horizon]
@@ -27,7 +28,7 @@ class Interpretation(Record):
 
 
 @attrs.frozen(kw_only=True)
-class IntervalStudy(Record):
+class IntervalStudy(Flagged):
     """The result of `interval_vpvs_study`.
 
     Attributes
@@ -92,12 +93,13 @@ def track_horizons(
     pp: Traces, *, ps: Traces, pp_tops: Tops, ps_tops: Tops, on: Events, ps_on: Events
 ) -> Interpretation:
     """Track every horizon on both stacks."""
-    return Interpretation(pp=_tracked(pp, pp_tops, on), ps=_tracked(ps, ps_tops, ps_on))
+    return _interpreted(_tracked(pp, pp_tops, on), _tracked(ps, ps_tops, ps_on))
 
 
 def correct_horizons(picked: Interpretation, *, pp_tops: Tops, ps_tops: Tops) -> Interpretation:
     """Move every horizon to its tops."""
-    return Interpretation(pp=_corrected(picked.pp, pp_tops), ps=_corrected(picked.ps, ps_tops))
+    moved = _corrected(picked.pp, pp_tops), _corrected(picked.ps, ps_tops)
+    return _interpreted(*moved, earlier=picked.flags)
 
 
 def compare_intervals(
@@ -110,23 +112,39 @@ def compare_intervals(
     statistics = horizons.vpvs_statistics(intervals)
     law = horizons.fit_error_law(intervals) if len(statistics.names) > 2 else None
     return IntervalStudy(
-        pp=picked.pp, ps=picked.ps, intervals=intervals, statistics=statistics, law=law
+        pp=picked.pp,
+        ps=picked.ps,
+        intervals=intervals,
+        statistics=statistics,
+        law=law,
+        flags=picked.flags,
     )
 
 
-def _tracked(seismic: Traces, tops: Tops, on: Events) -> FrozenMap[Horizon]:
+def _tracked(seismic: Traces, tops: Tops, on: Events) -> Picked:
     events = dict.fromkeys(tops, on) if isinstance(on, str) else on
     if missing := tops.keys() - events.keys():
         raise InputError(f"on= names no event for {min(missing)!r}. Give one for each horizon.")
     tracked = {}
     for name, seeds in tops.items():
         try:
-            tracked[name] = horizons.track(seismic, seeds=seeds, on=events[name], name=name).horizon
+            tracked[name] = horizons.track(seismic, seeds=seeds, on=events[name], name=name)
         except SeisflowError as error:
             raise type(error)(f"{name}, in {seismic.domain}: {error}") from error
-    return FrozenMap(tracked, "horizon")
+    return tracked
 
 
-def _corrected(picked: Mapping[str, Horizon], tops: Tops) -> FrozenMap[Horizon]:
-    corrected = (horizons.correct_to_tops(picked[name], tops=tops[name]) for name in picked)
-    return FrozenMap(zip(picked, (each.horizon for each in corrected), strict=True), "horizon")
+def _corrected(picked: Mapping[str, Horizon], tops: Tops) -> Picked:
+    return {name: horizons.correct_to_tops(picked[name], tops=tops[name]) for name in picked}
+
+
+def _interpreted(pp: Picked, ps: Picked, earlier: Sequence[Flag] = ()) -> Interpretation:
+    """Keep the horizons of a step, and its flags under their names."""
+    flags = [
+        Flag(f"{name} on {mode}: {flag}", flag.code)
+        for mode, results in (("PP", pp), ("PS", ps))
+        for name, result in results.items()
+        for flag in result.flags
+    ]
+    on_pp, on_ps = (FrozenMap({k: x.horizon for k, x in r.items()}, "horizon") for r in (pp, ps))
+    return Interpretation(pp=on_pp, ps=on_ps, flags=[*earlier, *flags])

@@ -97,13 +97,13 @@ class Arithmetic:
         """Return the values, even if their unit is not known."""
         return self.as_quantity()
 
-    def keep(self, mask: Mask, *, other: RatioLike | None = None) -> Self:
+    def keep(self, mask: Mask | NDArray[np.bool_], *, other: RatioLike | None = None) -> Self:
         """Keep the values where a mask is true.
 
         Parameters
         ----------
         mask
-            From a comparison of records with this layout, such as ``gamma < 60``.
+            From a comparison of records with this layout, such as ``gamma < 60``; or booleans.
         other
             What to put where the mask is false: one value, or a record. By default a gap.
 

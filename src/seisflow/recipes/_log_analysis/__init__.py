@@ -5,8 +5,8 @@ from typing import Literal
 
 from seisflow.flow import Pipeline, step
 from seisflow.petro import Cutoffs, Evaluation
-from seisflow.petro import _well_porosity as rock
-from seisflow.petro import _well_saturation as fluids
+from seisflow.recipes._log_analysis import _fluids as fluids
+from seisflow.recipes._log_analysis import _rock as rock
 from seisflow.records import Well, node
 from seisflow.units import QuantityLike, RatioLike
 

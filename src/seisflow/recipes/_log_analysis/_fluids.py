@@ -1,23 +1,25 @@
 """The steps of an evaluation that give a well its saturation, permeability and zone table."""
 
+from collections.abc import Mapping
 from typing import Literal
 
-import attrs
 import numpy as np
 
+from seisflow import petro
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.petro import _saturation
-from seisflow.petro._arguments import shown
+from seisflow.petro import Cutoffs, Evaluation, flag_pay, zone_table
 from seisflow.petro._header import FILTRATE_RESISTIVITY, FILTRATE_TEMPERATURE, from_header
-from seisflow.petro._pay import Cutoffs, Zones, ZoneTable, flag_pay, zone_table
-from seisflow.petro._pressure import depth_below_surface
-from seisflow.petro._well_porosity import add_result, in_shale, logged
-from seisflow.records import Log, Record, Well
+from seisflow.recipes._log_analysis._rock import add_result, in_shale, logged, shown
+from seisflow.records import Flag, Log, Well
 from seisflow.records._domains import rows_between
+from seisflow.records._flags import flag_where
+from seisflow.records._gaps import cells
+from seisflow.records._node import checked
 from seisflow.units import (
     FRACTION,
+    LENGTH,
     RESISTIVITY,
     TEMPERATURE,
     Kind,
@@ -28,37 +30,23 @@ from seisflow.units import (
     to_si_scalar,
 )
 
-__all__ = ["Evaluation"]
-
 _GRADIENT = Kind("a temperature gradient", "K/m", "30 K/km")
 _STANDARD = "25 degC"
 _ON_A_GUESS = ("SW", "PERM", "PAY")
 
 
-@attrs.frozen(kw_only=True)
-class Evaluation(Record):
-    """A well with its computed curves, the sums by zone, and the cut-offs behind them.
-
-    Attributes
-    ----------
-    guessed_rw
-        True if Rw was neither given nor read in a water zone. Saturation, permeability and pay
-        then rest on a guess, and are not to be quoted.
-    """
-
-    well: Well
-    zones: ZoneTable
-    cutoffs: Cutoffs
-    guessed_rw: bool = False
-
-
+@checked
 def add_temperature(well: Well, *, surface: QuantityLike, gradient: QuantityLike) -> Well:
-    """Add TFORM, which rises steadily with vertical depth."""
-    rise = to_si_scalar(gradient, _GRADIENT, "temperature_gradient") * depth_below_surface(well)
+    """Add TFORM, which rises steadily with depth below the ground or sea level."""
+    depth = to_si(well.vertical_depth() - well.surface, LENGTH)
+    if well.water_depth is not None:
+        depth = depth + to_si_scalar(well.water_depth, LENGTH)
+    rise = to_si_scalar(gradient, _GRADIENT, "temperature_gradient") * depth
     kelvin = to_si_scalar(surface, TEMPERATURE, "surface_temperature") + rise
     return add_result(well, "TFORM", from_si(kelvin, TEMPERATURE, "degC"), "Assumed temperature")
 
 
+@checked
 def add_water_resistivity(
     well: Well,
     *,
@@ -82,21 +70,23 @@ def add_water_resistivity(
         return well
     if given is not None:
         return add_result(well, "RW", _downhole(well, given, measured_at), "Rw, as given")
-    standard = _saturation.resistivity_at(deep, temperature=_STANDARD, measured_at=well["TFORM"])
+    standard = petro.resistivity_at(deep, temperature=_STANDARD, measured_at=well["TFORM"])
     porosity = to_si(well["PHIT"], FRACTION)
     if water_zone is not None:
         rows = rows_between(well.index, well.domain, *map(well.locate, water_zone))
-        found = _saturation.water_resistivity(
-            standard.values[rows], porosity=porosity[rows], a=a, m=m
-        )
+        found = petro.water_resistivity(standard.values[rows], porosity=porosity[rows], a=a, m=m)
+        for flag in found.flags:
+            if flag.code != "left_out":
+                warn(Flag(f"In the water zone, {flag}.", flag.code))
         return add_result(well, "RW", _downhole(well, found.value, _STANDARD), "Rw of water zone")
-    apparent = _saturation.apparent_water_resistivity(standard, porosity=porosity, a=a, m=m)
+    apparent = petro.apparent_water_resistivity(standard, porosity=porosity, a=a, m=m)
     least = _wettest(well, apparent)
     if least is None:
         return well
     return add_result(well, "RW", _downhole(well, least, _STANDARD), "Rw, guessed from low Rwa")
 
 
+@checked
 def add_saturation(
     well: Well,
     *,
@@ -115,11 +105,9 @@ def add_saturation(
 
     def saturation(rock: Log, water: QuantityLike) -> Log:
         if method == "archie":
-            return _saturation.archie(
-                rock, porosity=well["PHIT"], water_resistivity=water, a=a, m=m, n=n
-            )
+            return petro.archie(rock, porosity=well["PHIT"], water_resistivity=water, a=a, m=m, n=n)
         picked = from_si(in_shale(to_si(rock, RESISTIVITY), well["VSH"].values.m), RESISTIVITY)
-        return _saturation.simandoux(
+        return petro.simandoux(
             rock,
             porosity=well["PHIE"],
             water_resistivity=water,
@@ -146,16 +134,22 @@ def add_saturation(
     return add_result(well, "SXO", flushed, "Water saturation beside the hole")
 
 
+@checked
 def add_permeability(well: Well, *, fluid: Literal["oil", "gas"]) -> Well:
     """Add PERM, taking the water saturation for the irreducible one."""
     if "SW" not in well:
         return well
-    values = _saturation.wyllie_rose(well["PHIE"], irreducible_saturation=well["SW"], fluid=fluid)
+    values = petro.wyllie_rose(well["PHIE"], irreducible_saturation=well["SW"], fluid=fluid)
     return add_result(well, "PERM", values, f"Permeability, Wyllie-Rose for {fluid}")
 
 
+@checked
 def summarise(
-    well: Well, *, cutoffs: Cutoffs | None, zones: Zones | None, guessed_rw: bool
+    well: Well,
+    *,
+    cutoffs: Cutoffs | None,
+    zones: Mapping[str, tuple[QuantityLike, QuantityLike]] | None,
+    guessed_rw: bool,
 ) -> Evaluation:
     """Flag the pay, and sum it by zone. A guessed Rw is noted on the curves that rest on it."""
     limits = Cutoffs() if cutoffs is None else cutoffs
@@ -166,7 +160,24 @@ def summarise(
             note = f"{log.description or 'Pay flag'}, on a guessed Rw"
             flagged = flagged.with_logs(log.replace(description=note))
     table = zone_table(flagged, zones=zones)
-    return Evaluation(well=flagged, zones=table, cutoffs=limits, guessed_rw=guessed)
+    flags = _doubts(flagged, guessed)
+    return Evaluation(well=flagged, zones=table, cutoffs=limits, guessed_rw=guessed, flags=flags)
+
+
+def _doubts(well: Well, guessed_rw: bool) -> tuple[Flag, ...]:
+    """Flag what the sums of pay rest on, or leave out."""
+    flags = flag_where(guessed_rw, "Rw was guessed, so saturation and pay are guesses", "assumed")
+    pay = well["PAY"].values.magnitude
+    loose = (well["PHIE"].values.magnitude > 0.5)[pay == 1]
+    flags += flag_where(loose, "implausible porosity of pay: above 0.5", "implausible")
+    judged = np.isfinite(pay)
+    if judged.any():
+        top, base = cells(to_si(well.index, LENGTH))
+        span = base[judged][-1] - top[judged][0]
+        unknown = span - (base - top) @ judged
+        text = f"{unknown:.0f} m of {span:.0f} m lack the logs to judge pay, and count as none"
+        flags += flag_where(unknown > 0.05 * span, text, "few_data")
+    return flags
 
 
 def _stated_filtrate(
@@ -187,7 +198,7 @@ def _stated_filtrate(
 
 def _downhole(well: Well, value: QuantityLike, measured_at: QuantityLike | None) -> Log:
     known_at = well["TFORM"] if measured_at is None else measured_at
-    result: Log = _saturation.resistivity_at(value, temperature=well["TFORM"], measured_at=known_at)
+    result: Log = petro.resistivity_at(value, temperature=well["TFORM"], measured_at=known_at)
     return result
 
 

@@ -3,12 +3,12 @@
 import re
 
 import numpy as np
+import pint
 
+from seisflow import petro
 from seisflow.errors import AmbiguityError, NotFoundError
-from seisflow.errors._warnings import warn
-from seisflow.petro import _porosity, _shale
-from seisflow.petro._arguments import APPARENT_POROSITY, shown
-from seisflow.petro._editing import bad_hole, blank, cycle_skips
+from seisflow.errors._warnings import held_warnings, warn
+from seisflow.petro import bad_hole, blank, cycle_skips
 from seisflow.records import Log, Role, Well
 from seisflow.records._node import checked
 from seisflow.units import (
@@ -23,6 +23,8 @@ from seisflow.units import (
 
 Pair = tuple[RatioLike, RatioLike]
 
+_APPARENT = FRACTION.within(-1.0, 1.0)
+"""A porosity on the scale of one matrix is below zero in a denser one."""
 _RESULTS = "BADHOLE VSH PHIT PHIE CBW TFORM RW SW SXO PERM RES PAY"
 _INPUTS: tuple[Role, ...] = (
     "gamma_ray",
@@ -77,6 +79,7 @@ def add_result(well: Well, name: str, values: RatioLike, description: str) -> We
     )
 
 
+@checked
 def flag_bad_hole(well: Well, *, bit_size: QuantityLike | None) -> Well:
     """Add BADHOLE, which is NaN throughout if nothing tells."""
     known = logged(well, "caliper") is not None or logged(well, "density_correction") is not None
@@ -84,6 +87,7 @@ def flag_bad_hole(well: Well, *, bit_size: QuantityLike | None) -> Well:
     return add_result(well, "BADHOLE", flag, "Bad hole flag")
 
 
+@checked
 def add_shale_volume(
     well: Well,
     *,
@@ -102,12 +106,12 @@ def add_shale_volume(
     for role, lines in indicators.items():
         log = well.curve(role)
         clean, shale = _lines(well, log) if lines is None else lines
-        estimates.append(_shale.shale_volume(log, clean=clean, shale=shale))
+        estimates.append(petro.shale_volume(log, clean=clean, shale=shale))
         notes.append(f"{log.name} {shown(clean)} to {shown(shale)}")
     neutron, density = _pad_porosities(well, matrix_density)
     if shale_porosities is not None and np.isfinite(neutron + density).any():
         estimates.append(
-            _shale.neutron_density_shale_volume(
+            petro.neutron_density_shale_volume(
                 well.logs[0].with_values(neutron, name="PHIN"),
                 density_porosity=density,
                 shale_neutron=shale_porosities[0],
@@ -120,10 +124,11 @@ def add_shale_volume(
             f"Well {well.name!r} has no gamma ray or SP to give shale volume. Name one with "
             "well.with_roles(gamma_ray=name), or give shale_porosities to use neutron and density."
         )
-    least = _shale.least_shale_volume(estimates)
+    least = petro.least_shale_volume(estimates)
     return add_result(well, "VSH", least, f"Shale volume from {', '.join(notes)}")
 
 
+@checked
 def add_porosity(
     well: Well, *, shale_porosities: Pair | None, matrix_density: QuantityLike | None
 ) -> Well:
@@ -134,21 +139,23 @@ def add_porosity(
     given = (
         None
         if shale_porosities is None
-        else [to_si_scalar(x, APPARENT_POROSITY, "shale_porosities") for x in shale_porosities]
+        else [to_si_scalar(x, _APPARENT, "shale_porosities") for x in shale_porosities]
     )
     shale_n, shale_d = [in_shale(x, shale) for x in (neutron, density)] if given is None else given
-    total = _porosity.total_porosity(neutron, density_porosity=density).magnitude
-    effective = _porosity.effective_porosity(
+    total = petro.total_porosity(neutron, density_porosity=density).magnitude
+    effective = petro.effective_porosity(
         neutron,
         density_porosity=density,
         shale_volume=shale,
         shale_neutron=shale_n,
         shale_density_porosity=shale_d,
     ).magnitude
-    sonic = _sonic_porosity(well)
+    with held_warnings():
+        sonic = _sonic_porosity(well, np.ones(shale.shape, dtype=bool))
     # Beyond the density log the sonic has nothing to be checked against, and is often in casing.
     stands_in = (well["BADHOLE"].values.magnitude == 1) | np.isnan(alone).all()
-    _porosity.warn_beyond_raymer(sonic[stands_in & np.isnan(alone) & np.isfinite(shale)])
+    # Only the samples that are used may draw a warning of the relation's range.
+    _sonic_porosity(well, stands_in & np.isnan(alone) & np.isfinite(shale))
     for porosity, wet_shale, allowed in (
         (alone, in_shale(alone, shale) if given is None else shale_d, True),
         (sonic, in_shale(sonic, shale), stands_in),
@@ -170,7 +177,7 @@ def add_porosity(
     total = np.fmax(total, effective)
     well = add_result(well, "PHIT", total, "Total porosity")
     well = add_result(well, "PHIE", effective, "Effective porosity")
-    bound = _porosity.clay_bound_water(total, effective=effective)
+    bound = petro.clay_bound_water(total, effective=effective)
     return add_result(well, "CBW", bound, "Clay-bound water")
 
 
@@ -207,20 +214,23 @@ def _density_porosity(well: Well, matrix: QuantityLike) -> Floats:
     density = logged(well, "density")
     if density is None:
         return _in_good_hole(well, logged(well, "density_porosity"))
-    return _in_good_hole(well, _porosity.density_porosity(density, matrix=matrix))
+    return _in_good_hole(well, petro.density_porosity(density, matrix=matrix))
 
 
 def _in_good_hole(well: Well, porosity: Log | None) -> Floats:
     if porosity is None:
         return np.full(len(well.index), np.nan)
-    return to_si(blank(porosity, where=well["BADHOLE"]), APPARENT_POROSITY, "porosity")
+    return to_si(blank(porosity, where=well["BADHOLE"]), _APPARENT, "porosity")
 
 
-def _sonic_porosity(well: Well) -> Floats:
+def _sonic_porosity(well: Well, wanted: np.typing.NDArray[np.bool_]) -> Floats:
     sonic = logged(well, "p_sonic")
     if sonic is None:
         return np.full(len(well.index), np.nan)
-    edited = blank(sonic, where=cycle_skips(sonic))
-    return _porosity.from_sonic(
-        edited, _porosity.QUARTZ_SLOWNESS, _porosity.WATER_SLOWNESS, "raymer"
-    )
+    edited = blank(sonic, where=cycle_skips(sonic)).keep(wanted)
+    return to_si(petro.sonic_porosity(edited, method="raymer"), FRACTION)
+
+
+def shown(value: RatioLike) -> str:
+    """Write an argument for a description, however pint is set to display it."""
+    return f"{value:D}" if isinstance(value, pint.Quantity) else str(value)
