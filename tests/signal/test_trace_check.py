@@ -205,7 +205,10 @@ def test_a_turning_tool_is_sound_and_a_station_that_loses_a_component_loses_all(
     )
     assert "y traces" in check_traces(broken).flags[0]
     assert np.flatnonzero(~edit_traces(broken).z.live).tolist() == [30]
-    assert check_traces(record.replace(y=record.y * 0)).flags == ()
+    rounding = np.sign(record.y.samples) * 1e-17 * np.abs(record.x.samples).max()
+    for still in (0 * rounding, rounding):
+        check = check_traces(record.replace(y=record.y.with_samples(still)))
+        assert (check.flags, check.bad.any()) == ((), False)
 
 
 def test_only_the_defects_asked_for_are_reported_and_edited():

@@ -96,14 +96,17 @@ def _check_components(
     record: ThreeComponent, along: str | None, by: str | None, wanted: set[str]
 ) -> TraceCheck:
     layout = lay_out(record.z.with_headers(**record.headers), along, by)
+    gathers = {name: getattr(record, name) for name in "xyz"}
+    peaks = np.array([np.fmax.reduce(np.abs(part.samples), axis=-1) for part in gathers.values()])
+    # What rounding leaves on a component that does not move is no trace at all.
+    faint = peaks.astype(np.float64) < 1e-6 * np.fmax.reduce(peaks).astype(np.float64)
     parts = {}
-    for name in "xyz":
-        gather, own = getattr(record, name), wanted
-        if not gather.samples.any():
-            own = set()  # A component that was not recorded, or that a model leaves still.
-        elif name != "z" and "depth" in record.headers:
-            own = wanted - {"reversed"}  # A tool turns from level to level.
-        parts[name] = _check(gather, layout, own, f"{name} ", may_be_still=name != "z")
+    for (name, gather), silent, peak in zip(gathers.items(), faint, peaks, strict=True):
+        # A tool turns from level to level.
+        own = wanted - {"reversed"} if name != "z" and "depth" in record.headers else wanted
+        # A component that is zero throughout was not recorded, or a model leaves it still.
+        still = silent & ((peak > 0) | silent.all())
+        parts[name] = _check(gather, layout, own if peak.any() else set(), name, still)
     checks = list(parts.values())
     delays = np.array([check.delay.magnitude for check in checks])
     return TraceCheck(
@@ -118,17 +121,19 @@ def _check_components(
 
 
 def _check(
-    traces: Traces, layout: Layout, wanted: set[str], prefix: str = "", may_be_still: bool = False
+    traces: Traces, layout: Layout, wanted: set[str], component: str = "", still: Mask | None = None
 ) -> TraceCheck:
     shape, samples = traces.samples.shape[:-1], traces.samples.reshape(-1, traces.samples.shape[-1])
     absent = np.zeros(len(samples), dtype=bool)
     if "dead" in traces.headers:
         absent |= traces.headers["dead"].magnitude.ravel() != 0
     dt = interval_of(traces) if axis_kind(traces) is TIME else 0.0
-    found, delay, runs = _examine(samples, layout, absent[layout.rows], dt, may_be_still)
+    still = np.zeros_like(absent) if still is None else still & ~absent
+    horizontal = component in ("x", "y")
+    found, delay, runs = _examine(samples, layout, (absent | still)[layout.rows], dt, horizontal)
 
     place = np.argsort(layout.rows)
-    found = {name: mask[place] & (name in wanted) for name, mask in found.items()}
+    found = {name: mask[place] & ~still & (name in wanted) for name, mask in found.items()}
     absent[found["dead"]] |= np.isnan(samples[found["dead"]]).all(axis=-1)
     kept = [
         TraceRun(traces=np.sort(layout.rows[rows]), differs=differs, delay=late * traces.dt)
@@ -141,7 +146,7 @@ def _check(
             (delay[place] * found["mistimed"] * traces.dt.magnitude).reshape(shape), traces.dt.units
         ),
         runs=tuple(kept),
-        flags=in_words({name: mask & ~absent for name, mask in found.items()}, kept, prefix),
+        flags=in_words({name: mask & ~absent for name, mask in found.items()}, kept, component),
     )
 
 

@@ -87,8 +87,9 @@ class TraceCheck(Flagged):
         return f"{np.count_nonzero(self.bad)} of {self.bad.size} traces are bad"
 
 
-def in_words(defects: dict[str, Mask], runs: list[TraceRun], prefix: str) -> Iterator[Flag]:
+def in_words(defects: dict[str, Mask], runs: list[TraceRun], component: str) -> Iterator[Flag]:
     """Give a flag that names the bad traces, and one for each run."""
+    prefix = f"{component} ".lstrip()
     found = {name: np.flatnonzero(mask) for name, mask in defects.items() if mask.any()}
     if found:
         bad = np.any(list(defects.values()), axis=0)
