@@ -68,6 +68,11 @@ def test_a_bit_size_may_hold_a_fraction(size, unit):
     assert petro.bad_hole(well).values.m.tolist() == [0, 0, 0, 1, 0]
 
 
+def test_a_name_without_a_tail_rules_nothing_out():
+    log = curve("IDID", [0, 1], 5, "ohm*m").replace(description="Deep induction")
+    assert sf.Well("A", logs=[log]).curve("deep_resistivity") == log
+
+
 def test_curves_that_differ_in_one_bed_are_rivals():
     depths = np.arange(1000)
     gas = np.where((depths >= 500) & (depths < 570), 2400, 3000)
@@ -90,3 +95,23 @@ def test_curves_that_differ_in_one_bed_are_rivals():
 def test_the_tail_of_a_name_can_rule_out_its_role(name, value, unit, role, plays):
     log = curve(name, [0, 1], value, unit).replace(description="Run 2")
     assert bool(sf.Well("A", logs=[log]).candidates(role)) == plays
+
+
+def test_a_washout_does_not_bend_a_fit():
+    speed = np.linspace(2500, 4500, 200)
+    density = 310 * speed**0.25 + np.random.default_rng(0).normal(0, 10, 200)
+    density[150:165] = 1600
+    fit = petro.Gardner().fit(Q(speed, "m/s"), measured=Q(density, "kg/m**3"))
+    assert fit("4 km/s").m == pytest.approx(310 * 4000**0.25, rel=0.003)
+    assert fit.flags == ("15 of 200 samples lie far from the rest, and were left out",)
+
+
+def test_sampling_a_log_more_finely_does_not_shrink_the_error_of_a_fit():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=200)
+    y = 2 * x + rng.normal(size=200)
+    coarse, fine = (
+        petro.regress(np.repeat(y, n), variables={"x": np.repeat(x, n)}).coefficients["x"]
+        for n in (1, 10)
+    )
+    assert fine.error.m == pytest.approx(coarse.error.m, rel=0.25)

@@ -112,7 +112,7 @@ _SIGNATURES: dict[Role, _Signature] = {
 }
 
 
-_ABOUT_A_CURVE = r"\b(flag|flg|qc|qual\w*|err\w*|std|sd|unc\w*|diff|coh\w*|ma|matrix|fl|st)\b"
+_ABOUT_A_CURVE = r"\b(flag|flg|qc|qual\w*|err\w*|std|sd|uncert\w*|diff|coh\w*|ma|matrix|fl|st)\b"
 _STRETCH = 10
 """So many samples in a row are a bed, where fewer may be a spike that was edited out."""
 
@@ -158,7 +158,7 @@ def rank(log: Log, role: Role) -> tuple[int, ...] | None:
 def _is_other_reading(log: Log, role: Role, tail: str) -> bool:
     """Tell from the tail of a name, as of RHOB_MATRIX or GR_FLAG, that it is not the role's."""
     words = re.sub(r"[^a-z]+", " ", tail.lower())
-    if re.search(rf"{_SIGNATURES[role].never}|{_ABOUT_A_CURVE}", words):
+    if words and re.search(rf"{_SIGNATURES[role].never}|{_ABOUT_A_CURVE}", words):
         return True
     # DEN_CORR may be the corrected density, or the correction.
     if role != "density" or "cor" not in words or not units.is_kind(log.values, units.DENSITY):
