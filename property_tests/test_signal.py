@@ -70,9 +70,30 @@ def test_the_plain_fan_filter_is_linear_and_ignores_units():
     laws.ignores_units(fan, live)
 
 
+@given(GATHERS, st.integers(2, 12), SHIFTS)
+def test_a_mute_survives_a_chain_of_filters_and_moves_with_a_shift(gather, count, delay):
+    cut = gather.with_samples(
+        (np.abs(gather.samples) + 1) * (np.indices(gather.samples.shape)[1] >= count)
+    )
+    for name in ("rotate_phase", "inverse_q"):
+        cut = LINEAR[name](cut)
+    moved = signal.shift(cut, by=delay)
+    edge = count + (delay / cut.dt).m_as("") - 0.51
+    assert not moved.samples[:, np.arange(moved.samples.shape[1]) < edge].any()
+
+
+@given(st.floats(-24, 20), st.floats(15, 1000), st.integers(0, 20))
+def test_a_robust_line_is_blind_to_scale_and_to_a_run_of_a_third(power, step, first):
+    x = np.arange(30.0)
+    y, run = 2 * x + np.sin(x**2), (x >= first) & (x < first + 10)
+    found = signal.fit_line(10**power * (y + step * run), x=x, robust=True)
+    assert (found.fit.weights == 0).tolist() == run.tolist()
+    assert found.slope.value.m / 10**power == pytest.approx(2, abs=0.1)
+
+
 def test_log_conditioning_ignores_units():
     def condition(log):
-        filled = signal.fill_gaps(log, max_gap="1 ft")
+        filled = signal.fill_gaps(log.replace(holds="reading"), max_gap="1 ft")
         return signal.smooth(signal.smooth(filled, length="2 m", method="median"), length="3 ft")
 
     laws.ignores_units(condition, strategies.logs(gaps=True))
@@ -103,7 +124,9 @@ def test_zero_phase_operations_keep_symmetry(burst):
 def test_parseval(gather):
     found = signal.spectrum(gather)
     power = 2 * np.trapezoid(found.average.magnitude**2, found.frequencies.m_as("Hz"))
-    energy = np.sum(gather.samples**2) * gather.dt_seconds / gather.live.sum()
+    energy = (
+        np.sum(gather.samples**2) * gather.dt_seconds * found.coverage.max() / found.coverage.sum()
+    )
     assert power == pytest.approx(energy)
 
 

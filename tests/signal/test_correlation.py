@@ -164,3 +164,24 @@ def test_a_peak_just_beyond_the_limit_beats_lesser_ones_within_it(sign):
     at = np.arange(-100.0, 101)
     trace, pilot = (np.exp(-((x / 30) ** 2)) * np.cos(x / 2) for x in (at - sign * 25.1, at))
     assert lag_samples(trace, pilot, 25)[0] == sign * 25
+
+
+def test_a_biased_muted_or_reversed_trace_keeps_its_delay_and_noise_is_flagged(pulse, rng):
+    pilot = pulse(TIMES - 0.15) + pulse(TIMES - 0.35)
+    late = pulse(TIMES - 0.1533) + pulse(TIMES - 0.3533) + 1e-3 * rng.normal(size=250)
+    traces = sf.Gather([late + 50, late * (TIMES > 0.2), -late, rng.normal(size=250)], dt="2 ms")
+    found = signal.lag(traces, reference=sf.Gather(pilot, dt="2 ms"), max_shift="40 ms")
+    assert_allclose(found.value.m_as("ms")[:3], 3.3, atol=0.02)
+    assert_allclose(found.correlation[:3], [1, 1, -1], atol=0.01)
+    assert [flag.code for flag in found.flags] == ["misfit", "left_out"]
+
+
+def test_a_delay_that_could_be_on_another_cycle_is_flagged(rng):
+    def ringing(delay):
+        return np.exp(-(((TIMES - 0.25 - delay) / 0.15) ** 2)) * np.cos(
+            2 * np.pi * 30 * (TIMES - delay)
+        )
+
+    noisy = sf.Gather(ringing(0.016) + rng.normal(0, 0.8, (5, 250)), dt="2 ms")
+    found = signal.lag(noisy, reference=sf.Gather(ringing(0), dt="2 ms"), max_shift="40 ms")
+    assert [flag.code for flag in found.flags] == ["ambiguous"]

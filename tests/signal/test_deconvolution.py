@@ -125,6 +125,7 @@ def test_the_operator_must_be_shorter_than_the_longest_window_and_an_empty_one_g
 
 
 def test_both_statistical_deconvolutions_give_one_amplitude_spectrum_by_default(pulse):
-    gather = sf.Gather(pulse(TIMES - 0.4, 60), dt="2 ms")
+    # Without the trifle, the zeros to which the pulse underflows would be a mute.
+    gather = sf.Gather(pulse(TIMES - 0.4, 60) + 1e-30, dt="2 ms")
     causal, symmetric = signal.deconvolve_spiking(gather), signal.deconvolve_zero_phase(gather)
     assert_close(signal.spectrum(symmetric).amplitude, signal.spectrum(causal).amplitude, rtol=5e-3)

@@ -6,7 +6,6 @@ from scipy.ndimage import correlate1d
 from seisflow.signal._fourier import (
     apply_response,
     apply_zero_phase,
-    dominant_frequency,
     padded_size,
 )
 
@@ -15,17 +14,6 @@ def test_a_padded_transform_is_even_with_room_for_the_trace_again_and_little_mor
     for count in (1, 7, 100, 1001, 4097):
         assert padded_size(count) % 2 == 0
         assert 2 * count < padded_size(count) < 2.2 * count + 100
-
-
-@pytest.mark.parametrize("scale", [1e-200, 1.0, 1e200])
-def test_the_dominant_frequency_weighs_lines_by_their_power_squared_at_any_scale(scale):
-    power = np.zeros(11)
-    power[[2, 7]] = 3 * scale, scale
-    assert dominant_frequency(power, 20) == pytest.approx(0.9 * 0.1 + 0.1 * 0.35)
-
-
-def test_silence_has_the_dominant_frequency_of_white_noise():
-    assert dominant_frequency(np.zeros(11), 20) == pytest.approx(0.25)
 
 
 @pytest.mark.parametrize(

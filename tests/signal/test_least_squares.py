@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
+from scipy.signal import lfilter
 
 from seisflow import signal
 from seisflow.errors import InputError
@@ -171,3 +172,21 @@ def test_an_exact_fit_through_zero_rejects_no_point_for_its_rounding():
     x = np.arange(-20, 21) / 7
     fit = signal.least_squares(np.pi * x, design=np.vander(x, 3), robust=True)
     assert_allclose(fit.weights, 1, atol=1e-3)
+
+
+@pytest.mark.parametrize("shared", [0.5, 0.8])
+def test_intervals_hold_the_truth_where_neighbours_share_their_errors(rng, shared):
+    noise = lfilter([1], [1, -shared], rng.normal(size=(400, 130)))[:, 30:]
+    fit = signal.least_squares(noise, design=np.vander(np.arange(100.0), 2))
+    interval = fit.predict([1, 0]).interval()
+    assert 0.9 < np.mean((interval.low < 0) & (interval.high > 0)) < 0.98
+
+
+def test_outliers_are_flagged_whether_they_were_left_out_or_spoil_the_fit(rng):
+    x = np.arange(40.0)
+    data = x + rng.normal(size=40)
+    assert not signal.fit_line(data, x=x).flags
+    for bad in (x == 7, x > 28):
+        plain, robust = (signal.fit_line(data + 30 * bad, x=x, robust=r) for r in (False, True))
+        assert [flag.code for flag in plain.slope.flags] == ["misfit"]
+        assert robust.flags == (f"{bad.sum()} of 40 points were left out as outliers",)

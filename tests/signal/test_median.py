@@ -17,6 +17,7 @@ def filtered(samples, traces, **headers):
 @pytest.mark.parametrize("count", [1, 3, 11, 25])
 def test_full_windows_match_numpy_with_ties_and_gaps(rng, count):
     samples = rng.integers(-5, 6, (40, 600)).astype(np.float32)
+    samples[:, [0, -1]] = 1  # Zeros there would be mutes.
     if count > 1:
         samples[::7, 3:550:5] = np.nan
     inner = slice(count // 2, 40 - count // 2)

@@ -66,7 +66,9 @@ def test_a_wavelet_is_zero_beyond_its_ends_and_its_new_samples_cover_the_old(rng
     samples = rng.normal(size=12)
     found = signal.resample(sf.Wavelet(samples, dt="1 ms", start="5 ms"), dt="6 ms")
     assert_close(found.times, ["0 ms", "6 ms", "12 ms", "18 ms"])
-    padded = sf.Gather(np.pad(samples, (605, 600)), dt="1 ms", start="-600 ms")
+    padded = sf.Gather(
+        np.pad(samples, (605, 600), constant_values=1e-30), dt="1 ms", start="-600 ms"
+    )
     assert_allclose(
         found.samples, signal.resample(padded, dt="6 ms").samples[0, 100:104], atol=1e-4
     )

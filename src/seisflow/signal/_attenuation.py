@@ -14,9 +14,13 @@ from seisflow.signal._signals import (
     AnySignal,
     Complexes,
     Samples,
+    check_placed,
+    keeping_mutes,
     per_trace,
     refilled,
     seconds_of,
+    top_mutes,
+    with_mutes,
     zeroed,
 )
 from seisflow.units import (
@@ -70,7 +74,8 @@ def attenuate(
     if traveltime is None:
         if isinstance(signal, Wavelet):
             raise InputError("A wavelet has no traveltime of its own. Give traveltime='1 s', say.")
-        return refilled(signal, _time_variant(signal, q, reference, np.exp, forward=True))
+        return _with_tails(signal, _time_variant(signal, q, reference, np.exp, forward=True))
+    check_placed(q, signal, "q", on_axis=False)
     factors = to_si(q, RATIO.positive, "q")
     if isinstance(q, Log) or factors.shape not in ((), signal.samples.shape[:-1]):
         raise InputError("With a traveltime, q must be one value or one for each trace.")
@@ -79,7 +84,7 @@ def attenuate(
         raise InputError(f"traveltime is {seconds.min():g} s. To undo absorption use inverse_q.")
     at, quality = seconds[..., None], factors[..., None]
     faded = apply_response(signal.samples, lambda f: q_response(f, at, quality, reference), dt)
-    return refilled(signal, faded)
+    return _with_tails(signal, faded)
 
 
 @node
@@ -114,7 +119,7 @@ def inverse_q(
         boost = stabilised_gain(np.exp(exponent.real), limit)
         return np.asarray(boost * np.exp(-1j * exponent.imag))
 
-    return refilled(traces, _time_variant(traces, q, reference, compensation, forward=False))
+    return keeping_mutes(traces, _time_variant(traces, q, reference, compensation, forward=False))
 
 
 def complex_velocity(
@@ -142,6 +147,13 @@ def stabilised_gain(loss: Floats, max_gain: float) -> Floats:
     """Give Wang's (loss + s) / (loss² + s), with s set so that its maximum is `max_gain`."""
     weight = 4 * max_gain * (max_gain - 1)
     return (weight * loss + 1) / (weight * loss**2 + 1)
+
+
+def _with_tails(signal: AnySignal, faded: Samples) -> AnySignal:
+    """Keep the top mute alone, since the zeros after a modelled pulse are room for its tail."""
+    if isinstance(signal, Traces):
+        faded = with_mutes(faded, top_mutes(signal))
+    return refilled(signal, faded)
 
 
 def _exponent(frequencies: Floats, time: ArrayLike, q: ArrayLike, reference: float) -> Complexes:

@@ -13,7 +13,15 @@ from seisflow.signal._convolution import convolve_samples, deconvolve_samples, p
 from seisflow.signal._correlation import check_reference
 from seisflow.signal._fourier import padded_size
 from seisflow.signal._lags import cross_correlation
-from seisflow.signal._signals import Samples, refilled, seconds_of, zeroed
+from seisflow.signal._signals import (
+    Samples,
+    keeping_mutes,
+    refilled,
+    seconds_of,
+    top_mutes,
+    with_mutes,
+    zeroed,
+)
 from seisflow.signal._windowed import window_of
 from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
 
@@ -67,6 +75,12 @@ def deconvolve(
     _report_lost(traces.live & silent, "have a dead wavelet", "Drop them, or give them one.")
     desired = None if output is None else pulse_and_origin(output, dt)
     result = deconvolve_samples(traces.samples, pulse, origin, noise, desired)
+    origins = None
+    if isinstance(wavelet, Traces):
+        # Everything moves up by the time of the arrival, and so does the mute.
+        arrival = np.abs(zeroed(pulse)).argmax(axis=-1, keepdims=True) - origin
+        origins = np.arange(result.shape[-1], dtype=np.float64) + arrival
+    result = with_mutes(result, traces.muted, origins)
     return refilled(traces, np.where(traces.live[..., None], result, traces.samples), unit=unit)
 
 
@@ -96,7 +110,10 @@ def deconvolve_spiking(
         Prewhitening, as a fraction of the autocorrelation at zero lag.
     """
     operators = _operators(traces, length, window, damping)
-    return refilled(traces, convolve_samples(traces.samples, operators, 0))
+    # What is no longer than its operator is a pulse, and the zeros after it are room for the tail.
+    pulses = np.count_nonzero(traces.samples, axis=-1, keepdims=True) <= operators.shape[-1]
+    marks = np.where(pulses, top_mutes(traces), traces.muted) if pulses.any() else traces.muted
+    return refilled(traces, with_mutes(convolve_samples(traces.samples, operators, 0), marks))
 
 
 @node
@@ -114,7 +131,7 @@ def deconvolve_zero_phase(
     operators = _operators(traces, length, window, damping)
     size = 2 * padded_size(max(traces.samples.shape[-1], operators.shape[-1]))
     symmetric = fft.fftshift(fft.irfft(np.abs(fft.rfft(operators, size))), axes=-1)
-    return refilled(traces, convolve_samples(traces.samples, symmetric, size // 2))
+    return keeping_mutes(traces, convolve_samples(traces.samples, symmetric, size // 2))
 
 
 def prediction_error_filters(autocorrelations: Floats, damping: float) -> Floats:

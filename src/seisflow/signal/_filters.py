@@ -14,7 +14,7 @@ from seisflow.signal._fourier import (
     trapezoid_corners,
     trapezoid_response,
 )
-from seisflow.signal._signals import AnySignal, refilled, seconds_of
+from seisflow.signal._signals import AnySignal, keeping_mutes, seconds_of
 from seisflow.units import FREQUENCY, Floats, QuantityLike, to_si_range
 
 __all__ = ["bandpass", "butterworth"]
@@ -24,7 +24,8 @@ __all__ = ["bandpass", "butterworth"]
 def bandpass(signal: AnySignal, *, band: QuantityLike) -> AnySignal:
     """Filter with a zero-phase trapezoid.
 
-    Traces are mirrored about their ends, so a trend survives a low-pass there. Gaps stay gaps.
+    Traces are mirrored about their ends, so a trend survives a low-pass there. Gaps stay gaps,
+    and mutes stay zero.
 
     Parameters
     ----------
@@ -67,4 +68,4 @@ def butterworth(signal: AnySignal, *, band: QuantityLike, order: int = 4) -> Any
 def _filtered(signal: AnySignal, response: Callable[[Floats], Floats]) -> AnySignal:
     # A wavelet is zero beyond its ends, whereas a trace was merely cut off there.
     apply = apply_response if isinstance(signal, Wavelet) else apply_zero_phase
-    return refilled(signal, apply(signal.samples, response, seconds_of(signal)))
+    return keeping_mutes(signal, apply(signal.samples, response, seconds_of(signal)))

@@ -8,7 +8,7 @@ from seisflow.errors import InputError
 from seisflow.records import Gather, Record, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._plane_waves import Method, PlaneWaves, plane_waves
-from seisflow.signal._signals import Complexes, refilled
+from seisflow.signal._signals import Complexes, keeping_mutes
 from seisflow.signal._tapers import cosine_taper, ramp
 from seisflow.units import (
     FRACTION,
@@ -188,4 +188,4 @@ def _filtered(
     live, result = gather.live, gather.samples.copy()
     kept = fft.irfft(waves.at(waves.positions, weights))[:, : result.shape[-1]]
     result[live] = result[live] - kept if reject else np.where(np.isnan(result[live]), np.nan, kept)
-    return refilled(gather, result)
+    return keeping_mutes(gather, result)

@@ -1,4 +1,4 @@
-"""The spectra of plain traces: their centre, and multiplying them without wrap-around."""
+"""The spectra of plain traces: filters, phase and shifts, without wrap-around."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,16 +17,6 @@ __all__: list[str] = []
 def padded_size(count: int) -> int:
     """Choose a fast, even transform length that leaves as much room again after the trace."""
     return 2 * int(fft.next_fast_len(count + 16, real=True))
-
-
-def dominant_frequency(power: Floats, size: int) -> float:
-    """Give the centre of a power spectrum, from a transform of `size` points, in cycles a sample.
-
-    The power is squared, which keeps a floor of white noise from drawing the centroid upward.
-    """
-    tiny = np.finfo(float).tiny
-    weights = (power / max(float(power.max()), tiny)) ** 2 + tiny
-    return float(np.average(fft.rfftfreq(size), weights=weights))
 
 
 def apply_response(

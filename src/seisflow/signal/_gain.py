@@ -10,7 +10,6 @@ from seisflow.signal._signals import (
     AnySignal,
     axis_kind,
     interval_of,
-    muted_ends,
     refilled,
     seconds_of,
 )
@@ -39,7 +38,7 @@ def gain(traces: AnySignal, *, power: RatioLike = 2.0) -> AnySignal:
 
 @node
 def balance(traces: AnyTraces, *, window: QuantityLike | None = None) -> AnyTraces:
-    """Scale each trace to an RMS of 1 in a window. The result has no unit.
+    """Scale each trace to an RMS of 1 in a window, not counting mutes. The result has no unit.
 
     Parameters
     ----------
@@ -48,7 +47,7 @@ def balance(traces: AnyTraces, *, window: QuantityLike | None = None) -> AnyTrac
     window
         The start and the end, each one time or one for each trace. By default the whole trace.
     """
-    level = window_rms(traces.samples, window_of(traces, window))
+    level = window_rms(traces.samples, window_of(traces, window) * ~traces.muted)
     empty = traces.live & ~(level > 0)
     if empty.any():
         warn(
@@ -70,5 +69,5 @@ def agc(traces: AnyTraces, *, length: QuantityLike = "500 ms") -> AnyTraces:
     if width < 3 - 1e-9:
         raise InputError(f"length={length!r} holds under three samples. Use a longer window.")
     samples = traces.samples.astype(np.float64)
-    power = running_mean(np.where(muted_ends(samples), np.nan, samples**2), boxcar_weights(width))
+    power = running_mean(np.where(traces.muted, np.nan, samples**2), boxcar_weights(width))
     return refilled(traces, samples / np.sqrt(np.where(power > 0, power, 1.0)), unit="")

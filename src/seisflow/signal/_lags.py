@@ -72,7 +72,8 @@ def find_lag(
     low = max(around - reach, 1 - reference.shape[-1])
     high = max(min(around + reach, samples.shape[-1] - 1), low)
     window = np.isfinite(reference) * (1.0 if weights is None else weights)
-    trace, pilot = unit_peak(samples), zeroed(unit_peak(np.where(window > 0, reference, np.nan)))
+    trace = unit_peak(samples)
+    pilot = np.nan_to_num(unit_peak(np.where(window > 0, reference, np.nan)))
     first, last = math.floor(low) - REACH, math.ceil(high) + REACH
     score = _normalised_correlation(trace, pilot, window, first, last)
     positions, heights = _peaks(score, either_polarity)

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Log, Record, node
-from seisflow.records._pairing import same_index
+from seisflow.records import Estimate, Flagged, Traces, node
+from seisflow.signal._least_squares import appraised, check_paired
 from seisflow.signal._robust import LinearFit, solve_line
 from seisflow.units import RATIO, Floats, Quantity, RatioLike, UnitLike, as_quantity, convert, to_si
 
@@ -15,7 +15,7 @@ __all__ = ["LineFit", "fit_line"]
 
 
 @attrs.frozen(kw_only=True)
-class LineFit(Record):
+class LineFit(Flagged):
     """The result of `fit_line`.
 
     Attributes
@@ -65,14 +65,19 @@ class LineFit(Record):
 def fit_line(
     y: RatioLike, *, x: RatioLike, weights: RatioLike | None = None, robust: bool = False
 ) -> LineFit:
-    """Fit y = intercept + slope * x along the last axis, leaving out gaps.
+    """Fit y = intercept + slope * x along the last axis, leaving out gaps and mutes.
 
     Parameters
     ----------
     y, x
         Quantities, logs or numbers. All error is taken to be in y. Leading axes are a batch.
     weights, robust
-        As for `least_squares`.
+        As for `least_squares`, whose errors and flags this shares.
+
+    Returns
+    -------
+    LineFit
+        The slope and intercept, with their errors.
 
     Examples
     --------
@@ -80,10 +85,13 @@ def fit_line(
     >>> print(sf.signal.fit_line(depth, x=time).slope.to("m/s"))
     1960 ± 85 m/s
     """
-    if isinstance(x, Log) and isinstance(y, Log):
-        same_index(y, x)
+    check_paired(y=y, x=x, weights=weights)
     ordinate, abscissa = as_quantity(y, name="y"), as_quantity(x, name="x")
     values, at = (np.atleast_1d(to_si(q.magnitude, RATIO)) for q in (ordinate, abscissa))
+    values, at = (
+        np.where(item.usable, part, np.nan) if isinstance(item, Traces) else part
+        for item, part in ((y, values), (x, at))
+    )
     given = np.ones(1) if weights is None else to_si(weights, RATIO.non_negative, "weights")
     try:
         if values.shape[-1] != at.shape[-1] or values.size == 0:
@@ -96,6 +104,7 @@ def fit_line(
     fit = solve_line(at, values, given, robust=robust)
     if np.isnan(fit.coefficients).all():
         raise InputError("A line needs known points at two different x. Widen the selection.")
+    fit = appraised(fit, np.stack([np.ones_like(at), at], axis=-1), given, robust=robust)
     # Subtracting turns a temperature into a difference, which a slope needs.
     per_x = (ordinate - ordinate).units / (abscissa - abscissa).units
     return LineFit(

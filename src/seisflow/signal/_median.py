@@ -1,12 +1,13 @@
 """The running median across traces."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.records import Gather, node
 from seisflow.signal._running import median_across
-from seisflow.signal._signals import refilled
+from seisflow.signal._signals import Samples, refilled, unit_peak
 
 __all__ = ["median_filter"]
 
@@ -15,8 +16,9 @@ __all__ = ["median_filter"]
 def median_filter(gather: Gather, *, traces: int = 11) -> Gather:
     """Keep what lines up across traces, by the median of each trace and its neighbours.
 
-    Dead traces are skipped and returned as they were. Gaps are ignored and stay gaps. Near the
-    ends, Tukey's (1977) rule keeps the full rejection without bending a linear trend.
+    Dead traces are skipped and returned as they were. Gaps and mutes are ignored, and stay.
+    Near the ends, Tukey's (1977) rule keeps the full rejection without bending a linear
+    trend.
 
     Parameters
     ----------
@@ -38,4 +40,19 @@ def median_filter(gather: Gather, *, traces: int = 11) -> Gather:
             f"traces={count} is more than the {np.count_nonzero(live)} live traces of the gather. "
             "Use a shorter window."
         )
-    return refilled(gather, median_across(gather.samples, count, live))
+    marks = gather.muted
+    filtered = median_across(_without_mutes(gather.samples, marks), count, live)
+    return refilled(gather, np.where(marks, 0, filtered) if marks.any() else filtered)
+
+
+def _without_mutes(samples: Samples, marks: NDArray[np.bool_]) -> Samples:
+    """Make gaps of the mutes, but not of the zeros into which a model without noise fades.
+
+    Those are true silence, and must outvote an event that only a few traces hold.
+    """
+    from scipy.ndimage import maximum_filter1d
+
+    if not marks.any():
+        return samples
+    edges = maximum_filter1d(marks, 17) & (np.abs(unit_peak(samples)) > 1e-6)
+    return np.where(marks & edges.any(axis=-1, keepdims=True), np.nan, samples)

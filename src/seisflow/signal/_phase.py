@@ -11,7 +11,7 @@ from seisflow.signal._fourier import (
     padded_size,
     rotate_samples,
 )
-from seisflow.signal._signals import AnySignal, axis_kind, refilled
+from seisflow.signal._signals import AnySignal, axis_kind, check_placed, keeping_mutes
 from seisflow.units import ANGLE, FRACTION, QuantityLike, RatioLike, to_si, to_si_scalar
 
 __all__ = ["envelope", "minimum_phase", "rotate_phase"]
@@ -32,20 +32,21 @@ def rotate_phase(signal: AnySignal, *, angle: QuantityLike) -> AnySignal:
         One angle, or one for each trace.
     """
     axis_kind(signal)
+    check_placed(angle, signal, "angle", on_axis=False)
     radians, shape = to_si(angle, ANGLE, "angle"), signal.samples.shape[:-1]
     if radians.shape not in ((), shape):
         raise InputError(
             f"angle has shape {radians.shape}, but the traces have {shape}. "
             "Give one angle, or one for each trace."
         )
-    return refilled(signal, rotate_samples(signal.samples, radians))
+    return keeping_mutes(signal, rotate_samples(signal.samples, radians))
 
 
 @node
 def envelope(signal: AnySignal) -> AnySignal:
     """Return the magnitude of the analytic trace (Taner, Koehler and Sheriff, 1979)."""
     axis_kind(signal)
-    return refilled(signal, envelope_samples(signal.samples))
+    return keeping_mutes(signal, envelope_samples(signal.samples))
 
 
 @node

@@ -6,7 +6,14 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Traces, Wavelet, node
-from seisflow.signal._signals import AnySignal, axis_kind, interval_of, refilled
+from seisflow.signal._signals import (
+    AnySignal,
+    axis_kind,
+    interval_of,
+    keeping_mutes,
+    refilled,
+    with_mutes,
+)
 from seisflow.signal._sinc import REACH, interpolate_samples, resample_samples
 from seisflow.units import Quantity, QuantityLike, as_quantity, from_si, to_si, to_si_scalar
 
@@ -30,7 +37,8 @@ def resample(signal: AnySignal, *, dt: QuantityLike) -> AnySignal:
     ratio, last = new / old, signal.samples.shape[-1] - 1
     if not isinstance(signal, Wavelet):
         positions = ratio * np.arange(math.floor(last / ratio + 1e-9) + 1, dtype=np.float64)
-        return refilled(signal, resample_samples(signal.samples, positions, ratio), dt=step)
+        samples = resample_samples(signal.samples, positions, ratio)
+        return keeping_mutes(signal, samples, positions, dt=step)
     first = to_si_scalar(signal.start, kind) / old
     steps = np.arange(
         math.floor(first / ratio + 1e-9), math.ceil((first + last) / ratio - 1e-9) + 1
@@ -42,7 +50,7 @@ def resample(signal: AnySignal, *, dt: QuantityLike) -> AnySignal:
 
 @node
 def interpolate(signal: Traces | Wavelet, *, times: QuantityLike) -> Quantity:
-    """Read band-limited amplitudes at any times; NaN outside the traces and in their gaps.
+    """Read band-limited amplitudes at any times; NaN outside the traces and in gaps, 0 in mutes.
 
     Parameters
     ----------
@@ -61,5 +69,7 @@ def interpolate(signal: Traces | Wavelet, *, times: QuantityLike) -> Quantity:
         )
     positions = (at - to_si_scalar(signal.start, kind)) / interval_of(signal)
     values = interpolate_samples(signal.samples, positions, outside=np.nan)
+    if isinstance(signal, Traces):
+        values = with_mutes(values, signal.muted, positions)
     unit = signal.unit if isinstance(signal, Traces) else ""
     return Quantity(values if at.ndim else values[..., 0][()], unit)

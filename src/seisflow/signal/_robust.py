@@ -1,14 +1,16 @@
 """Least squares on plain arrays, the fit that resists outliers, and the scale of its noise."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Self
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seisflow.records import Estimate, Record
+from seisflow.records import Estimate, Flagged
 from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION, known_median
+from seisflow.signal._signals import unit_peak
+from seisflow.signal._uncertainty import serial_covariance
 from seisflow.units import Floats
 
 __all__ = ["LinearFit"]
@@ -16,13 +18,15 @@ __all__ = ["LinearFit"]
 # Each gives 95 % efficiency on Gaussian noise (Holland and Welsch, 1977).
 _HUBER, _BISQUARE = 1.345, 4.685
 _ITERATIONS = 30
-# With fewer points to spare, half of them agree too often by chance to outvote the rest.
-_FEWEST_TO_OUTVOTE = 8
+FEWEST_TO_SPARE = 8
+"""With fewer points beyond its terms, a fit cannot tell outliers, or shared errors, from chance."""
+_ALIKE, _ALIKE_IN_ANY_ORDER = 1.5, 2.8
+"""Standard deviations of the correlation between neighbours, passed by chance once in 20 or 200."""
 _CHANCE_OF_A_STRAY = 2e-4
 
 
 @attrs.frozen(kw_only=True)
-class LinearFit(Record):
+class LinearFit(Flagged):
     """The result of `least_squares`. Leading axes are those of the batch.
 
     A fit that its data do not determine is NaN throughout.
@@ -43,6 +47,8 @@ class LinearFit(Record):
         Of a point of unit weight. With weights of 1/σ² it is the reduced chi-squared.
     r_squared
         The share of the weighted variance about the mean that the model explains.
+    flags
+        Of outliers: left out by a robust fit, or spoiling a plain one.
     """
 
     coefficients: Floats
@@ -70,6 +76,7 @@ class LinearFit(Record):
             np.vecdot(terms, self.coefficients),
             np.sqrt(np.maximum(variance, 0)),
             degrees_of_freedom=float(freedom.min(initial=np.inf)),
+            flags=self.flags,
         )
 
     def draw(self, rng: np.random.Generator) -> Self:
@@ -85,7 +92,7 @@ class LinearFit(Record):
         LinearFit
             The fit with those coefficients, and no error left.
         """
-        known = np.isfinite(self.covariance).all(axis=(-2, -1), keepdims=True)
+        known = np.asarray(np.isfinite(self.covariance).all(axis=(-2, -1), keepdims=True))
         covariance = np.where(known, self.covariance, 0.0)
         scale = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
         unit = np.where(scale > 0, scale, 1.0)
@@ -135,8 +142,8 @@ def reweighted(
     """Give the weights, from 0 to 1, that make a sparse or non-linear fit resist outliers.
 
     `residuals_of` fits under weights of this shape, and returns every point's residual. It is
-    called at most `passes` times with Huber's weights and as often with the bisquare. Fit once
-    more with the result. The noise is never taken to be under `least_noise`.
+    called at most `passes` times with Huber's weights and as often with the bisquare, last with
+    the result, to within 0.001. The noise is never taken to be under `least_noise`.
     """
     weights = np.ones(shape)
     residuals = residuals_of(weights)
@@ -213,6 +220,68 @@ def solve_least_squares(
     )
 
 
+def gross_outliers(
+    fit: LinearFit, design: Floats, data: Floats, least_noise: Floats, *, runs: bool = True
+) -> NDArray[np.bool_]:
+    """Mark the points of a plain fit that a robust one rejects, so that it can be made without.
+
+    Only suspect fits of a batch are tried: those with a wild residual and, if `runs` of bad points
+    are to be sought, those whose noise is well above `least_noise`.
+    """
+    scaled = np.where(fit.weights > 0, fit.residuals * np.sqrt(fit.weights), np.nan)
+    noise, floor = np.broadcast_arrays(noise_scale(scaled, design.shape[-1]), least_noise)
+    suspect = np.fmax.reduce(np.abs(scaled), axis=-1) > _BISQUARE * np.maximum(noise, floor)
+    suspect = (suspect | (runs & (noise > 2 * floor))) & (fit.degrees_of_freedom >= FEWEST_TO_SPARE)
+    marks = np.zeros(scaled.shape, dtype=bool)
+    if suspect.any():
+        rows = np.broadcast_to(design, (*scaled.shape, design.shape[-1]))[suspect]
+        values, weights = np.broadcast_to(data, scaled.shape)[suspect], fit.weights[suspect]
+        again = solve_least_squares(rows, values, weights, robust=True, least_noise=floor[suspect])
+        marks[suspect] = (again.weights == 0) & (weights > 0) & np.isfinite(again.residuals)
+    return marks
+
+
+def covariance_with_neighbours(
+    fit: LinearFit, design: Floats, weights: Floats, orders: Sequence[NDArray[np.intp]] = ()
+) -> Floats:
+    """Give a fit's covariance, widened where its residuals show that neighbours share errors.
+
+    Points are neighbours as they stand, or in whichever of some `orders` makes them most alike.
+    The result suits the fit's own degrees of freedom: it gives the right 95 % interval with them.
+    """
+    from scipy.special import stdtrit
+
+    prior = np.where(fit.weights > 0, weights, np.nan)
+    scaled, shape = unit_peak(fit.residuals * np.sqrt(prior)), fit.residuals.shape
+    best, order = np.zeros(shape[:-1]), np.broadcast_to(np.arange(shape[-1]), shape)
+    for trial in orders or [order]:
+        values = np.take_along_axis(scaled, trial, axis=-1)
+        products = values[..., 1:] * values[..., :-1]
+        likeness = np.nansum(products, axis=-1) / (np.nansum(values**2, axis=-1) + 1e-300)
+        likeness = likeness * np.sqrt(np.isfinite(products).sum(axis=-1))
+        best, order = (
+            np.maximum(likeness, best),
+            np.where((likeness > best)[..., None], trial, order),
+        )
+    # The residuals of an exact fit are rounding, whose pattern differs between processors.
+    model = np.abs(_model(np.nan_to_num(design), fit.coefficients))
+    rough = (np.abs(fit.residuals) > 1e-9 * model.max(axis=-1, keepdims=True)).any(axis=-1)
+    shared = rough & (fit.degrees_of_freedom >= FEWEST_TO_SPARE)
+    shared &= best > (_ALIKE_IN_ANY_ORDER if orders else _ALIKE)
+    covariance = np.array(fit.covariance)
+    if shared.any():
+        picked = (np.arange(shared.sum())[:, None], order[shared])
+        rows = np.broadcast_to(design, (*shape, design.shape[-1]))[shared][picked]
+        serial, freedom = serial_covariance(
+            rows, fit.residuals[shared][picked], prior[shared][picked]
+        )
+        longer = stdtrit(freedom, 0.975) / stdtrit(fit.degrees_of_freedom[shared], 0.975)
+        old, new = (np.diagonal(x, axis1=-2, axis2=-1) for x in (covariance[shared], serial))
+        factor = np.fmax(longer[:, None], np.sqrt(old / new))
+        covariance[shared] = serial * factor[:, None] * factor[..., None]
+    return covariance
+
+
 def _solve(design: Floats, data: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
     """Give the coefficients, their covariance for unit noise, and the weighted design's basis."""
     root = np.sqrt(weights)
@@ -258,7 +327,7 @@ def _resist_outliers(basis: Floats, data: Floats, least_noise: Floats) -> tuple[
             previous, residuals = residuals, _refitted(basis, residuals, trust)
             if not (np.abs(residuals - previous) > 1e-6 * scale + rounding).any():
                 break
-        if not reject and data.shape[-1] >= terms + _FEWEST_TO_OUTVOTE:
+        if not reject and data.shape[-1] >= terms + FEWEST_TO_SPARE:
             theirs, tighter = _majority(basis, residuals, floor)
             misled = tighter < scale / 1.5
             residuals, scale = np.where(misled, theirs, residuals), np.where(misled, tighter, scale)
@@ -310,5 +379,5 @@ def _majority(basis: Floats, residuals: Floats, floor: Floats) -> tuple[Floats, 
         if not joining.any():
             break
         kept = kept | joining
-    outvoted = (count >= terms + _FEWEST_TO_OUTVOTE) & (size < count) & (size >= 0.6 * count)
+    outvoted = (count >= terms + FEWEST_TO_SPARE) & (size < count) & (size >= 0.6 * count)
     return best, np.where(outvoted, scale, np.nan)

@@ -1,8 +1,10 @@
 """Moving traces in time."""
 
+import numpy as np
+
 from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import shift_samples
-from seisflow.signal._signals import AnySignal, interval_of, per_trace, refilled
+from seisflow.signal._signals import AnySignal, interval_of, keeping_mutes, per_trace, refilled
 from seisflow.units import TIME, QuantityLike, from_si
 
 __all__ = ["shift"]
@@ -12,8 +14,8 @@ __all__ = ["shift"]
 def shift(signal: AnySignal, *, by: QuantityLike) -> AnySignal:
     """Move traces in time by any fraction of a sample, keeping their spectrum.
 
-    What leaves one end is lost, and zeros enter at the other. Gaps move to the nearest sample.
-    Headers, picks among them, are left as they were. A wavelet only changes its start.
+    What leaves one end is lost, and zeros enter at the other. Gaps and mutes move to the nearest
+    sample. Headers, picks among them, are left as they were. A wavelet only changes its start.
 
     Parameters
     ----------
@@ -30,4 +32,6 @@ def shift(signal: AnySignal, *, by: QuantityLike) -> AnySignal:
     delays = per_trace(by, signal, "by")
     if isinstance(signal, Wavelet):
         return refilled(signal, signal.samples, start=signal.start + from_si(delays, TIME))
-    return refilled(signal, shift_samples(signal.samples, delays / interval_of(signal)))
+    steps = delays / interval_of(signal)
+    origins = np.arange(signal.samples.shape[-1]) - steps[..., None]
+    return keeping_mutes(signal, shift_samples(signal.samples, steps), origins)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Traces, Wavelet
-from seisflow.records._domains import domain_kind
+from seisflow.records import Horizon, Traces, Volume, Wavelet
+from seisflow.records._domains import domain_kind, same_domain
 from seisflow.records._frozen import adopt
+from seisflow.records._pairing import same_grid
 from seisflow.units import TIME, Floats, Kind, QuantityLike, to_si, to_si_scalar
 
 __all__: list[str] = []
@@ -42,8 +43,49 @@ def refilled(signal: AnySignal, samples: Samples, **changes: Any) -> AnySignal:
     return cast(AnySignal, signal.replace(samples=fresh, **changes))
 
 
+def keeping_mutes(
+    signal: AnySignal, samples: Samples, positions: Floats | None = None, **changes: Any
+) -> AnySignal:
+    """Do as `refilled`, with zeros where the traces were muted. A wavelet has no mute.
+
+    Where samples have moved, `positions` says where in the old trace each new one was read.
+    """
+    if isinstance(signal, Traces):
+        samples = with_mutes(samples, signal.muted, positions)
+    return refilled(signal, samples, **changes)
+
+
+def top_mutes(traces: Traces) -> NDArray[np.bool_]:
+    """Mark the mutes that lead the traces, without those that end them."""
+    return np.asarray(traces.muted & ~np.logical_or.accumulate(zeroed(traces.samples) != 0, -1))
+
+
+def with_mutes(
+    samples: Samples, marks: NDArray[np.bool_], positions: Floats | None = None
+) -> Samples:
+    """Zero the known samples that are marked, or that were read nearest to a marked one."""
+    if not marks.any():
+        return samples
+    if positions is not None:
+        nearest = np.clip(np.nan_to_num(positions) + 0.5 - 1e-9, 0, marks.shape[-1] - 1)
+        marks = np.take_along_axis(
+            marks, np.broadcast_to(nearest.astype(np.intp), samples.shape), axis=-1
+        )
+    return np.where(marks & np.isfinite(samples), 0, samples)
+
+
+def check_placed(value: object, signal: Traces | Wavelet, name: str, *, on_axis: bool) -> None:
+    """Refuse a map on other bins than a volume's, or a surface `on_axis` in another domain."""
+    if isinstance(value, Horizon) and isinstance(signal, Traces):
+        if isinstance(signal, Volume) and value.grid.shape == signal.grid.shape:
+            same_grid(traces=signal.grid, **{name: value.grid})
+        if on_axis and value.domain is not None:
+            same_domain(traces=signal.domain, **{name: value.domain})
+
+
 def per_trace(value: QuantityLike, signal: Traces | Wavelet, name: str) -> Floats:
     """Convert a time or depth, given once or for each trace, to SI in the shape of the headers."""
+    check_placed(value, signal, name, on_axis=False)
     numbers, shape = to_si(value, axis_kind(signal), name), signal.samples.shape[:-1]
     if numbers.shape != shape and numbers.size != 1:
         raise InputError(
@@ -98,26 +140,6 @@ def around_gaps(operation: Callable[[Samples], Samples], samples: Samples) -> Sa
     if known.all():
         return operation(samples)
     return np.where(known, operation(bridged(samples)), np.nan)
-
-
-def muted_ends(samples: Samples) -> NDArray[np.bool_]:
-    """Mark the zeros before a trace's first value and after its last."""
-    heard, index = zeroed(samples) != 0, np.arange(samples.shape[-1])
-    lead, tail = (x.argmax(axis=-1, keepdims=True) for x in (heard, heard[..., ::-1]))
-    return np.asarray((index < lead) | (index[::-1] < tail) | ~heard.any(axis=-1, keepdims=True))
-
-
-def muted(samples: Samples) -> NDArray[np.bool_]:
-    """Mark the zeros at either end of a trace, and three or more together within it.
-
-    One or two, common in integer data, are samples like any other.
-    """
-    zero = samples == 0
-    quiet = muted_ends(samples) & zero
-    runs = zero[..., :-2] & zero[..., 1:-1] & zero[..., 2:]
-    for place in (slice(0, -2), slice(1, -1), slice(2, None)):
-        quiet[..., place] |= runs
-    return np.asarray(quiet)
 
 
 def unit_peak(samples: Samples) -> Floats:

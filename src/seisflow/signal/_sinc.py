@@ -77,31 +77,6 @@ def place_spikes(positions: ArrayLike, amplitudes: ArrayLike, count: int) -> Flo
     return traces[:, 2 * REACH : -2 * REACH].reshape(*batch, count)
 
 
-def refine_peak(samples: Samples, index: ArrayLike) -> tuple[Floats, Floats]:
-    """Find the position and height of the maximum within a sample of one index for each trace.
-
-    For a trough, pass minus the samples. Unlike a parabola through three samples, this has no
-    bias toward whole samples. At an end of the trace or beside a gap, the search is one-sided.
-    """
-    step = 1 / 16
-    grid = np.asarray(index)[..., None] + step * np.arange(-17, 18)
-    values = interpolate_samples(samples, grid, outside=np.nan).astype(np.float64)
-    ranked = np.where(np.isnan(values), -np.inf, values)[..., 1:-1]
-    best = 1 + ranked.argmax(axis=-1, keepdims=True)
-    left, centre, right = (np.take_along_axis(values, best + k, -1)[..., 0] for k in (-1, 0, 1))
-    offset, height = parabola_vertex(left, centre, right)
-    position = np.asarray(index) + step * (best[..., 0] - 17 + offset)
-    return np.where(np.isnan(height), np.nan, position), height
-
-
-def parabola_vertex(left: Floats, centre: Floats, right: Floats) -> tuple[Floats, Floats]:
-    """Give the offset and height of the extremum through three values, or else of the centre."""
-    curvature = left - 2 * centre + right
-    turns = ((centre - left) * (centre - right) >= 0) & (curvature != 0)
-    offset = np.where(turns, (left - right) / (2 * np.where(turns, curvature, 1.0)), 0.0)
-    return offset, np.where(turns, centre - (left - right) * offset / 4, centre)
-
-
 def _rows(array: NDArray[Any], batch: tuple[int, ...], dtype: Any = np.float64) -> NDArray[Any]:
     """Lay an array out as fresh rows of one type, so that each kernel compiles only once."""
     full = np.array(np.broadcast_to(array, (*batch, array.shape[-1])), dtype=dtype, order="C")

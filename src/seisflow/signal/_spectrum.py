@@ -14,6 +14,7 @@ from seisflow.units import (
     ANGLE,
     FREQUENCY,
     TIME,
+    Floats,
     Quantity,
     QuantityLike,
     as_unit,
@@ -38,18 +39,28 @@ class Spectrum(Record):
         trace.
     phase
         From -180° to 180°, about time zero rather than the first sample.
+    coverage
+        The share of each trace's window that held data, rather than a mute or a gap.
     """
 
     frequencies: Quantity
     amplitude: Quantity
     phase: Quantity
+    coverage: Floats | None = attrs.field(default=None, repr=False)
 
     @property
     def average(self) -> Quantity:
-        """The RMS amplitude over the live traces, at each frequency."""
+        """The RMS amplitude over the live traces, at each frequency.
+
+        A trace counts by its `coverage`, so those that are partly muted do not dim the others.
+        """
         rows = self.amplitude.magnitude.reshape(-1, len(self.frequencies))
-        live = rows[np.isfinite(rows[:, 0])]
-        power = np.mean((live if len(live) else rows) ** 2, axis=0)
+        live = np.isfinite(rows[:, 0])
+        if not live.any():
+            return Quantity(np.full(rows.shape[1], np.nan), self.amplitude.units)
+        shares = (np.ones(live.size) if self.coverage is None else np.ravel(self.coverage))[live]
+        count = shares.sum() / shares.max() if shares.any() else shares.size
+        power = np.sum(rows[live] ** 2, axis=0) / count
         return Quantity(np.sqrt(power), self.amplitude.units)
 
     @property
@@ -67,7 +78,7 @@ def spectrum(signal: Traces | Wavelet, *, window: QuantityLike | None = None) ->
     Parameters
     ----------
     signal
-        A gather, volume or wavelet. Gaps count as zeros.
+        A gather, volume or wavelet. Gaps add nothing to the transform.
     window
         The start and end of the part to analyse, a tenth of which is tapered at each end. By
         default all of it, untapered.
@@ -80,10 +91,14 @@ def spectrum(signal: Traces | Wavelet, *, window: QuantityLike | None = None) ->
     """
     dt = seconds_of(signal)
     traces = signal if isinstance(signal, Traces) else _as_gather(signal)
+    usable = traces.usable
     if window is not None:
+        whole = to_si_scalar(traces.start, TIME)
         traces = traces.between(*from_si(to_si_range(window, TIME, "window"), TIME))
+        usable = usable[..., round((to_si_scalar(traces.start, TIME) - whole) / dt) :]
     count = traces.samples.shape[-1]
     weights = cosine_taper(count, 0.0 if window is None else 0.1 * (count - 1))
+    energy = max(float(weights @ weights), 1e-300)
     size = padded_size(max(count, 240))
     frequencies = fft.rfftfreq(size, dt)
     delay = np.exp(-2j * np.pi * frequencies * to_si_scalar(traces.start, TIME))
@@ -94,6 +109,7 @@ def spectrum(signal: Traces | Wavelet, *, window: QuantityLike | None = None) ->
         frequencies=from_si(frequencies, FREQUENCY),
         amplitude=adopt(Quantity(np.abs(values), traces.unit * as_unit("s"))),
         phase=adopt(from_si(np.angle(values), ANGLE, "deg")),
+        coverage=np.reshape(usable[..., :count] @ weights**2 / energy, values.shape[:-1]),
     )
 
 

@@ -8,7 +8,14 @@ from numpy.typing import ArrayLike
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import node
-from seisflow.signal._signals import AnySignal, axis_kind, interval_of, per_trace, refilled
+from seisflow.signal._signals import (
+    AnySignal,
+    axis_kind,
+    check_placed,
+    interval_of,
+    per_trace,
+    refilled,
+)
 from seisflow.units import Floats, QuantityLike, to_si, to_si_scalar
 
 __all__ = ["mute", "taper"]
@@ -67,6 +74,8 @@ def mute(
     width = 5 * interval_of(traces)
     if length is not None:
         width = to_si_scalar(length, kind.non_negative, "length")
+    for name, limit in (("before", before), ("after", after)):
+        check_placed(limit, traces, name, on_axis=True)
     first = -np.inf if before is None else per_trace(before, traces, "before")
     last = np.inf if after is None else per_trace(after, traces, "after")
     weights = window_weights(to_si(traces.times, kind), first, last, width)

@@ -15,7 +15,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import Traces
 from seisflow.signal._lags import parabola_vertex
-from seisflow.signal._signals import Samples, axis_kind, per_trace, zeroed
+from seisflow.signal._signals import Samples, axis_kind, check_placed, per_trace, zeroed
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._tapers import window_weights
 from seisflow.units import Floats, QuantityLike, from_si, to_si
@@ -110,6 +110,8 @@ def window_of(traces: Traces, window: QuantityLike | None) -> Floats:
     times = to_si(traces.times, kind)
     if window is None:
         return np.ones(times.size)
+    for end in window if isinstance(window, tuple | list) else ():
+        check_placed(end, traces, "window", on_axis=True)
     ends = to_si(window, kind, "window")
     if ends.shape[:1] != (2,) or np.any(ends[0] >= ends[1]):
         raise InputError(f"window={window!r} must be a start and an end, the earlier one first.")
