@@ -115,10 +115,12 @@ def test_sectoring_equals_fitting_sector_gradients_in_two_steps():
     assert fit.anisotropic_gradient.value.m == pytest.approx(2 * np.hypot(cos, sin))
 
 
-def test_the_robust_fit_ignores_spikes_that_turn_the_plain_one():
+def test_the_robust_fit_and_the_plain_one_both_leave_out_spikes():
     data = response() + noise(1, 0.001)[0]
     data[np.argsort(THETA)[-30::4]] += 0.5
-    assert abs(fit_avoa(data, **UNEVEN).azimuth.value.m - 125) > 20
+    plain = fit_avoa(data, **UNEVEN)
+    assert plain.azimuth.value.m == pytest.approx(125, abs=1)
+    assert (plain.left_out, [flag.code for flag in plain.flags]) == (8, ["left_out"])
     robust = fit_avoa(data, robust=True, **UNEVEN)
     assert robust.azimuth.value.m == pytest.approx(125, abs=1)
     assert robust.fold == 142
@@ -209,3 +211,15 @@ def test_the_model_is_fitted_with_the_terms_that_the_data_were(far_angle):
     exact = sf.waves.anisotropic_zoeppritz(upper, lower, **TABLE)
     fit = fit_avoa(exact, **TABLE, far_angle=far_angle)
     assert_close(strike_from_model(fit, upper=upper, lower=lower).value, "90 deg", atol="0.1 deg")
+
+
+def test_directions_that_favour_none_have_a_mean_only_with_a_warning():
+    with pytest.warns(sf.errors.DataWarning, match="favour no direction"):
+        sf.fractures.mean_direction(["10 deg", "98 deg"])
+
+
+def test_a_reversed_third_of_the_azimuths_is_left_out():
+    bad = (np.degrees(PHI) > 20) & (np.degrees(PHI) < 45)
+    fit = fit_avoa(np.where(bad, -1, 1) * response() + noise(1, 0.001)[0], **UNEVEN)
+    assert fit.left_out == bad.sum() > 40
+    assert fit.azimuth.value.m == pytest.approx(125, abs=3 * fit.azimuth.error.m)

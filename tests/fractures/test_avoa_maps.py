@@ -57,7 +57,8 @@ def test_gains_left_on_the_stations_do_not_pass_for_anisotropy():
     gains = np.random.default_rng(1).normal(1, 0.03, shot.max() + 1)[shot]
     gather = gather.with_headers(amplitude=headers["amplitude"] * gains)
     placed = gather.with_headers(source_easting=Q(shot, "m"), source_northing="0 m")
-    assert map_avoa(gather, grid=grid, size=1).significant.mean() > 0.15
+    # Without coordinates, the fit still sees that neighbours in azimuth share their errors.
+    assert map_avoa(gather, grid=grid, size=1).significant.mean() < 0.08
     assert 0.02 < map_avoa(placed, grid=grid, size=1).significant.mean() < 0.08
 
 

@@ -95,3 +95,13 @@ def test_stations_do_not_take_over_a_fall_with_offset_squared(placed):
     binned = prestack.bin_midpoints(line, grid=prestack.covering_grid(line, spacing="12.5 m"))
     gains = prestack.surface_gains(binned)
     assert spread(gains.source * gains.receiver) < 0.005
+
+
+def test_the_gains_say_what_they_left_out_and_their_errors_match_their_scatter(clean):
+    factors = np.random.default_rng(2).lognormal(0, 0.1, 600)
+    factors[::50] *= 20
+    gains = prestack.surface_gains(clean.with_samples(clean.samples * factors[:, None] + 0.5))
+    assert np.flatnonzero(gains.left_out).tolist() == list(range(0, 600, 50))
+    assert [flag.code for flag in gains.flags] == ["left_out"]
+    misses = [(gains.source - 1) / gains.source_error, (gains.receiver - 1) / gains.receiver_error]
+    assert np.std(misses) == pytest.approx(1, abs=0.25)

@@ -14,9 +14,10 @@ from seisflow.fractures._harmonics import (
     Surface,
     as_rows,
     doubts,
+    outlier_flags,
 )
 from seisflow.prestack._geometry import Indices
-from seisflow.records import Estimate, Record, node
+from seisflow.records import Estimate, Flagged, node
 from seisflow.records._frozen import describe
 from seisflow.units import (
     ANGLE,
@@ -39,7 +40,7 @@ _WIDEST = np.radians(45.0) + 1e-9
 
 
 @attrs.frozen(kw_only=True)
-class AvoaFit(Record):
+class AvoaFit(Flagged):
     """The fit of R = A + (G_iso + G_aniso cos²(φ - azimuth)) sin²θ, in one bin or many.
 
     Bins whose traces do not determine it are NaN. Across a batch, the estimates carry the median
@@ -67,6 +68,8 @@ class AvoaFit(Record):
         The number of traces used.
     far_angle
         The far-angle term that was fitted.
+    left_out
+        The number of traces that were rejected as outliers.
     """
 
     intercept: Estimate
@@ -81,6 +84,7 @@ class AvoaFit(Record):
     poor_coverage: NDArray[np.bool_]
     fold: Indices
     far_angle: FarAngle = "none"
+    left_out: Indices | None = None
 
     def _summary(self) -> str:
         return f"azimuth {self.azimuth}, G_aniso {describe(self.anisotropic_gradient.value)}"
@@ -101,7 +105,8 @@ def fit_avoa(
 ) -> AvoaFit:
     """Fit the change of a PP reflection's gradient with azimuth, in one bin or a batch.
 
-    Errors come from the full covariance, and assume independent noise of one size on all traces.
+    Gross outliers, such as reversed traces or a run of them, are left out and counted. Errors come
+    from the full covariance, widened where neighbours in angle or azimuth share their noise.
 
     Parameters
     ----------
@@ -118,11 +123,16 @@ def fit_avoa(
         Add a term in sin²θ tan²θ, which angles beyond about 30° call for: the same at all azimuths,
         or with Rüger's variation in 2φ and 4φ. The second costs much precision.
     robust
-        Resist outliers, as `sf.signal.least_squares` does.
+        Also give less weight to mild outliers, as `sf.signal.least_squares` does.
     max_angle
         Leave out the traces beyond it.
     significance
         The share of isotropic bins that may pass as anisotropic.
+
+    Returns
+    -------
+    AvoaFit
+        The terms with their errors, the test of significance, and flags.
 
     References
     ----------
@@ -194,17 +204,19 @@ def fields_of(solved: Solved, unit: UnitLike, significance: RatioLike) -> dict[s
     surface, freedom = Surface(*solved[:3]), solved.freedom
     p_value = surface.p_value()
     significant = np.asarray(p_value < to_si_scalar(significance, FRACTION, "significance"))
-    flags = doubts(solved.poor_coverage, significant)
+    edits = outlier_flags(solved.left_out, solved.fold)
+    flags = doubts(solved.poor_coverage, significant) + edits
     return {
-        "intercept": surface.term(0).estimate(unit, freedom),
-        "isotropic_gradient": surface.slope(mean=1, swing=-1).estimate(unit, freedom),
+        "intercept": surface.term(0).estimate(unit, freedom, edits),
+        "isotropic_gradient": surface.slope(mean=1, swing=-1).estimate(unit, freedom, edits),
         "anisotropic_gradient": surface.slope(mean=0, swing=2).estimate(unit, freedom, flags),
         "azimuth": surface.azimuth().estimate("deg", freedom, flags),
-        "curvature": surface.term(4).estimate(unit, freedom) if terms > 4 else None,
+        "curvature": surface.term(4).estimate(unit, freedom, edits) if terms > 4 else None,
         "p_value": p_value,
         "significant": significant,
         "correlation": solved.correlation,
         "normalised_rms": solved.normalised_rms,
         "poor_coverage": solved.poor_coverage,
         "fold": solved.fold,
+        "left_out": solved.left_out,
     }

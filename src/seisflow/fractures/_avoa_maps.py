@@ -18,7 +18,7 @@ from seisflow.fractures._avoa import (
 from seisflow.fractures._avoa_solver import FarAngle, Solved, solve
 from seisflow.prestack._geometry import header, require_header, stations
 from seisflow.prestack._supergathers import supergathers, taken
-from seisflow.records import Estimate, Gather, Grid, Horizon, node
+from seisflow.records import Content, Estimate, Gather, Grid, Horizon, flags_of, node
 from seisflow.units import (
     ANGLE,
     FRACTION,
@@ -36,6 +36,14 @@ __all__ = ["AvoaMap", "map_avoa", "mask_avoa"]
 
 AnyFit = TypeVar("AnyFit", bound=AvoaFit)
 
+_HOLDS: dict[str, Content] = {
+    "azimuth": "axis",
+    "significant": "code",
+    "poor_coverage": "code",
+    "p_value": "bounded",
+    "correlation": "bounded",
+}
+
 
 @attrs.frozen(kw_only=True)
 class AvoaMap(AvoaFit):
@@ -50,10 +58,11 @@ class AvoaMap(AvoaFit):
             value = getattr(self, field.name)
             if isinstance(value, Estimate):
                 maps |= {field.name: value.value, f"{field.name}_error": value.error}
-            elif not isinstance(value, str | None):
+            elif not isinstance(value, str | tuple | None):
                 maps[field.name] = value
         check_choice(name, maps, "name")
-        return Horizon(maps[name], grid=self.grid, name=name.replace("_", " ").capitalize())
+        title, holds = name.replace("_", " ").capitalize(), _HOLDS.get(name, "reading")
+        return Horizon(maps[name], grid=self.grid, name=title, holds=holds)
 
 
 @node
@@ -172,7 +181,9 @@ def _blanked(estimate: Estimate, keep: NDArray[np.bool_]) -> Estimate:
         Quantity(np.where(keep, part.magnitude, np.nan)[()], part.units)
         for part in (estimate.value, estimate.error)
     )
-    return estimate.replace(value=value, error=error, flags=() if keep.any() else estimate.flags)
+    answered = ("few_data", "unresolved", "other") if keep.any() else ()
+    flags = tuple(flag for flag in flags_of(estimate) if flag.code not in answered)
+    return estimate.replace(value=value, error=error, flags=flags)
 
 
 def _thinned(grid: Grid, every: int) -> Grid:

@@ -7,13 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.fractures._harmonics import (
+    edited_fit,
     harmonics,
+    neighbours,
     poorly_covered,
     rounding_floor,
 )
 from seisflow.fractures._shared_errors import design_effect
 from seisflow.prestack._geometry import Indices, sector_numbers
-from seisflow.signal._robust import solve_least_squares
+from seisflow.signal._robust import covariance_with_neighbours
+from seisflow.signal._running import known_median
 from seisflow.units import (
     Floats,
 )
@@ -23,14 +26,17 @@ __all__: list[str] = []
 FarAngle: TypeAlias = Literal["none", "isotropic", "azimuthal"]
 
 _NARROWEST = np.radians(15.0) - 1e-9
+_LEAST_NOISE = 0.02
+"""Of the typical amplitude. A misfit of a few times this is the equation's, and no bad trace."""
 
 
 class Settings(NamedTuple):
-    """How to fit. Surface fitting has no sectors."""
+    """How to fit. Surface fitting has no sectors. `ideal` noise is known to be white."""
 
     sectors: int | None
     far_angle: FarAngle
     robust: bool
+    ideal: bool = False
 
 
 class Solved(NamedTuple):
@@ -43,6 +49,7 @@ class Solved(NamedTuple):
     normalised_rms: Floats
     poor_coverage: NDArray[np.bool_]
     fold: Indices
+    left_out: Indices
 
 
 def solve(
@@ -55,10 +62,19 @@ def solve(
     """Fit plain arrays of one shape. `stations` label the traces that may share an error."""
     reach = np.where(np.isfinite(data + azimuths), np.sin(angles) ** 2, np.nan)
     design = _design(reach, azimuths, settings)
-    fit = solve_least_squares(design, data, robust=settings.robust)
+    typical = known_median(np.where(np.isfinite(reach), np.abs(data), np.nan))
+    slight = np.asarray(np.inf if settings.ideal else _LEAST_NOISE * typical, np.float64)
+    # In a survey, a run of traces is a station's or a cable's, which `design_effect` allows for.
+    fit, outliers = edited_fit(
+        design, data, None, slight, robust=settings.robust, runs=not stations
+    )
     used = fit.weights > 0
     observed, residuals = np.where(used, data, 0.0), np.where(used, fit.residuals, 0.0)
-    covariance = rounding_floor(fit.covariance, fit.residual_variance, observed)
+    covariance = fit.covariance
+    if settings.sectors is None and not (stations or settings.ideal):
+        orders = neighbours(reach, azimuths)
+        covariance = covariance_with_neighbours(fit, design, np.ones(1), orders)
+    covariance = rounding_floor(covariance, fit.residual_variance, observed)
     if settings.sectors is not None:
         # The change of the signal within a sector is no part of the noise.
         surface = _design(reach, azimuths, settings._replace(sectors=None))
@@ -79,6 +95,7 @@ def solve(
         normalised_rms=np.asarray(misfit),
         poor_coverage=np.asarray(poor | np.isnan(fit.coefficients[..., 0])),
         fold=np.asarray(used.sum(axis=-1)),
+        left_out=np.asarray(outliers.sum(axis=-1)),
     )
 
 

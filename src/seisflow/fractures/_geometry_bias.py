@@ -4,9 +4,15 @@ import attrs
 import numpy as np
 
 from seisflow.errors._checks import check_count
-from seisflow.fractures._avoa import Method, fit_avoa, usable_angles
-from seisflow.fractures._avoa_solver import FarAngle
-from seisflow.fractures._harmonics import mean_direction
+from seisflow.fractures._avoa import (
+    AvoaFit,
+    Method,
+    fields_of,
+    settings_of,
+    usable_angles,
+)
+from seisflow.fractures._avoa_solver import FarAngle, solve
+from seisflow.fractures._harmonics import axial_mean
 from seisflow.prestack._geometry import header, require_header
 from seisflow.records import Gather, Record, node
 from seisflow.units import (
@@ -16,7 +22,6 @@ from seisflow.units import (
     Quantity,
     QuantityLike,
     RatioLike,
-    from_si,
     to_si,
     to_si_scalar,
 )
@@ -88,7 +93,7 @@ def geometry_bias(
     """
     require_header(gather, "angle")
     count = check_count(draws, "draws", least=240)
-    angles = usable_angles(gather.headers["angle"], max_angle, "isotropic")
+    angles = usable_angles(gather.headers["angle"], max_angle, far_angle)
     azimuths, reach = header(gather, "azimuth", ANGLE), np.sin(angles) ** 2
     far = to_si_scalar(curvature, RATIO, "curvature") * np.tan(angles) ** 2
     isotropic = 1 + reach * (to_si_scalar(gradient, RATIO, "gradient") + far)
@@ -96,17 +101,15 @@ def geometry_bias(
     strength = to_si_scalar(anisotropic_gradient, RATIO.positive, "anisotropic_gradient")
     extra = strength * reach * np.cos(azimuths - _TRIAL_AZIMUTHS[trials, None]) ** 2
     spread, generator = to_si_scalar(noise, RATIO.positive, "noise"), np.random.default_rng(rng)
-    plain, fractured = (
-        fit_avoa(
-            np.where(gather.live, signal + generator.normal(0, spread, extra.shape), np.nan),
-            angles=from_si(angles, ANGLE),
-            azimuths=from_si(azimuths, ANGLE),
-            method=method,
-            sectors=sectors,
-            far_angle=far_angle,
-        )
-        for signal in (isotropic, isotropic + extra)
-    )
+    # The fit must not take the geometry's own misfit for bad traces or shared noise, and hide it.
+    settings = settings_of(method, sectors, far_angle, robust=False)._replace(ideal=True)
+
+    def fitted(signal: Floats) -> AvoaFit:
+        data = np.where(gather.live, signal + generator.normal(0, spread, extra.shape), np.nan)
+        solved = solve(data, angles + 0 * extra, azimuths + 0 * extra, settings)
+        return AvoaFit(**fields_of(solved, "", 0.05))
+
+    plain, fractured = fitted(isotropic), fitted(isotropic + extra)
     chance = to_si(plain.azimuth.value, ANGLE)
     alignment = max(float(np.abs(np.exp(1j * order * chance).mean())) for order in (2, 4))
     misses = _wrapped(to_si(fractured.azimuth.value, ANGLE) - _TRIAL_AZIMUTHS[trials])
@@ -115,7 +118,7 @@ def geometry_bias(
     return GeometryBias(
         false_alarms=alarms,
         alignment=alignment,
-        preferred_azimuth=mean_direction(plain.azimuth.value),
+        preferred_azimuth=axial_mean(to_si(plain.azimuth.value, ANGLE)),
         azimuth_bias=Quantity(bias, "deg"),
         azimuth_scatter=Quantity(float(np.sqrt(np.mean(misses**2))), "deg"),
         biased=alarms > _MOST_FALSE_ALARMS or alignment > _MOST_ALIGNMENT or bias > _MOST_DEGREES,

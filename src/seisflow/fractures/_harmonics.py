@@ -10,9 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
+from seisflow.errors._warnings import warn
 from seisflow.prestack._supergathers import widest_gap
-from seisflow.records import Estimate, node
+from seisflow.records import Estimate, Flag, node
+from seisflow.records._flags import flag_where
 from seisflow.records._pairing import broadcast_shape
+from seisflow.signal._robust import LinearFit, gross_outliers, solve_least_squares
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, UnitLike, to_si
 
 __all__ = ["mean_direction"]
@@ -87,6 +90,16 @@ class Surface(NamedTuple):
 def mean_direction(azimuths: QuantityLike) -> Quantity:
     """Average directions that have no arrow, such as strikes, leaving out NaN (Mardia, 1972).
 
+    Parameters
+    ----------
+    azimuths
+        Of any shape. If they favour no direction, as two at right angles do, there is a warning.
+
+    Returns
+    -------
+    Quantity
+        From 0 to 180°.
+
     Examples
     --------
     >>> print(f"{mean_direction(['170 deg', '20 deg']):.0f~P}")
@@ -95,6 +108,18 @@ def mean_direction(azimuths: QuantityLike) -> Quantity:
     radians = to_si(azimuths, ANGLE, "azimuths")
     if not np.isfinite(radians).any():
         raise InputError("Every azimuth is NaN, so there is no mean. Mask fewer of them.")
+    phasors = np.exp(2j * radians[np.isfinite(radians)])
+    # Rayleigh's statistic exceeds 3 once in 20 times for directions that are drawn at random.
+    if abs(phasors.mean()) < 0.4 and abs(phasors.sum()) ** 2 / phasors.size < 3:
+        warn(
+            f"The {phasors.size} azimuths favour no direction, so their mean says nothing. "
+            "Mask the doubtful ones, or look for two sets on a rose diagram."
+        )
+    return axial_mean(radians)
+
+
+def axial_mean(radians: Floats) -> Quantity:
+    """Average plain directions as `mean_direction` does, whether or not they agree."""
     doubled = np.angle(np.exp(2j * radians[np.isfinite(radians)]).sum(), deg=True)
     return Quantity(float(np.round(doubled / 2, 10) % 180), "deg")
 
@@ -146,11 +171,48 @@ def poorly_covered(
     return np.asarray(~spread | (used.sum(axis=-1) < _TRACES_PER_TERM * terms))
 
 
-def doubts(poor: NDArray[np.bool_], significant: NDArray[np.bool_]) -> tuple[str, ...]:
+def edited_fit(
+    design: Floats,
+    data: Floats,
+    weights: Floats | None,
+    least_noise: Floats,
+    *,
+    robust: bool,
+    runs: bool = True,
+) -> tuple[LinearFit, NDArray[np.bool_]]:
+    """Fit without the gross outliers, or by the bisquare throughout; say which were left out."""
+    if robust:
+        fit = solve_least_squares(design, data, weights, robust=True)
+        return fit, np.isfinite(fit.residuals) & (fit.weights == 0)
+    fit = solve_least_squares(design, data, weights)
+    outliers = gross_outliers(fit, design, data, least_noise, runs=runs)
+    if outliers.any():
+        fit = solve_least_squares(design, np.where(outliers, np.nan, data), weights)
+    return fit, outliers
+
+
+def neighbours(reach: Floats, azimuths: Floats) -> list[NDArray[np.intp]]:
+    """Order each fit's traces round the rings of offset, and out along the spokes of azimuth."""
+    far = (reach / np.fmax.reduce(reach, axis=-1, keepdims=True, initial=1e-300)).round(9)
+    turn = azimuths.round(9) % np.round(2 * np.pi, 9)
+    return [np.lexsort(keys, axis=-1) for keys in ((turn, far), (far, turn))]
+
+
+def outlier_flags(left_out: NDArray[np.intp], used: NDArray[np.intp]) -> tuple[Flag, ...]:
+    """Say how many traces were left out, and where so many were that the rest may be the wrong."""
+    # Among thousands of sound values, noise alone throws out a few.
+    if left_out.sum() <= 1e-3 * used.sum():
+        return ()
+    text = f"{left_out.sum()} of {(left_out + used).sum()} values were left out as outliers"
+    split = flag_where(left_out > 0.6 * used, "the traces fall into two groups", "ambiguous")
+    return Flag(text, "left_out"), *split
+
+
+def doubts(poor: NDArray[np.bool_], significant: NDArray[np.bool_]) -> tuple[Flag, ...]:
     """Word the reasons to distrust an azimuth, counting them across a batch."""
-    reasons = {"poor coverage": poor, "not significant": ~significant}
+    reasons = ("poor coverage", poor, "few_data"), ("not significant", ~significant, "unresolved")
     return tuple(
-        reason if where.ndim == 0 else f"{reason} in {where.sum()} of {where.size} bins"
-        for reason, where in reasons.items()
+        Flag(f"{reason} in {where.sum()} of {where.size} bins" if where.ndim else reason, code)
+        for reason, where, code in reasons
         if where.any()
     )

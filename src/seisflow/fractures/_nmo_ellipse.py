@@ -10,12 +10,16 @@ from seisflow.fractures._harmonics import (
     Surface,
     as_rows,
     doubts,
+    edited_fit,
     harmonics,
+    neighbours,
+    outlier_flags,
     poorly_covered,
     rounding_floor,
 )
-from seisflow.records import Estimate, Record, node
-from seisflow.signal._robust import solve_least_squares
+from seisflow.records import Estimate, Flagged, node
+from seisflow.records._flags import implausible
+from seisflow.signal._robust import covariance_with_neighbours
 from seisflow.units import (
     ANGLE,
     FRACTION,
@@ -34,9 +38,12 @@ from seisflow.units._boundary import drop_unphysical
 
 __all__ = ["NmoEllipse", "fit_nmo_ellipse"]
 
+_LEAST_NOISE = np.asarray(2e-4)
+"""Seconds. A pick within about a millisecond of the hyperbola is no outlier."""
+
 
 @attrs.frozen(kw_only=True)
-class NmoEllipse(Record):
+class NmoEllipse(Flagged):
     """The moveout velocity of one reflection in every direction, in one bin or many.
 
     Attributes
@@ -91,7 +98,12 @@ def fit_nmo_ellipse(
     offsets, azimuths
         They broadcast with the times.
     robust, significance
-        As in `fit_avoa`.
+        As in `fit_avoa`. Here too gross outliers, such as skipped cycles, are always left out.
+
+    Returns
+    -------
+    NmoEllipse
+        Its axes and their direction, with errors and flags.
 
     Examples
     --------
@@ -111,24 +123,30 @@ def fit_nmo_ellipse(
     swings = [reach * wave for wave in harmonics(directions, 2)]
     design = np.stack([np.ones_like(reach), reach, *swings], axis=-1)
     # A picking error grows by 2t on squaring, which these weights undo.
-    fit = solve_least_squares(design, seconds**2, (2 * seconds) ** -2.0, robust=robust)
+    weights = (2 * seconds) ** -2.0
+    fit, outliers = edited_fit(design, seconds**2, weights, _LEAST_NOISE, robust=robust)
     if np.isnan(fit.coefficients).all():
         raise InputError(
             "The times do not determine an ellipse. They need two offsets or more, at three "
             "azimuths or more modulo 180°."
         )
-    covariance = rounding_floor(fit.covariance, fit.residual_variance, seconds)
+    covariance = covariance_with_neighbours(fit, design, weights, neighbours(reach, directions))
+    covariance = rounding_floor(covariance, fit.residual_variance, seconds)
     surface = _physical(Surface(fit.coefficients, covariance, fit.degrees_of_freedom))
     freedom, p_value = surface.freedom, surface.p_value()
     significant = np.asarray(p_value < to_si_scalar(significance, FRACTION, "significance"))
     poor = poorly_covered(reach, directions, fit.weights > 0, 4)
-    flags = doubts(poor, significant)
+    fast, slow = (_power(surface.slope(mean=1, swing=sign), -0.5) for sign in (-1, 1))
+    anisotropy = _anisotropy(surface)
+    general = outlier_flags(outliers.sum(axis=-1), (fit.weights > 0).sum(axis=-1))
+    general += implausible(vp=fast.value)
+    flags = doubts(poor, significant) + general + implausible(anisotropy=anisotropy.value)
     return NmoEllipse(
         fast_azimuth=surface.azimuth(turn=90.0).estimate("deg", freedom, flags),
-        fast_velocity=_power(surface.slope(mean=1, swing=-1), -0.5).estimate("m/s", freedom),
-        slow_velocity=_power(surface.slope(mean=1, swing=1), -0.5).estimate("m/s", freedom),
-        anisotropy=_anisotropy(surface).estimate("", freedom, flags),
-        time=_power(surface.term(0), 0.5).estimate("s", freedom),
+        fast_velocity=fast.estimate("m/s", freedom, general),
+        slow_velocity=slow.estimate("m/s", freedom, general),
+        anisotropy=anisotropy.estimate("", freedom, flags),
+        time=_power(surface.term(0), 0.5).estimate("s", freedom, general),
         p_value=p_value,
         significant=significant,
         poor_coverage=poor,

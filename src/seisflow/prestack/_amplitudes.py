@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
@@ -53,9 +54,7 @@ def extract_amplitudes(
     polarity = np.where(amplitude_at(gather.samples, centre) < 0, -1, 1).astype(np.int8)
     upright = gather.samples * polarity[:, None]
     amplitudes = polarity * amplitude_between(upright, top, base, _STATISTICS[statistic])
-    ends = np.nan_to_num([top, base]).T.clip(0, gather.samples.shape[1] - 1).round().astype(np.intp)
-    spoiled = np.take_along_axis(silent(gather.samples), ends, axis=1).any(axis=1) | ~gather.live
-    amplitudes = np.where(spoiled, np.nan, amplitudes)
+    amplitudes = np.where(gather.live & ~_touches_mute(gather, top, base), amplitudes, np.nan)
     if np.isnan(amplitudes).all():
         raise InputError(
             f"No live trace holds the whole window of {length!r} around the reflection. "
@@ -75,7 +74,8 @@ def pick_reflection(
     """Set ``reflection_time`` to the strongest peak or trough within `max_shift` of a time.
 
     Picks follow residual moveout, which a fixed window would mistake for a change of amplitude.
-    They are NaN where there is no such extremum. `time` is as in `extract_amplitudes`.
+    They are NaN where there is no such extremum clear of the mutes.
+    `time` is as in `extract_amplitudes`.
     """
     check_choice(on, ("peak", "trough"), "on")
     centre = _positions(gather, time)
@@ -85,6 +85,8 @@ def pick_reflection(
     best = np.nan_to_num(read_traces(samples, candidates), nan=-np.inf).argmax(axis=1)
     position, height = refine_peak(samples, candidates[np.arange(len(gather)), best])
     found = gather.live & (height > 0) & (np.abs(position - centre) <= reach)
+    # The stump of an event that a mute has cut peaks beside the cut.
+    found &= ~_touches_mute(gather, position - 1.5, position + 1.5)
     picks = sample_times(gather)[0, 0] + np.where(found, position, np.nan) * gather.dt_seconds
     return gather.with_headers(reflection_time=from_si(picks, TIME, gather.dt.units))
 
@@ -93,3 +95,9 @@ def _positions(gather: Gather, time: QuantityLike | None) -> Floats:
     start = sample_times(gather)[0, 0]
     times = reflection_times(gather, time, gather.domain)[:, 0]
     return np.asarray((times - start) / gather.dt_seconds)
+
+
+def _touches_mute(gather: Gather, top: Floats, base: Floats) -> NDArray[np.bool_]:
+    index = np.arange(gather.samples.shape[1])
+    inside = (index >= np.round(top)[:, None]) & (index <= np.round(base)[:, None])
+    return np.asarray((inside & silent(gather.samples)).any(axis=1))

@@ -9,8 +9,9 @@ from scipy import sparse
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.prestack._geometry import Indices, labels_of, positions, stations
-from seisflow.records import Gather
-from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION
+from seisflow.records import Flag, Gather
+from seisflow.records._flags import flag_where
+from seisflow.signal._robust import reweighted
 from seisflow.units import Floats
 
 __all__: list[str] = []
@@ -18,7 +19,9 @@ __all__: list[str] = []
 _OFFSET_NODES = 20
 # In traces. Smooth trends fit the surface and the earth alike, and this gives them to the earth.
 _SURFACE_DAMPING, _EARTH_DAMPING = 1e-2, 1e-6
-_REWEIGHTINGS, _OUTLIER = 2, 2.5
+_REWEIGHTINGS, _FEWEST_TRACES = 2, 3
+_LEAST_NOISE = 0.03
+"""In the logarithm: a trace within about a seventh of what the terms predict is no outlier."""
 
 
 class Layout(NamedTuple):
@@ -28,6 +31,15 @@ class Layout(NamedTuple):
     receivers: Indices
     bins: Indices
     offsets: Floats
+
+
+class Terms(NamedTuple):
+    """The parts of trace x column data, and each trace's weight: zero if it was left out."""
+
+    source: Floats
+    receiver: Floats
+    residual: Floats
+    weights: Floats
 
 
 def layout_of(gather: Gather) -> Layout:
@@ -47,9 +59,7 @@ def layout_of(gather: Gather) -> Layout:
     return Layout(sources, receivers, bins, offsets)
 
 
-def decompose(
-    data: Floats, layout: Layout, usable: NDArray[np.bool_]
-) -> tuple[Floats, Floats, Floats]:
+def decompose(data: Floats, layout: Layout, usable: NDArray[np.bool_]) -> Terms:
     """Split each column of trace x column data into source, receiver and unexplained parts."""
     usable = usable & np.isfinite(layout.offsets)
     if not usable.any():
@@ -59,16 +69,50 @@ def decompose(
     shots, surface = layout.sources.max() + 1, layout.sources.max() + layout.receivers.max() + 2
     damping = np.where(np.arange(design.shape[1]) < surface, _SURFACE_DAMPING, _EARTH_DAMPING)
     values = data[usable] - data[usable].mean(axis=0)
-    solution, weights = np.zeros((damping.size, data.shape[1])), np.ones(len(values))
-    for _ in range(1 + _REWEIGHTINGS):
-        solution = _solve(design, values, weights, damping, solution)
-        misfit = np.linalg.norm(values - design @ solution, axis=1)
-        limit = _OUTLIER * MEDIAN_TO_STANDARD_DEVIATION * np.median(misfit) + 1e-3
-        weights = limit / np.maximum(misfit, limit)
-    residual = np.full(data.shape, np.nan)
-    residual[usable] = values - design @ solution
+    solution = np.zeros((damping.size, data.shape[1]))
+
+    def misfit_under(weights: Floats) -> Floats:
+        solution[:] = _solve(design, values, weights, damping, solution)
+        return np.asarray(np.sqrt(np.mean((values - design @ solution) ** 2, axis=1)))
+
+    trust = reweighted(misfit_under, len(values), least_noise=_LEAST_NOISE, passes=_REWEIGHTINGS)
+    residual, weights = np.full(data.shape, np.nan), np.zeros(len(data))
+    residual[usable], weights[usable] = values - design @ solution, trust
     source = _centred(solution, layout.sources, usable)
-    return source, _centred(solution[shots:], layout.receivers, usable), residual
+    return Terms(source, _centred(solution[shots:], layout.receivers, usable), residual, weights)
+
+
+def station_errors(terms: Terms, layout: Layout) -> tuple[Floats, Floats]:
+    """Give the standard error of each trace's source term and receiver term, in the first column.
+
+    It is NaN for a station that was not measured, or where the terms leave no trace to spare.
+    """
+    kept = terms.weights > 0
+    unknowns = sum(np.unique(labels[kept]).size for labels in layout[:3]) + _OFFSET_NODES - 3
+    spare = 1 - unknowns / max(kept.sum(), 1)
+    if spare <= 0:
+        return np.full(kept.size, np.nan), np.full(kept.size, np.nan)
+    # The other terms take up a share of the noise, and the same share of each station's traces.
+    noise = np.sqrt(np.mean(terms.residual[kept, 0] ** 2)) / spare
+    source, receiver = (
+        np.bincount(labels[kept], terms.weights[kept], labels.max() + 2)[labels]
+        for labels in layout[:2]
+    )
+    errors = noise / np.sqrt(np.where([source > 0, receiver > 0], [source, receiver], np.nan))
+    return errors[0], errors[1]
+
+
+def station_flags(terms: Terms, layout: Layout) -> tuple[Flag, ...]:
+    """Say which traces were left out, and which stations rest on too few to be trusted."""
+    kept, measured = terms.weights > 0, np.isfinite(terms.residual[:, 0])
+    flags = flag_where(measured & ~kept, "a trace unlike all others was left out", "left_out")
+    for name, labels in (("source", layout.sources), ("receiver", layout.receivers)):
+        thin = np.bincount(labels[measured], kept[measured])[labels[measured]] < _FEWEST_TRACES
+        # Every rolling spread has a few such stations at its ends.
+        if thin.mean() > 0.25:
+            text = f"a trace's {name} has under {_FEWEST_TRACES} sound traces to measure it by"
+            flags += flag_where(thin, text, "few_data")
+    return flags
 
 
 def _indicator(labels: Indices, count: int, values: Floats | float = 1.0) -> sparse.csr_array:

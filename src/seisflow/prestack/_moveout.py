@@ -11,7 +11,7 @@ from seisflow.prestack._geometry import distances
 from seisflow.prestack._velocities import SPEED, reflection_times, sample_times, value_at
 from seisflow.records import Domain, Gather, node
 from seisflow.records._gaps import silent
-from seisflow.signal._signals import Samples, refilled
+from seisflow.signal._signals import Samples, refilled, with_mutes
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._windowed import trace_blocks
 from seisflow.units import (
@@ -64,7 +64,7 @@ def moveout_times(
     >>> print(f"{moveout_times(gather, time='1 s', velocity='2 km/s')[0]:.0f~P}")
     1250 ms
     """
-    vertical = reflection_times(gather, time, domain_of(vpvs))
+    vertical = reflection_times(gather, time, domain_of(gather, vpvs))
     return from_si(arrivals(gather, vertical, velocity, eta, vpvs)[:, 0], TIME, gather.dt.units)
 
 
@@ -93,7 +93,7 @@ def correct_moveout(
     pace = np.gradient(recorded, dt, axis=1) if vertical.size > 1 else np.ones(1)
     samples = read_traces(gather.samples, (recorded - vertical[0, 0]) / dt)
     stretched = (pace * (1 + limit) < 1) | (vertical < 0)
-    return refilled(gather, np.where(stretched, 0, samples), domain=domain_of(vpvs))
+    return refilled(gather, np.where(stretched, 0, samples), domain=domain_of(gather, vpvs))
 
 
 @node
@@ -118,7 +118,7 @@ def flatten(
         Keep only this much of the traces, centred on the reflection, and whatever its relief adds.
     """
     times, dt = sample_times(gather)[0], gather.dt_seconds
-    vertical = reflection_times(gather, time, domain_of(vpvs))
+    vertical = reflection_times(gather, time, domain_of(gather, vpvs))
     shifts = (arrivals(gather, vertical, velocity, eta, vpvs) - vertical) / dt
     half = np.inf if length is None else to_si_scalar(length, TIME.positive, "length") / 2 + dt / 2
     earliest, latest = np.fmin.reduce(vertical, axis=None), np.fmax.reduce(vertical, axis=None)
@@ -129,13 +129,13 @@ def flatten(
         )
     kept = np.flatnonzero((times >= earliest - half) & (times <= latest + half))
     samples = read_traces(gather.samples, kept + shifts)
-    flat = refilled(gather, samples, start=gather.times[kept[0]], domain=domain_of(vpvs))
+    flat = refilled(gather, samples, start=gather.times[kept[0]], domain=domain_of(gather, vpvs))
     return flat.with_headers(reflection_time=from_si(vertical[:, 0], TIME, gather.dt.units))
 
 
-def domain_of(vpvs: RatioLike | None) -> Domain:
-    """Give the domain of zero-offset times."""
-    return "pp_time" if vpvs is None else "ps_time"
+def domain_of(gather: Gather, vpvs: RatioLike | None) -> Domain:
+    """Give the domain of zero-offset times. Converted waves stay so under a hyperbola."""
+    return "pp_time" if vpvs is None and gather.domain != "ps_time" else "ps_time"
 
 
 def arrivals(
@@ -146,7 +146,7 @@ def arrivals(
     vpvs: RatioLike | None = None,
 ) -> Floats:
     """Give trace x reflection times in seconds, for a row or column of zero-offset times."""
-    domain = domain_of(vpvs)
+    domain = domain_of(gather, vpvs)
     speed = value_at(velocity, gather, vertical, SPEED, "velocity", domain)
     bend = value_at(eta, gather, vertical, _ETA, "eta", domain)
     # Both equations are t² = t0² + h - quartic h² / (t0² + far h), with h = (offset / velocity)².
@@ -165,8 +165,6 @@ def read_traces(samples: Samples, positions: Floats) -> Samples:
     """Read each trace between its samples, keeping its mutes exactly zero."""
     values, last = np.empty(positions.shape, samples.dtype), samples.shape[1] - 1
     for rows in trace_blocks(len(samples), last + positions.shape[1] + 2 * REACH):
-        nearest = np.nan_to_num(positions[rows]).clip(0, last).round().astype(np.intp)
         read = interpolate_samples(samples[rows], positions[rows])
-        quiet = np.take_along_axis(silent(samples[rows]), nearest, axis=1) & np.isfinite(read)
-        values[rows] = np.where(quiet, 0, read)
+        values[rows] = with_mutes(read, silent(samples[rows]), positions[rows])
     return values

@@ -10,17 +10,20 @@ from typing import Literal
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.prestack._decomposition import decompose, layout_of
-from seisflow.records import Gather, Record, node
+from seisflow.errors._warnings import warn
+from seisflow.prestack._decomposition import decompose, layout_of, station_errors, station_flags
+from seisflow.records import Flag, Flagged, Gather, node
+from seisflow.records._gaps import muted
 from seisflow.signal._convolution import convolve_samples
 from seisflow.signal._fourier import minimum_phase_spectrum
 from seisflow.signal._lags import cross_correlation
-from seisflow.signal._signals import muted_ends, refilled, zeroed
-from seisflow.signal._windowed import trace_blocks, window_of, window_rms
+from seisflow.signal._signals import Samples, keeping_mutes, refilled, zeroed
+from seisflow.signal._windowed import trace_blocks, window_of
 from seisflow.units import FRACTION, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
 
 __all__ = [
@@ -32,7 +35,7 @@ __all__ = [
 
 
 @attrs.frozen(kw_only=True)
-class SurfaceGains(Record):
+class SurfaceGains(Flagged):
     """The factors by which each trace's source and receiver multiplied it.
 
     Attributes
@@ -41,11 +44,21 @@ class SurfaceGains(Record):
         One for each trace, with a geometric mean of 1; and 1 for a station with no usable trace.
     residual
         The factor that no term explains, which shows up bad traces. NaN for those not used.
+    source_error, receiver_error
+        Standard errors, from the scatter of the residuals; NaN for a station with no usable trace.
+        They do not cover a smooth trend across the survey, which cannot be told from geology.
+    left_out
+        The live traces that were too unlike the others to count.
+    flags
+        Of those traces, and of stations with too few others.
     """
 
     source: Floats
     receiver: Floats
     residual: Floats
+    source_error: Floats | None = None
+    receiver_error: Floats | None = None
+    left_out: NDArray[np.bool_] | None = None
 
 
 @node
@@ -60,23 +73,37 @@ def surface_gains(gather: Gather, *, window: QuantityLike | None = None) -> Surf
     window
         Where the RMS amplitude is measured; by default the whole trace but for its mutes. Make it
         long, so that the target is a small part. Each end is one time or one for each trace.
+
+    Returns
+    -------
+    SurfaceGains
+        The two factors of each trace, with their errors.
     """
     layout = layout_of(gather)
     weights = np.broadcast_to(window_of(gather, window), gather.samples.shape)
     level = np.empty(len(gather))
     for rows in trace_blocks(*gather.samples.shape):
-        samples = gather.samples[rows]
-        level[rows] = window_rms(samples, weights[rows] * ~muted_ends(samples))
+        level[rows] = _level(gather.samples[rows], weights[rows])
     usable = gather.live & (level > 0)
-    parts = decompose(np.log(np.where(usable, level, 1.0))[:, None], layout, usable)
-    source, receiver, residual = (np.exp(part[:, 0]) for part in parts)
-    return SurfaceGains(source=source, receiver=receiver, residual=residual)
+    terms = decompose(np.log(np.where(usable, level, 1.0))[:, None], layout, usable)
+    source, receiver, residual = (np.exp(part[:, 0]) for part in terms[:3])
+    source_error, receiver_error = station_errors(terms, layout)
+    return SurfaceGains(
+        source=source,
+        receiver=receiver,
+        residual=residual,
+        source_error=source * source_error,
+        receiver_error=receiver * receiver_error,
+        left_out=usable & (terms.weights == 0),
+        flags=station_flags(terms, layout),
+    )
 
 
 @node
 def balance_surface_consistent(gather: Gather, *, window: QuantityLike | None = None) -> Gather:
     """Divide each trace by the `surface_gains` of its source and receiver."""
     gains = surface_gains(gather, window=window)
+    _report(gains.flags)
     factors = (gains.source * gains.receiver).astype(gather.samples.dtype)
     return refilled(gather, gather.samples / factors[:, None])
 
@@ -121,20 +148,38 @@ def deconvolve_surface_consistent(
     )
     usable = gather.live & (power > 0).all(axis=1)
     spectra = np.log(np.where(usable[:, None], power, 1.0)) / 2
-    source, receiver, _ = decompose(spectra, layout, usable)
-    removed = source + receiver
+    terms = decompose(spectra, layout, usable)
+    _report(station_flags(terms, layout))
+    removed = terms.source + terms.receiver
     if whiten:
         average = spectra[usable].mean(axis=0)
         removed += average - average.max()
     samples = np.empty_like(gather.samples)
     for rows in blocks:
         samples[rows] = convolve_samples(gather.samples[rows], *_inverse(removed[rows], method))
-    return refilled(gather, samples)
+    return keeping_mutes(gather, samples)
+
+
+def _report(flags: tuple[Flag, ...]) -> None:
+    """Warn of what puts the terms in doubt, which traces that were left out do not."""
+    for flag in flags:
+        if flag.code != "left_out":
+            warn(flag)
+
+
+def _level(samples: Samples, weights: Floats) -> Floats:
+    """Give each trace's RMS in a window, without its mutes and without a constant bias."""
+    gate = weights * (np.isfinite(samples) & ~muted(samples))
+    values, count = zeroed(samples).astype(np.float64), np.maximum(gate.sum(axis=-1), 1e-9)
+    mean = np.vecdot(gate, values) / count
+    values -= mean[:, None]
+    varying = np.sqrt(np.einsum("nt,nt,nt->n", gate, values, values) / count)
+    return np.where(varying > 1e-6 * np.abs(mean), varying, np.abs(mean))
 
 
 def _power(gather: Gather, weights: Floats, lags: int, noise: float) -> Floats:
     """Give each trace's smooth power spectrum, from zero frequency to Nyquist."""
-    gate = weights * ~muted_ends(gather.samples) * np.isfinite(gather.samples)
+    gate = weights * gather.usable
     gated = zeroed(gather.samples) * gate
     correlation = cross_correlation(gated, gated, 0, lags)
     correlation /= np.maximum(gate.sum(axis=1, keepdims=True), 1)
