@@ -1,14 +1,21 @@
 """The fast azimuth and delay of split converted waves."""
 
+from typing import Literal
+
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._warnings import warn
-from seisflow.fractures._splitting_fit import Fit, fit_splitting
+from seisflow.fractures._splitting_fit import Fit, fit_splitting, station_gains
 from seisflow.fractures._unsplitting import Horizontals
-from seisflow.records import Estimate, Record, ThreeComponent, node
+from seisflow.records import Estimate, Flag, Flagged, ThreeComponent, node
 from seisflow.records._domains import rows_between
+from seisflow.records._flags import flag_where, implausible
+from seisflow.signal import check_traces, edit_traces
+from seisflow.signal._rotation import turned
+from seisflow.signal._signals import zeroed
 from seisflow.units import (
     ANGLE,
     FRACTION,
@@ -28,10 +35,16 @@ _FEWEST_SAMPLES = 8
 _WIDEST_SECTOR = np.radians(20.0) + 1e-9
 # In samples. Without noise, the faintest tail of an event outside the window is significant.
 LEAST_DELAY = 0.005
+# With less radial energy than this, in units of chi-squared, a delay of a tenth of a period could
+# go unseen even at 45° to the axes.
+_LEAST_CLARITY = 100.0
+_DEFECTS = ("dead", "spiked", "humming", "biased", "clipped")
+_NONE = Flag("no splitting detected", "unresolved")
+_POOR = Flag("the record is too noisy to show a delay of a tenth of a period", "few_data")
 
 
 @attrs.frozen(kw_only=True)
-class Splitting(Record):
+class Splitting(Flagged):
     """How the S waves of one window are split.
 
     Attributes
@@ -59,10 +72,21 @@ class Splitting(Record):
     amplitude_ratio: float
     transverse_removed: float
 
+    @property
+    def verdict(self) -> Literal["split", "null", "poor"]:
+        """Whether the waves are split, clearly move along one line, or are too noisy to tell.
+
+        A null means that the rock is isotropic, or that every azimuth lies along one of its axes.
+        """
+        return "split" if self.detected else "poor" if _POOR in self.delay.flags else "null"
+
     def __str__(self) -> str:
-        if not self.detected:
-            return f"no splitting detected (delay below {2 * self.delay.error.m_as('ms'):.2g} ms)"
-        return f"fast azimuth {self.fast_azimuth}, delay {self.delay}"
+        azimuth, delay = (part.replace(flags=()) for part in (self.fast_azimuth, self.delay))
+        if self.detected:
+            doubts = f" ({'; '.join(self.flags)})" if self.flags else ""
+            return f"fast azimuth {azimuth}, delay {delay}{doubts}"
+        doubts = "".join(f"; {flag}" for flag in self.flags if flag != _NONE)
+        return f"{_NONE} (delay below {2 * delay.error.m_as('ms'):.2g} ms{doubts})"
 
 
 @node
@@ -83,7 +107,8 @@ def splitting(
     ----------
     record
         Azimuth stacks or single traces with x radial, y transverse and an ``azimuth`` header, from
-        source to receiver. Dead traces, and those with a gap in the window, are left out.
+        source to receiver. Bad traces are mended or left out, as are those with a gap or mute in the
+        window and those whose transverse disagrees with the rest; the flags say which.
     window
         Around events from below the anisotropic rock, long enough to hold both S waves.
     max_shift
@@ -92,10 +117,17 @@ def splitting(
     significance
         Splitting is reported only if noise would imitate it less often than this.
 
+    Returns
+    -------
+    Splitting
+        The fast azimuth and delay with their errors and flags, and the verdict.
+
     Notes
     -----
-    The errors allow for coloured noise, and widen to cover any other solution that fits nearly as
-    well. They assume noise that is as strong on y as on x, and independent between traces.
+    The errors allow for coloured noise that neighbouring azimuths share. They widen to cover any
+    other solution that fits nearly as well, and signal that one layer leaves unexplained. They
+    assume noise that is as strong on y as on x. For a single record in a short window, keep a few
+    windows' length of trace before it, from which the noise is measured.
 
     References
     ----------
@@ -108,29 +140,91 @@ def splitting(
     (30, 4)
     """
     level = to_si_scalar(significance, FRACTION, "significance")
-    data = _horizontals(record, window)
     _check_sectors(record)
-    dt, length = record.x.dt_seconds, data.taper.size
-    if max_shift is None:
-        max_delay = min(1.5 * data.period(), 0.75 * length)
-    else:
-        max_delay = to_si_scalar(max_shift, TIME.positive, "max_shift") / dt
-        if max_delay > length:
-            raise InputError(
-                f"max_shift={max_shift!r} is longer than the window of {1e3 * length * dt:g} ms, "
-                "which must hold both S waves. Widen the window."
-            )
+    record, flags = edited(record)
+    samples, azimuths = horizontal_samples(record), trace_azimuths(record)
+    columns = window_columns(record, window)
+    live, usable = usable_traces(record, samples[..., columns])
+    if not usable.any():
+        raise InputError(
+            f"No trace has an azimuth and unbroken signal in window={window!r}. "
+            "Choose a window around a converted-wave event."
+        )
+    if broken := np.count_nonzero(live & ~usable):
+        text = f"{broken} of {len(record)} traces have a gap or no azimuth, and were left out"
+        warn(f"{text}.")
+        flags += (Flag(text, "left_out"),)
+    dt = record.x.dt_seconds
+    reach = longest_delay(max_shift, dt, columns.stop - columns.start)
+    return measure(samples[:, usable], azimuths[usable], columns, dt, reach, level, flags)
+
+
+def edited(record: ThreeComponent) -> tuple[ThreeComponent, tuple[Flag, ...]]:
+    """Mend or kill the bad horizontals. A trace's own polarity and static do no harm here."""
+    horizontals = record.replace(z=record.x)
+    check = check_traces(horizontals, defects=_DEFECTS if record.y.live.any() else _DEFECTS[1:])
+    if not check.bad.any():
+        return record, ()
+    return edit_traces(horizontals, check=check).replace(z=record.z), check.flags
+
+
+def measure(
+    samples: Floats,
+    azimuths: Floats,
+    columns: slice,
+    dt: float,
+    reach: float | None,
+    level: float,
+    flags: tuple[Flag, ...] = (),
+) -> Splitting:
+    """Measure plain radial and transverse traces, component x trace x time, in some columns."""
+    order = np.argsort(azimuths % (2 * np.pi), kind="stable")
+    samples = samples[:, order] / np.abs(samples[..., columns]).max()
+    data = Horizontals.around(samples, azimuths[order], columns)
+    longest = 0.75 * data.taper.size
+    max_delay = reach or min(1.5 * data.period(), longest)
+    gains = station_gains(data, max_delay)
+    if bad := np.degrees(data.azimuths[gains == 0]).round().tolist():
+        listed = ", ".join(f"{azimuth:g}°" for azimuth in bad[:5]) + " and more" * (len(bad) > 5)
+        text = f"{len(bad)} of {gains.size} traces disagree with the rest and were left out, at "
+        flags += (Flag(text + listed, "left_out"),)
+    data = data.scaled(gains)
     fit = fit_splitting(data, max_delay)
-    longest = 0.75 * length
-    unexplained = 1 - fit.transverse_removed
-    if max_shift is None and max_delay < longest and fit.p_value < level and unexplained > 0.5:
+    missed = 1 - fit.transverse_removed
+    if reach is None and max_delay < longest and fit.p_value < level and missed > 0.5:
         # A delay beyond the search shows as a significant but poor fit, a cycle too early.
         wider = fit_splitting(data, longest)
-        if 1 - wider.transverse_removed < unexplained / 2:
+        if 1 - wider.transverse_removed < missed / 2:
             fit, max_delay = wider, longest
+    if gains.size == 1 and (other := _polarised_otherwise(samples, data, columns, fit, max_delay)):
+        fit, flags = other[0], (*flags, other[1])
     if fit.p_value < level and fit.trial[1] > LEAST_DELAY:
-        return _reported(fit, dt, max_delay)
-    return _reported_as_none(fit, dt)
+        return _reported(fit, dt, flags + _doubts(fit, max_delay, data.taper.size))
+    return _reported_as_none(fit, dt, flags)
+
+
+def _polarised_otherwise(
+    samples: Floats, data: Horizontals, columns: slice, fit: Fit, max_delay: float
+) -> tuple[Fit, Flag] | None:
+    """Fit one record about its own line of motion, if that is far from radial and fits better.
+
+    A radial wave needs a long delay to move mostly sideways. A direct S wave needs none.
+    """
+    radial, transverse = data.unsplit(np.zeros(3))[:, 0]
+    line = np.arctan2(2 * radial @ transverse, radial @ radial - transverse @ transverse) / 2
+    if abs(line) < np.radians(20):
+        return None
+    own = Horizontals.around(np.array(turned(*samples, line[None])), data.azimuths + line, columns)
+    other = fit_splitting(own, min(max_delay, own.period() / 4))
+    if _ellipticity(own, other) > _ellipticity(data, fit) or other.trial[1] > fit.trial[1] + 1:
+        return None
+    text = f"the wave is polarised {abs(np.degrees(line)):.0f}° from the radial, and was fitted so"
+    return other, Flag(text, "inconsistent")
+
+
+def _ellipticity(data: Horizontals, fit: Fit) -> float:
+    radial, transverse = np.sum(data.unsplit(fit.trial) ** 2, axis=(1, 2))
+    return float(transverse / radial)
 
 
 def trace_azimuths(record: ThreeComponent) -> Floats:
@@ -152,38 +246,62 @@ def _check_sectors(record: ThreeComponent) -> None:
         )
 
 
-def _horizontals(record: ThreeComponent, window: QuantityLike) -> Horizontals:
-    azimuths, radial = trace_azimuths(record), record.x
+def horizontal_samples(record: ThreeComponent) -> Floats:
+    """Give component x trace x time, NaN where the radial is muted and the transverse with it."""
+    samples = np.array([record.x.samples, record.y.samples], dtype=np.float64)
+    samples[:, record.x.muted & (samples[1] == 0)] = np.nan
+    return samples
+
+
+def window_columns(record: ThreeComponent, window: QuantityLike) -> slice:
+    """Find a window's samples, refusing too few."""
     ends = from_si(to_si_range(window, TIME, "window"), TIME)
-    columns = rows_between(radial.times, radial.domain, *ends)
+    columns = rows_between(record.x.times, record.x.domain, *ends)
     if columns.stop - columns.start < _FEWEST_SAMPLES:
         raise InputError(
             f"window={window!r} holds {columns.stop - columns.start} samples, but at least "
             f"{_FEWEST_SAMPLES} are needed. Widen it to a period or two."
         )
-    samples = np.array([radial.samples, record.y.samples], dtype=np.float64)
-    inside = samples[..., columns]
+    return columns
+
+
+def usable_traces(
+    record: ThreeComponent, inside: Floats
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Mark the traces with signal in a window, and those of them that can be measured."""
     # Without splitting or noise every transverse trace is zero. Otherwise a zero one is dead.
-    live = radial.live & (record.y.live | ~record.y.live.any()) & inside[0].any(axis=-1)
-    usable = live & np.isfinite(inside).all(axis=(0, 2)) & np.isfinite(azimuths)
-    if not usable.any():
+    live = record.x.live & (record.y.live | ~record.y.live.any()) & zeroed(inside[0]).any(axis=-1)
+    return live, live & np.isfinite(inside).all(axis=(0, 2)) & np.isfinite(trace_azimuths(record))
+
+
+def longest_delay(max_shift: QuantityLike | None, dt: float, length: int) -> float | None:
+    """Convert the longest delay to try to samples, refusing one that the window cannot hold."""
+    if max_shift is None:
+        return None
+    reach = to_si_scalar(max_shift, TIME.positive, "max_shift") / dt
+    if reach > length:
         raise InputError(
-            f"No trace has an azimuth and unbroken signal in window={window!r}. "
-            "Choose a window around a converted-wave event."
+            f"max_shift={max_shift!r} is longer than the window of {1e3 * length * dt:g} ms, "
+            "which must hold both S waves. Widen the window."
         )
-    if broken := np.count_nonzero(live & ~usable):
-        warn(f"{broken} of {len(record)} traces have a gap or no azimuth, and were left out.")
-    kept = np.where(np.isfinite(samples[:, usable]), samples[:, usable], 0.0)
-    return Horizontals.around(kept / np.abs(inside[:, usable]).max(), azimuths[usable], columns)
+    return reach
 
 
-def _reported(fit: Fit, dt: float, max_delay: float) -> Splitting:
+def _doubts(fit: Fit, max_delay: float, length: int) -> tuple[Flag, ...]:
+    misfit = (
+        f"one layer leaves transverse signal unexplained, {100 * fit.unexplained:.0f} % of what it "
+        "fits; try a window with fewer events, or strip the layers above"
+    )
+    return (
+        *flag_where(fit.ambiguous, "other solutions fit nearly as well", "ambiguous"),
+        *flag_where(fit.trial[1] > 0.999 * max_delay, "the delay is at max_shift", "at_limit"),
+        *flag_where(fit.unexplained > 0, misfit, "misfit"),
+        *implausible(delay_in_window=fit.trial[1] / length),
+    )
+
+
+def _reported(fit: Fit, dt: float, flags: tuple[Flag, ...]) -> Splitting:
     fast, delay, log_ratio = fit.trial
-    doubts = {
-        "other solutions fit nearly as well": fit.ambiguous,
-        "the delay is at max_shift": delay > 0.999 * max_delay,
-    }
-    flags = tuple(doubt for doubt, applies in doubts.items() if applies)
     return Splitting(
         fast_azimuth=_estimate((fast, fit.errors[0]), "deg", fit, flags),
         delay=_estimate((delay * dt, fit.errors[1] * dt), "ms", fit, flags),
@@ -194,8 +312,8 @@ def _reported(fit: Fit, dt: float, max_delay: float) -> Splitting:
     )
 
 
-def _reported_as_none(fit: Fit, dt: float) -> Splitting:
-    flags = ("no splitting detected",)
+def _reported_as_none(fit: Fit, dt: float, flags: tuple[Flag, ...]) -> Splitting:
+    flags = (_NONE, *flags) if fit.clarity >= _LEAST_CLARITY else (_NONE, _POOR, *flags)
     return Splitting(
         fast_azimuth=_estimate((np.nan, np.nan), "deg", fit, flags),
         delay=_estimate((0.0, fit.longest_delay * dt / 2), "ms", fit, flags),
@@ -206,6 +324,6 @@ def _reported_as_none(fit: Fit, dt: float) -> Splitting:
     )
 
 
-def _estimate(pair: tuple[float, float], unit: str, fit: Fit, flags: tuple[str, ...]) -> Estimate:
+def _estimate(pair: tuple[float, float], unit: str, fit: Fit, flags: tuple[Flag, ...]) -> Estimate:
     value, error = from_si(pair, ANGLE if unit == "deg" else TIME, unit)
     return Estimate(value, error, degrees_of_freedom=fit.degrees_of_freedom, flags=flags)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage, optimize, special
 
+from seisflow.fractures._splitting_noise import Noise, measure_noise, pooled, unexplained
 from seisflow.fractures._unsplitting import Horizontals
 from seisflow.units import Floats
 
@@ -12,8 +13,8 @@ _FAST_AZIMUTHS = np.radians(np.arange(0.0, 180.0, 2.0))
 _LOG_RATIOS = np.linspace(-0.6, 0.6, 7)
 # The prior scatter of the log amplitude ratio. It matters only where azimuths are too few to tell.
 _RATIO_SCATTER = 0.3
-# No data are cleaner than single precision, so less misfit than this share is no evidence.
-_LEAST_NOISE = 1e-12
+_LOUDEST = 4.0  # Times the median energy of the traces.
+_FEWEST_TO_JUDGE = 5
 
 
 class Fit(NamedTuple):
@@ -28,14 +29,10 @@ class Fit(NamedTuple):
     longest_delay: float
     """The longest that fits within two standard errors."""
     transverse_removed: float
-
-
-class _Noise(NamedTuple):
-    power: Floats
-    """Trace x frequency."""
-    level: float
-    """The rise in transverse energy that is one unit of chi-squared."""
-    degrees_of_freedom: float
+    unexplained: float
+    """Transverse energy that is neither noise nor fitted, over what is fitted; zero if unproved."""
+    clarity: float
+    """The radial energy in units of chi-squared."""
 
 
 def fit_splitting(raw: Horizontals, max_delay: float) -> Fit:
@@ -45,6 +42,7 @@ def fit_splitting(raw: Horizontals, max_delay: float) -> Fit:
     rivals, noise = _descend(data, trials, energies, max_delay)
     misfits = np.array([_energy(data, rival) for rival in rivals]) + _prior(rivals, noise) ** 2
     best = rivals[misfits.argmin()]
+    noise, left = pooled(data, best, noise), unexplained(data, best, noise)
     # Whatever else fits within two standard errors exposes curved valleys and skipped cycles.
     limit = misfits.min() + special.stdtrit(noise.degrees_of_freedom, 0.977) ** 2 * noise.level
     on_grid = trials[energies + _prior(trials, noise) ** 2 <= limit]
@@ -53,16 +51,43 @@ def fit_splitting(raw: Horizontals, max_delay: float) -> Fit:
     reach, local = np.abs([turns, delays - best[1]]).max(axis=1), _local_errors(data, best, noise)
     improvement = max(_unsplit_energy(data) - _energy(data, best), 0) / noise.level
     before = _energy(raw, np.zeros(3))
+    # What is left unexplained, had it looked like splitting, would have moved the answer this far.
+    errors = np.hypot(np.maximum(local, reach / 2), np.sqrt(left) * [0.5, best[1]])
     return Fit(
         trial=best,
-        errors=np.minimum(np.maximum(local, reach / 2), [np.pi / 2, max_delay]),
+        errors=np.minimum(errors, [np.pi / 2, max_delay]),
         degrees_of_freedom=noise.degrees_of_freedom,
         # The F test of two needless parameters.
         p_value=float(special.fdtrc(2, noise.degrees_of_freedom, improvement / 2)),
         ambiguous=bool(np.any(reach > 5 * local)),
         longest_delay=delays.max(),
         transverse_removed=1 - _energy(raw, best) / before if before > 0 else 0.0,
+        unexplained=float(left.max()),
+        clarity=float(np.sum(data.unsplit(best)[0] ** 2) / noise.level),
     )
+
+
+def station_gains(raw: Horizontals, max_delay: float) -> Floats:
+    """Give a gain for each trace that keeps any one from deciding the fit; zero for a bad one.
+
+    A bad trace is one whose transverse stays far stronger than the others' under the splitting that
+    suits them. That splitting is the likeliest if each trace has noise of its own unknown size.
+    """
+    loudness = np.sum(raw.unsplit(np.zeros(3)) ** 2, axis=(0, 2))
+    gains = np.sqrt(np.minimum(_LOUDEST * np.median(loudness) / loudness, 1.0))
+    if loudness.size < _FEWEST_TO_JUDGE:
+        return np.asarray(gains)
+    data = raw.scaled(gains).denoised()
+    fast, delays = _FAST_AZIMUTHS[::2], max_delay * np.linspace(0, 1, 31) ** 1.5
+    energies = data.energies_by_trace(fast, delays)
+    floor = 1e-4 * np.median(loudness)
+    row, column = np.unravel_index(np.log(energies + floor).sum(-1).argmin(), energies.shape[:2])
+    left, before = energies[row, column], energies[0, 0]
+    noise = measure_noise(data, np.array([fast[row], delays[column], 0.0]))
+    freedom = max((noise.degrees_of_freedom + 3) / left.size, 2.0)
+    rare, usual = special.chdtri(freedom, [1e-3 / left.size, 0.5])
+    bad = (left > max(rare / usual, 4.0) * np.median(left) + floor) & (left > before / 2)
+    return np.where(bad, 0.0, gains)
 
 
 def _grid(data: Horizontals, max_delay: float) -> tuple[Floats, Floats]:
@@ -74,16 +99,16 @@ def _grid(data: Horizontals, max_delay: float) -> tuple[Floats, Floats]:
 
 def _descend(
     data: Horizontals, trials: Floats, energies: Floats, max_delay: float
-) -> tuple[Floats, _Noise]:
+) -> tuple[Floats, Noise]:
     """Refine the grid's deepest minima, and measure the noise at the best of them."""
-    noise = _noise(data, trials.reshape(-1, 3)[energies.argmin()])
+    noise = measure_noise(data, trials.reshape(-1, 3)[energies.argmin()])
     # Refinement gains little on the grid, so a minimum much shallower than the best cannot win.
     slack = 0.25 * max(_energy(data, np.zeros(3)) - energies.min(), 0) + 9 * noise.level
     rivals = _starts(trials, energies + _prior(trials, noise) ** 2, slack)
     # Each pass measures the noise better, and so weighs the prior on the ratio better.
     for _ in range(2):
         rivals = np.array([_refined(data, rival, max_delay, noise) for rival in rivals])
-        noise = _noise(data, min(rivals, key=lambda rival: _energy(data, rival)))
+        noise = measure_noise(data, min(rivals, key=lambda rival: _energy(data, rival)))
     return rivals, noise
 
 
@@ -94,7 +119,7 @@ def _starts(trials: Floats, misfits: Floats, slack: float) -> Floats:
     return np.asarray(trials[minima][np.argsort(misfits[minima])[:3]])
 
 
-def _refined(data: Horizontals, start: Floats, max_delay: float, noise: _Noise) -> Floats:
+def _refined(data: Horizontals, start: Floats, max_delay: float, noise: Noise) -> Floats:
     """Descend from a trial to the nearest minimum, and name the earlier wave the fast one."""
     scale = np.sqrt(np.sum(data.unsplit(start) ** 2))
     limits = np.array([np.inf, max_delay, 2.0])
@@ -110,7 +135,7 @@ def _refined(data: Horizontals, start: Floats, max_delay: float, noise: _Noise) 
     return np.array([fast % np.pi, delay, log_ratio])
 
 
-def _prior(trials: Floats, noise: _Noise) -> Floats:
+def _prior(trials: Floats, noise: Noise) -> Floats:
     return np.asarray(np.sqrt(noise.level) * trials[..., 2] / _RATIO_SCATTER)
 
 
@@ -131,24 +156,7 @@ def _unsplit_energy(data: Horizontals) -> float:
     return float(np.sum((transverse.ravel() - fitted) ** 2))
 
 
-def _noise(data: Horizontals, trial: Floats) -> _Noise:
-    """Measure the noise from the corrected transverse: one colour, and a level for each trace."""
-    radial, transverse = data.power(data.unsplit(trial))
-    transverse += _LEAST_NOISE * radial.mean()
-    signal, colour = radial.sum(axis=0), transverse.mean(axis=0)
-    # Only noise in the signal's band matters, so only that counts as independent samples.
-    counted = signal * colour
-    resolution = 2 * np.sum(data.taper**2) / data.size
-    samples = len(radial) * resolution * counted.sum() ** 2 / np.sum(counted**2)
-    freedom = max(samples - 3, 1.0)
-    colour *= (freedom + 3) / freedom
-    power = np.outer(transverse.sum(axis=1) / transverse.sum() * len(radial), colour)
-    # The waveform is known only through the noisy radial, which weakens the evidence.
-    dilution = radial.sum() / max(radial.sum() - transverse.sum(), 1e-6 * radial.sum())
-    return _Noise(power, float(np.average(colour, weights=signal) * dilution), float(freedom))
-
-
-def _local_errors(data: Horizontals, trial: Floats, noise: _Noise) -> Floats:
+def _local_errors(data: Horizontals, trial: Floats, noise: Noise) -> Floats:
     """Give sandwich errors, since the slopes of the misfit are themselves noisy."""
     steps = 1e-3 * np.eye(3)
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from seisflow.signal._lags import period_of_spectrum
+from seisflow.signal._signals import zeroed
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import Floats
 
@@ -25,18 +26,26 @@ class Horizontals:
     azimuths: Floats
     columns: slice
     taper: Floats
+    beside: Floats | None = None
+    """Power spectra of the transverse in like windows: side x window x trace x frequency."""
 
     @classmethod
     def around(cls, samples: Floats, azimuths: Floats, columns: slice) -> Self:
-        """Cut component x trace x time samples, with room on both sides for shifts."""
+        """Cut component x trace x time samples, NaN in gaps, with room on both sides for shifts."""
         length = columns.stop - columns.start
         margin = length // 2 + 32
-        padded = np.pad(samples, [(0, 0), (0, 0), (margin, margin)])
+        padded = np.pad(zeroed(samples), [(0, 0), (0, 0), (margin, margin)])
         piece = padded[..., columns.start : columns.stop + 2 * margin]
         piece = piece * cosine_taper(piece.shape[-1], 16)
         size = 2 * fft.next_fast_len(piece.shape[-1] // 2 + 1, real=True)
         taper = cosine_taper(length + 2, 1 + length / 10)[1:-1]
-        return cls(fft.rfft(piece, size), azimuths, slice(margin, margin + length), taper)
+        data = cls(fft.rfft(piece, size), azimuths, slice(margin, margin + length), taper)
+        # A quarter of a window is skipped on each side, where the event itself may linger.
+        starts = columns.start + np.outer([-1, 1], length // 4 + length * np.arange(1, 4))
+        places = starts[..., None] + np.arange(length)
+        within = (places >= 0) & (places < samples.shape[-1])
+        flanks = np.where(within, samples[1][:, places * within], np.nan)
+        return attrs.evolve(data, beside=data.power(np.moveaxis(flanks, 0, 2) * taper))
 
     @property
     def size(self) -> int:
@@ -59,6 +68,23 @@ class Horizontals:
             grid[..., plane] = pairs.reshape(fast.size, -1) @ products.T
         return grid
 
+    def energies_by_trace(self, fast: Floats, delays: Floats) -> Floats:
+        """Give what equally strong waves leave on each trace, fast azimuth x delay x trace."""
+        weights = self._weights(fast[:, None] - self.azimuths, 0.0)[1]
+        products = (moved @ moved.mT for moved in map(self._moved, delays))
+        forms = [
+            np.sum((weights.swapaxes(0, 1) @ each) * weights.swapaxes(0, 1), -1)
+            for each in products
+        ]
+        return np.asarray(np.transpose(forms, (2, 0, 1)))
+
+    def scaled(self, gains: Floats) -> Self:
+        """Multiply each trace by its gain, and drop those whose gain is zero."""
+        kept, factors = gains > 0, gains[gains > 0, None]
+        beside = None if self.beside is None else self.beside[:, :, kept] * factors**2
+        spectra = self.spectra[:, kept] * factors
+        return attrs.evolve(self, spectra=spectra, azimuths=self.azimuths[kept], beside=beside)
+
     def power(self, traces: Floats) -> Floats:
         """Give the power spectrum of windowed traces, which is 1 for white noise of variance 1."""
         return np.asarray(np.abs(fft.rfft(traces, self.size)) ** 2 / np.sum(self.taper**2))
@@ -72,7 +98,8 @@ class Horizontals:
         resolution = self.size / self.taper.size
         power = ndimage.gaussian_filter1d(self._total_power(), resolution, mode="mirror")
         gain = np.maximum(1 - np.median(power) / (power + 1e-12 * power.max()), 0.01)
-        return attrs.evolve(self, spectra=self.spectra * gain)
+        beside = None if self.beside is None else self.beside * gain**2
+        return attrs.evolve(self, spectra=self.spectra * gain, beside=beside)
 
     def _total_power(self) -> Floats:
         """Sum both components' spectra. Splitting leaves the sum alone, so it favours no trial."""
