@@ -22,6 +22,10 @@ print(f"Delay              {delay}  (vertical S waves: 4.10; Zhang measured 3.75
 print(f"Anisotropy, gamma  {study.intensity.gamma}  (modelled: 0.325)")
 print(f"Fracture porosity  {study.intensity.porosity.to('%')}  (modelled: 1; Zhang found 1.2)")
 
+print("An 8 m anhydrite in the salt puts interfering events in the window. Without that bed:")
+plain = sf.recipes.modelled_dawson_bay(strike="30 deg", noise=0.02, rng=0, anhydrite=False)
+print(sf.fractures.splitting(plain, window=("1.1 s", "1.17 s")))
+
 corrected = sf.fractures.remove_splitting(
     stacks, fast_azimuth=strike.value, delay=delay.value, window=("0.99 s", "1.02 s")
 )

@@ -53,7 +53,9 @@ def test_no_splitting_is_reported_as_none(two_sources, noise):
 
 def test_a_strike_that_turns_with_depth_leaves_crossed_energy(two_sources):
     inline, crossline = two_sources([(20, 8, 1), (65, 8, 1)])
-    assert alford(inline, crossline=crossline).crossed_share > 0.1
+    found = alford(inline, crossline=crossline)
+    assert found.crossed_share > 0.1
+    assert [flag.code for flag in found.flags] == ["misfit"]
 
 
 def test_a_dead_trace_stays_apart(two_sources):
@@ -70,3 +72,29 @@ def test_refuses_records_that_do_not_match(two_sources):
         alford(inline, crossline=crossline[0])
     with pytest.raises(InputError, match="crossline must be a ThreeComponent"):
         alford(inline, crossline=sf.Gather([1.0], dt="2 ms"))
+
+
+@pytest.mark.parametrize("fast", [0, 30, 45, 110])
+@pytest.mark.parametrize("gain", [-1.0, 0.6, -1.5])
+def test_a_reversed_or_unequal_source_is_corrected_and_flagged(two_sources, fast, gain):
+    inline, crossline = two_sources([(fast, 8, 1)], traces=10, noise=0.02, coloured=True)
+    crossline = crossline.map(lambda gather: gather.with_samples(gain * gather.samples))
+    found = alford(inline, crossline=crossline, window=WINDOW)
+    turns = (found.fast_azimuth.value.m_as("deg") - fast + 90) % 180 - 90
+    assert np.abs(turns).max() < 3
+    assert found.delay.value.m_as("ms") == pytest.approx(8, abs=0.7)
+    assert any("reversed" in flag for flag in found.flags) == (gain < 0)
+    # Along the natural axes nothing is crossed, so a source's strength is unseen and harmless.
+    assert any("balanced" in flag for flag in found.flags) == (abs(gain) != 1 and fast != 0)
+
+
+@pytest.mark.parametrize("delay", [0, 8, 17])
+def test_equal_sources_draw_no_flag(two_sources, delay):
+    inline, crossline = two_sources([(30, delay, 0.8)], traces=40, noise=0.05, coloured=True)
+    assert alford(inline, crossline=crossline, window=WINDOW).flags == ()
+
+
+def test_no_delay_is_longer_than_the_window(two_sources):
+    inline, crossline = two_sources([(30, 120, 1)], traces=5, noise=0.02)
+    found = alford(inline, crossline=crossline, window=("0.27 s", "0.33 s"), max_shift="200 ms")
+    assert found.delay.value.m_as("ms").max() < 60

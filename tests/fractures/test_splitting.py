@@ -130,3 +130,99 @@ def test_stacks_over_wide_sectors_are_doubted(split_waves):
     with pytest.warns(ValidityWarning, match="sectors of 60° .* 17 % too short"):
         found = splitting(stacks, window=WINDOW)
     assert 0.83 * 4 < measured(found)[1] < 0.9 * 4
+
+
+SHORT = [("0.272 s", "0.336 s"), ("0.286 s", "0.32 s")]
+
+
+@pytest.mark.parametrize("window", SHORT)
+@pytest.mark.parametrize("stretch", [1e-3, 1, 300])
+def test_one_clear_record_is_detected_in_a_period_or_two_at_any_scale_of_time(
+    split_waves, window, stretch
+):
+    ends = sf.units.as_quantity(window) * stretch
+    for seed in range(3):
+        record = split_waves([75], {0.3: [(30, 7, 1)]}, noise=0.02, rng=seed, coloured=True)
+        found = splitting(record.map(lambda g: g.replace(dt=g.dt * stretch)), window=ends)
+        assert found.verdict == "split"
+        assert measured(found)[1] / stretch == pytest.approx(7, abs=1.5)
+
+
+def test_a_record_cut_to_its_window_is_detected_by_how_much_the_fit_removes(split_waves):
+    record = split_waves([75], {0.3: [(30, 7, 1)]}, noise=0.02, coloured=True)
+    assert splitting(record.map(lambda g: g.between("0.26 s", "0.35 s")), window=SHORT[0]).detected
+
+
+@pytest.mark.parametrize("window", SHORT)
+def test_isotropic_records_in_short_windows_are_rarely_detected(split_waves, window):
+    records = (split_waves([75], {0.3: []}, noise=0.05, rng=n, coloured=True) for n in range(20))
+    assert sum(splitting(record, window=window).detected for record in records) <= 1
+
+
+def test_a_null_is_told_from_a_poor_record(split_waves):
+    clear, poor = (
+        splitting(split_waves([20], {0.3: []}, noise=noise, coloured=True), window=WINDOW)
+        for noise in (0.02, 0.5)
+    )
+    assert (clear.verdict, poor.verdict) == ("null", "poor")
+    assert "too noisy" in str(poor)
+
+
+@pytest.mark.parametrize(("on_x", "on_y"), [(1, -1), (300, -300), (1, 8)])
+def test_a_bad_station_is_left_out_however_loud(split_waves, on_x, on_y):
+    record = split_waves(EVEN, {0.3: [(40, 8, 1)]}, noise=0.02)
+    x, y = np.array([record.x.samples, record.y.samples])
+    x[3], y[3] = on_x * x[3], on_y * y[3]
+    found = splitting(
+        record.replace(x=record.x.with_samples(x), y=record.y.with_samples(y)), window=WINDOW
+    )
+    assert measured(found) == pytest.approx((40, 8), abs=0.4)
+    assert [flag.code for flag in found.flags] == ["left_out"]
+    assert "at 90°" in found.flags[0]
+
+
+def test_two_layers_taken_for_one_are_flagged(split_waves):
+    record = split_waves(EVEN, {0.3: [(20, 8, 1), (65, 8, 1)]}, noise=0.02)
+    assert "misfit" in [flag.code for flag in splitting(record, window=WINDOW).flags]
+
+
+def test_one_wave_that_is_not_radial_is_fitted_about_its_own_line(split_waves):
+    record = split_waves([80], {0.3: [(40, 4, 1)]}, noise=0.01)
+    # The same motion, on axes that are turned 70 degrees back.
+    x, y = record.x.samples, record.y.samples
+    cosine, sine = np.cos(np.radians(70)), np.sin(np.radians(70))
+    x, y = (record.x.with_samples(s) for s in (cosine * x - sine * y, sine * x + cosine * y))
+    record = record.replace(x=x, y=y).map(lambda g: g.with_headers(azimuth="10 deg"))
+    found = splitting(record, window=WINDOW)
+    assert measured(found) == pytest.approx((40, 4), rel=0.1)
+    assert "from the radial" in found.flags[0]
+
+
+def sac(path):
+    raw = path.read_bytes()
+    dtype = "<f4" if np.frombuffer(raw, "<i4", 1, 304)[0] == 6 else ">f4"
+    header = np.frombuffer(raw, dtype, 6)
+    return round(float(header[0]), 4), float(header[5]), np.frombuffer(raw, dtype, offset=632)
+
+
+@pytest.mark.parametrize("station", ["L07A", "HUMO", "IRON", "DAN", "116A"])
+def test_real_shear_waves_agree_with_sheba(field_data, station):
+    table = field_data("sws/Sample_SKS_SKKS_data.sdb")
+    heading, *rows = map(str.split, table.read_text().strip().splitlines())
+    (row,) = (dict(zip(heading, row, strict=True)) for row in rows if row[0] == station)
+    (dt, start, north), (*_, east) = (
+        sac(next(table.parent.glob(f"{station}_*.BH{axis}"))) for axis in "NE"
+    )
+    angle = np.radians(float(row["BAZ"]) + 180)
+    turned = (north + 1j * east) * np.exp(-1j * angle)
+    x, y = (
+        sf.Gather(part, dt=f"{dt} s", start=f"{start} s", headers={"azimuth": f"{angle} rad"})
+        for part in (turned.real, turned.imag)
+    )
+    window = (f"{row['WBEG']} s", f"{row['WEND']} s")
+    found = splitting(sf.ThreeComponent(x=x, y=y, z=x), window=window)
+    if float(row["Q"]) < 0:
+        assert found.verdict == "null"
+    else:
+        assert measured(found)[0] == pytest.approx(float(row["FAST"]), abs=10)
+        assert measured(found)[1] / 1e3 == pytest.approx(float(row["TLAG"]), abs=0.3)

@@ -22,14 +22,13 @@ from seisflow.fractures._splitting_fit import (
     _RATIO_SCATTER,
     _grid,
     _local_errors,
-    _Noise,
-    _noise,
     _prior,
     _refined,
     _starts,
     _unsplit_energy,
     fit_splitting,
 )
+from seisflow.fractures._splitting_noise import Noise, measure_noise
 from seisflow.fractures._unsplitting import Horizontals
 
 Q = sf.Quantity
@@ -102,7 +101,7 @@ def test_the_period_ignores_a_floor_of_noise_which_the_wiener_filter_removes():
 def test_white_noise_has_the_variance_and_freedom_of_a_three_parameter_fit(count, freedom):
     # Spikes have flat spectra. The radial power is 50, of which the noise accounts for 10.
     samples = np.array([[5.0, 5.0], [1.0, 3.0]])[..., None] * np.eye(count)[0]
-    noise = _noise(untapered(samples, [0, 70], 4000), np.zeros(3))
+    noise = measure_noise(untapered(samples, [0, 70], 4000), np.zeros(3))
     variance = 10 / (2 * count) * (freedom + 3) / freedom
     assert noise.degrees_of_freedom == pytest.approx(freedom, rel=1e-3)
     assert_allclose(noise.power[:, 99], variance * np.array([0.2, 1.8]), rtol=1e-3)
@@ -113,7 +112,9 @@ def test_only_noise_in_the_band_of_the_signal_counts():
     spectra = np.ones((2, 1, 501), complex)
     spectra[0, 0] = np.where(np.abs(np.arange(501) - 100) < 50, 1e3, 0)
     spectra[1, 0, 200:] = 30
-    noise = _noise(Horizontals(spectra, np.zeros(1), slice(0, 1000), np.ones(1000)), np.zeros(3))
+    noise = measure_noise(
+        Horizontals(spectra, np.zeros(1), slice(0, 1000), np.ones(1000)), np.zeros(3)
+    )
     # Each of the 99 frequencies has a sine and a cosine.
     assert noise.degrees_of_freedom == pytest.approx(2 * 99 - 3)
     assert noise.level == pytest.approx(1e-3 * 198 / 195, rel=0.005)
@@ -134,7 +135,7 @@ def test_local_errors_are_the_cramer_rao_bound_with_a_prior_on_the_ratio(
     ]
     information = np.einsum("itf,jtf->ij", slopes, slopes.conj()).real / sigma**2
     bound = np.linalg.inv(information + np.diag([0, 0, _RATIO_SCATTER**-2]))
-    noise = _Noise(np.full((len(azimuths), 129), sigma**2), sigma**2, 100.0)
+    noise = Noise(np.full((len(azimuths), 129), sigma**2), sigma**2, 100.0)
     found = _local_errors(data, np.array([np.radians(62), 4.0, 0.0]), noise)
     assert_allclose(found, np.sqrt(np.diag(bound))[:2], rtol=1e-3)
     assert _prior(np.array([1.0, 2.0, _RATIO_SCATTER]), noise) == pytest.approx(sigma)
@@ -142,13 +143,13 @@ def test_local_errors_are_the_cramer_rao_bound_with_a_prior_on_the_ratio(
 
 def test_away_from_a_minimum_there_are_no_local_errors(split_waves):
     data = untapered(components(split_waves(EVEN, {0.3: [(62, 8, 1)]})), EVEN)
-    noise = _Noise(np.ones((8, 129)), 1.0, 100.0)
+    noise = Noise(np.ones((8, 129)), 1.0, 100.0)
     assert _local_errors(data, np.array([np.radians(62), 11.0, 0]), noise).tolist() == [np.inf] * 2
 
 
 def test_a_negative_delay_is_renamed_as_the_other_wave_being_fast(split_waves):
     data = windowed(split_waves(FEW, {0.3: [(20, 1, 0.7)]}))
-    found = _refined(data, np.array([2.0, -0.4, 0.2]), 10.0, _Noise(np.ones(1), 0.0, 9.0))
+    found = _refined(data, np.array([2.0, -0.4, 0.2]), 10.0, Noise(np.ones(1), 0.0, 9.0))
     assert_allclose(found, [np.radians(20), 0.5, np.log(0.7)], atol=1e-4)
 
 
@@ -184,8 +185,12 @@ def test_the_test_the_errors_and_the_longest_delay_tell_one_story(split_waves):
     assert f"below {2 * fit.longest_delay:.2g} ms" in str(hidden)
 
 
-def test_a_skipped_cycle_that_fits_as_well_is_flagged_and_widens_the_errors(split_waves):
+def test_a_skipped_cycle_that_fits_as_well_is_flagged_and_widens_the_errors(
+    split_waves, monkeypatch
+):
     """In a steady tone of 16 samples, a delay of 4 along 40° is one of 12 along 130°."""
+    # The trace check would take a steady tone for hum.
+    monkeypatch.setattr(_splitting, "edited", lambda record: (record, ()))
     angle, phase = np.radians(40 - EVEN)[:, None], 2 * np.pi * np.arange(250) / 16
     fast, slow = np.cos(angle) * np.cos(phase), np.sin(angle) * np.sin(phase)
     x, y = fast * np.cos(angle) + slow * np.sin(angle), fast * np.sin(angle) - slow * np.cos(angle)

@@ -90,6 +90,12 @@ def shots():
     return recipes.modelled_offset_vsp(survey="walkaway").vsp.record[42:70]
 
 
+def dawson_bay():
+    """Give the model as release 0.1.0 had it, without the thin bed."""
+    later = "anhydrite" in inspect.signature(recipes.modelled_dawson_bay).parameters
+    return recipes.modelled_dawson_bay(**({"anhydrite": False} if later else {}))
+
+
 def median(quantity, unit):
     return float(np.nanmedian(quantity.m_as(unit)))
 
@@ -101,7 +107,7 @@ weyburn = functools.partial(recipes.modelled_weyburn, lines=6)
 # For each recipe, the modelled data to run it on and a figure of its result.
 RUNS = {
     "dawson_bay_splitting": (
-        recipes.modelled_dawson_bay,
+        dawson_bay,
         lambda found: median(found.splitting.delay.value, "ms"),
     ),
     "fracturing": (sand, lambda found: median(found.saturated.ps_delay, "ms")),

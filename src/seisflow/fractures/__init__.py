@@ -14,6 +14,7 @@ from seisflow.fractures._harmonics import mean_direction
 from seisflow.fractures._intensity import FractureIntensity, fracture_intensity
 from seisflow.fractures._nmo_ellipse import NmoEllipse, fit_nmo_ellipse
 from seisflow.fractures._splitting import Splitting, splitting
+from seisflow.fractures._splitting_maps import SplittingMap, SplittingSurvey, map_splitting
 from seisflow.fractures._strike import strike_from_model, strike_near
 
 __all__ = [
@@ -24,6 +25,8 @@ __all__ = [
     "GeometryBias",
     "NmoEllipse",
     "Splitting",
+    "SplittingMap",
+    "SplittingSurvey",
     "StrippedLayers",
     "alford",
     "fit_avoa",
@@ -31,6 +34,7 @@ __all__ = [
     "fracture_intensity",
     "geometry_bias",
     "map_avoa",
+    "map_splitting",
     "mask_avoa",
     "mean_direction",
     "remove_splitting",

@@ -6,11 +6,18 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.fractures._splitting import Splitting, splitting, trace_azimuths
-from seisflow.records import Estimate, Record, ThreeComponent, node
+from seisflow.fractures._splitting import (
+    Splitting,
+    edited,
+    least_own_delay,
+    left_by,
+    splitting,
+    trace_azimuths,
+    with_horizontals,
+)
+from seisflow.records import Estimate, Flag, Flagged, ThreeComponent, flags_of, node
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._rotation import turned
-from seisflow.signal._signals import Samples, refilled
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import (
     ANGLE,
@@ -28,7 +35,7 @@ __all__ = ["StrippedLayers", "remove_splitting", "rotate_to_fast_slow", "strip_l
 
 
 @attrs.frozen(kw_only=True)
-class StrippedLayers(Record):
+class StrippedLayers(Flagged):
     """The splitting that each layer adds.
 
     Attributes
@@ -52,7 +59,7 @@ def rotate_to_fast_slow(record: ThreeComponent, *, fast_azimuth: QuantityLike) -
     therefore has the polarity of cos(azimuth - fast_azimuth) on x, and of the sine on y.
     """
     angles = _direction(fast_azimuth) - trace_azimuths(record)
-    return _with_horizontals(record, *turned(record.x.samples, record.y.samples, angles))
+    return with_horizontals(record, *turned(record.x.samples, record.y.samples, angles))
 
 
 @node
@@ -83,7 +90,7 @@ def remove_splitting(
     else:
         share = np.interp(to_si(record.x.times, TIME), to_si_range(window, TIME, "window"), (0, 1))
         slow = interpolate_samples(slow, np.arange(share.size) + steps * share)
-    return _with_horizontals(record, *turned(fast, slow, -angles))
+    return with_horizontals(record, *turned(fast, slow, -angles))
 
 
 @node
@@ -117,30 +124,30 @@ def strip_layers(
     def measure(data: ThreeComponent, window: QuantityLike, level: RatioLike) -> Splitting:
         return splitting(data, window=window, max_shift=max_shift, significance=level)
 
-    layers = []
+    record, flags = edited(record)
+    layers: list[Splitting] = []
     # Copies of the record, in each of which one value above was taken a standard error too high.
     mistaken: list[ThreeComponent] = []
     for window in windows:
         found = measure(record, window, significance)
+        least = least_own_delay(float(np.linalg.norm([left_by(layer) for layer in layers])))
+        if found.detected and to_si(found.delay.value, TIME) < least:
+            found = measure(record, window, 0.0)
         if not found.detected:
             layers.append(found)
             continue
         others = [measure(copy, window, 1.0) for copy in mistaken]
-        layers.append(_widened(found, others))
+        layers.append(_doubted(_widened(found, others), layers))
         mistaken = [_without(copy, other) for copy, other in zip(mistaken, others, strict=True)]
         mistaken += [_without(record, found, azimuth=1), _without(record, found, delay=1)]
         record = _without(record, found)
-    return StrippedLayers(layers=tuple(layers), record=record)
+    return StrippedLayers(layers=tuple(layers), record=record, flags=flags)
 
 
 def _direction(fast_azimuth: QuantityLike) -> float:
     if np.isnan(to_si(fast_azimuth, ANGLE, "fast_azimuth")).any():
         raise InputError("fast_azimuth is NaN, as where no splitting was found. Check .detected.")
     return to_si_scalar(fast_azimuth, ANGLE, "fast_azimuth")
-
-
-def _with_horizontals(record: ThreeComponent, x: Samples, y: Samples) -> ThreeComponent:
-    return record.replace(x=refilled(record.x, x), y=refilled(record.y, y))
 
 
 def _without(
@@ -165,6 +172,19 @@ def _widened(found: Splitting, others: list[Splitting]) -> Splitting:
         fast_azimuth=_with_scatter(azimuth, (np.array(turns) + 90) % 180 - 90),
         delay=_with_scatter(delay, np.array(shifts)),
     )
+
+
+def _doubted(found: Splitting, above: list[Splitting]) -> Splitting:
+    """Pass down the doubts about the layers that were removed."""
+    inherited = tuple(
+        Flag(f"in a layer above, {flag}", flag.code)
+        for flag in flags_of([layer for layer in above if layer.detected])
+        if flag.code != "left_out" and not flag.startswith("in a layer above")
+    )
+    azimuth, delay = (
+        part.replace(flags=(*part.flags, *inherited)) for part in (found.fast_azimuth, found.delay)
+    )
+    return found.replace(fast_azimuth=azimuth, delay=delay)
 
 
 def _with_scatter(estimate: Estimate, changes: Floats) -> Estimate:

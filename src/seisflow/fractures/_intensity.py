@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors._checks import check_choice, warn_outside
-from seisflow.records import Estimate, Material, Record, node
+from seisflow.records import Estimate, Flagged, Material, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock import Cracks, Fractures, crack_density
 from seisflow.rock._arguments import Conversion, only_solids
@@ -25,7 +25,7 @@ _STEP = 1e-7
 
 
 @attrs.frozen(kw_only=True)
-class FractureIntensity(Record):
+class FractureIntensity(Flagged):
     """How fractured a layer is. The errors are those of the delay alone.
 
     Attributes

@@ -15,7 +15,7 @@ from seisflow.records._domains import rows_between
 from seisflow.records._flags import flag_where, implausible
 from seisflow.signal import check_traces, edit_traces
 from seisflow.signal._rotation import turned
-from seisflow.signal._signals import zeroed
+from seisflow.signal._signals import Samples, refilled, zeroed
 from seisflow.units import (
     ANGLE,
     FRACTION,
@@ -38,8 +38,10 @@ LEAST_DELAY = 0.005
 # With less radial energy than this, in units of chi-squared, a delay of a tenth of a period could
 # go unseen even at 45° to the axes.
 _LEAST_CLARITY = 100.0
+_NEARLY_LINEAR = 0.05
 _DEFECTS = ("dead", "spiked", "humming", "biased", "clipped")
 _NONE = Flag("no splitting detected", "unresolved")
+_NOT_ONE_LAYER = Flag("the transverse holds signal that no one layer explains", "misfit")
 _POOR = Flag("the record is too noisy to show a delay of a tenth of a period", "few_data")
 
 
@@ -74,11 +76,12 @@ class Splitting(Flagged):
 
     @property
     def verdict(self) -> Literal["split", "null", "poor"]:
-        """Whether the waves are split, clearly move along one line, or are too noisy to tell.
+        """Whether the waves are split, clearly move along one line, or are too unclear to tell.
 
         A null means that the rock is isotropic, or that every azimuth lies along one of its axes.
         """
-        return "split" if self.detected else "poor" if _POOR in self.delay.flags else "null"
+        poor = {_POOR, _NOT_ONE_LAYER} & set(self.delay.flags)
+        return "split" if self.detected else "poor" if poor else "null"
 
     def __str__(self) -> str:
         azimuth, delay = (part.replace(flags=()) for part in (self.fast_azimuth, self.delay))
@@ -107,8 +110,8 @@ def splitting(
     ----------
     record
         Azimuth stacks or single traces with x radial, y transverse and an ``azimuth`` header, from
-        source to receiver. Bad traces are mended or left out, as are those with a gap or mute in the
-        window and those whose transverse disagrees with the rest; the flags say which.
+        source to receiver. Bad traces are mended or left out, as are those with a gap or mute in
+        the window and those whose transverse disagrees with the rest; the flags say which.
     window
         Around events from below the anisotropic rock, long enough to hold both S waves.
     max_shift
@@ -135,7 +138,8 @@ def splitting(
 
     Examples
     --------
-    >>> found = splitting(sf.recipes.modelled_dawson_bay(), window=("1.1 s", "1.17 s"))
+    >>> stacks = sf.recipes.modelled_dawson_bay(anhydrite=False)
+    >>> found = splitting(stacks, window=("1.1 s", "1.17 s"))
     >>> round(found.fast_azimuth.value.m_as("deg")), round(found.delay.value.m_as("ms"))
     (30, 4)
     """
@@ -176,8 +180,12 @@ def measure(
     reach: float | None,
     level: float,
     flags: tuple[Flag, ...] = (),
+    inherited: float = 0.0,
 ) -> Splitting:
-    """Measure plain radial and transverse traces, component x trace x time, in some columns."""
+    """Measure plain radial and transverse traces, component x trace x time, in some columns.
+
+    `inherited` is the delay, in seconds, that errors in removing the layers above may have left.
+    """
     order = np.argsort(azimuths % (2 * np.pi), kind="stable")
     samples = samples[:, order] / np.abs(samples[..., columns]).max()
     data = Horizontals.around(samples, azimuths[order], columns)
@@ -198,7 +206,10 @@ def measure(
             fit, max_delay = wider, longest
     if gains.size == 1 and (other := _polarised_otherwise(samples, data, columns, fit, max_delay)):
         fit, flags = other[0], (*flags, other[1])
-    if fit.p_value < level and fit.trial[1] > LEAST_DELAY:
+    delay, left = max(fit.trial[1], LEAST_DELAY), inherited / dt
+    errors = np.hypot(fit.errors, [left / (2 * delay), left])
+    fit = fit._replace(errors=errors, longest_delay=np.hypot(fit.longest_delay, 2 * left))
+    if fit.p_value < level and delay > max(LEAST_DELAY, least_own_delay(left)):
         return _reported(fit, dt, flags + _doubts(fit, max_delay, data.taper.size))
     return _reported_as_none(fit, dt, flags)
 
@@ -216,15 +227,26 @@ def _polarised_otherwise(
         return None
     own = Horizontals.around(np.array(turned(*samples, line[None])), data.azimuths + line, columns)
     other = fit_splitting(own, min(max_delay, own.period() / 4))
-    if _ellipticity(own, other) > _ellipticity(data, fit) or other.trial[1] > fit.trial[1] + 1:
+    if other.ellipticity > fit.ellipticity or other.trial[1] > fit.trial[1] + 1:
         return None
     text = f"the wave is polarised {abs(np.degrees(line)):.0f}° from the radial, and was fitted so"
     return other, Flag(text, "inconsistent")
 
 
-def _ellipticity(data: Horizontals, fit: Fit) -> float:
-    radial, transverse = np.sum(data.unsplit(fit.trial) ** 2, axis=(1, 2))
-    return float(transverse / radial)
+def left_by(found: Splitting) -> float:
+    """Give the delay, in seconds, that a standard error in removing a layer leaves behind."""
+    if not found.detected:
+        return 0.0
+    turn, delay = to_si(found.fast_azimuth.error, ANGLE), to_si(found.delay.value, TIME)
+    return float(np.hypot(to_si(found.delay.error, TIME), 2 * delay * np.sin(turn)) / np.sqrt(2))
+
+
+def least_own_delay(inherited: float) -> float:
+    """Give the delay that a layer must exceed, or it may be what was left of those above.
+
+    That has two components, each the sum of two like errors, and exceeds this once in 100 times.
+    """
+    return float(np.sqrt(-2 * np.log(0.01) * 2) * inherited)
 
 
 def trace_azimuths(record: ThreeComponent) -> Floats:
@@ -313,7 +335,11 @@ def _reported(fit: Fit, dt: float, flags: tuple[Flag, ...]) -> Splitting:
 
 
 def _reported_as_none(fit: Fit, dt: float, flags: tuple[Flag, ...]) -> Splitting:
-    flags = (_NONE, *flags) if fit.clarity >= _LEAST_CLARITY else (_NONE, _POOR, *flags)
+    if fit.clarity < _LEAST_CLARITY:
+        flags = (_POOR, *flags)
+    elif fit.unexplained > 0 and fit.ellipticity > _NEARLY_LINEAR:
+        flags = (_NOT_ONE_LAYER, *flags)
+    flags = (_NONE, *flags)
     return Splitting(
         fast_azimuth=_estimate((np.nan, np.nan), "deg", fit, flags),
         delay=_estimate((0.0, fit.longest_delay * dt / 2), "ms", fit, flags),
@@ -327,3 +353,10 @@ def _reported_as_none(fit: Fit, dt: float, flags: tuple[Flag, ...]) -> Splitting
 def _estimate(pair: tuple[float, float], unit: str, fit: Fit, flags: tuple[Flag, ...]) -> Estimate:
     value, error = from_si(pair, ANGLE if unit == "deg" else TIME, unit)
     return Estimate(value, error, degrees_of_freedom=fit.degrees_of_freedom, flags=flags)
+
+
+def with_horizontals(record: ThreeComponent, x: Samples, y: Samples) -> ThreeComponent:
+    """Give the record with other horizontal samples, keeping the mute that both have."""
+    quiet = record.x.muted & record.y.muted
+    x, y = (np.where(quiet, 0, part) for part in (x, y))
+    return record.replace(x=refilled(record.x, x), y=refilled(record.y, y))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage, optimize, special
 
-from seisflow.fractures._splitting_noise import Noise, measure_noise, pooled, unexplained
+from seisflow.fractures._splitting_noise import Noise, chance_of, measure_noise, pooled, unexplained
 from seisflow.fractures._unsplitting import Horizontals
 from seisflow.units import Floats
 
@@ -31,6 +31,8 @@ class Fit(NamedTuple):
     transverse_removed: float
     unexplained: float
     """Transverse energy that is neither noise nor fitted, over what is fitted; zero if unproved."""
+    ellipticity: float
+    """The transverse energy that is left, over the radial."""
     clarity: float
     """The radial energy in units of chi-squared."""
 
@@ -49,7 +51,7 @@ def fit_splitting(raw: Horizontals, max_delay: float) -> Fit:
     fast, delays, _ = np.concatenate([on_grid, rivals[misfits <= limit]]).T
     turns = (fast - best[0] + np.pi / 2) % np.pi - np.pi / 2
     reach, local = np.abs([turns, delays - best[1]]).max(axis=1), _local_errors(data, best, noise)
-    improvement = max(_unsplit_energy(data) - _energy(data, best), 0) / noise.level
+    removed = max(_unsplit_energy(data) - _energy(data, best), 0)
     before = _energy(raw, np.zeros(3))
     # What is left unexplained, had it looked like splitting, would have moved the answer this far.
     errors = np.hypot(np.maximum(local, reach / 2), np.sqrt(left) * [0.5, best[1]])
@@ -57,12 +59,12 @@ def fit_splitting(raw: Horizontals, max_delay: float) -> Fit:
         trial=best,
         errors=np.minimum(errors, [np.pi / 2, max_delay]),
         degrees_of_freedom=noise.degrees_of_freedom,
-        # The F test of two needless parameters.
-        p_value=float(special.fdtrc(2, noise.degrees_of_freedom, improvement / 2)),
+        p_value=chance_of(data, best, removed, noise),
         ambiguous=bool(np.any(reach > 5 * local)),
         longest_delay=delays.max(),
         transverse_removed=1 - _energy(raw, best) / before if before > 0 else 0.0,
         unexplained=float(left.max()),
+        ellipticity=float(np.divide(*np.sum(raw.unsplit(best)[::-1] ** 2, axis=(1, 2)))),
         clarity=float(np.sum(data.unsplit(best)[0] ** 2) / noise.level),
     )
 
@@ -86,7 +88,7 @@ def station_gains(raw: Horizontals, max_delay: float) -> Floats:
     noise = measure_noise(data, np.array([fast[row], delays[column], 0.0]))
     freedom = max((noise.degrees_of_freedom + 3) / left.size, 2.0)
     rare, usual = special.chdtri(freedom, [1e-3 / left.size, 0.5])
-    bad = (left > max(rare / usual, 4.0) * np.median(left) + floor) & (left > before / 2)
+    bad = (left > max(rare / usual, 4.0) * np.median(left) + floor) & (left > before / 4)
     return np.where(bad, 0.0, gains)
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import fft, linalg, special
 
 from seisflow.fractures._unsplitting import Horizontals
 from seisflow.signal._uncertainty import independent_share
@@ -77,6 +77,27 @@ def unexplained(data: Horizontals, trial: Floats, noise: Noise) -> Floats:
     if seen and special.fdtrc(noise.degrees_of_freedom, min(seen, 30.0), excess) < _RARE:
         found = found if found.any() else np.full(2, left * (1 - 1 / excess))
     return found / fitted if found[1] > _NEGLIGIBLE * fitted > 0 else np.zeros(2)
+
+
+def chance_of(data: Horizontals, trial: Floats, removed: float, noise: Noise) -> float:
+    """Give the chance that a delay would remove this much transverse energy from noise alone.
+
+    It is the F test of two needless parameters. With almost no degrees of freedom, that test
+    overlooks the weaker patterns of the noise, which a very good fit must have matched too. There
+    it is worked out pattern by pattern, for noise with the spectrum of the signal.
+    """
+    chance = float(special.fdtrc(2, noise.degrees_of_freedom, removed / noise.level / 2))
+    if noise.degrees_of_freedom >= 3:
+        return chance
+    radial, transverse = data.unsplit(trial)
+    step = max(int(data.period() / 8), 1)
+    taper, covariance = data.taper[::step], fft.irfft(data.power(radial).sum(axis=0))[::step]
+    patterns = linalg.toeplitz(covariance[: taper.size]) * np.outer(taper, taper)
+    strengths = np.repeat(np.maximum(linalg.eigvalsh(patterns)[::-1], 0.0), len(radial))
+    left = np.sum(transverse**2) + _LEAST_NOISE * np.sum(radial**2)
+    # At worst, the fit's three parameters have taken the three strongest patterns.
+    odds = removed / left * strengths[3:] / strengths[0]
+    return min(chance, float(np.exp(-np.log1p(odds).sum() / 2)))
 
 
 def _twice_round(data: Horizontals, trial: Floats, residual: Floats, noise: Noise) -> Floats:

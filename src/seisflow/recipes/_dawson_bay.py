@@ -11,7 +11,7 @@ from seisflow.fractures import (
     splitting,
 )
 from seisflow.recipes._modelled._dawson_bay import dawson_bay_rock
-from seisflow.records import Material, Record, ThreeComponent, node
+from seisflow.records import Flagged, Material, ThreeComponent, node
 from seisflow.records._node import checked
 from seisflow.units import QuantityLike, RatioLike
 
@@ -19,7 +19,7 @@ __all__ = ["SplittingStudy", "dawson_bay_splitting"]
 
 
 @attrs.frozen(kw_only=True)
-class SplittingStudy(Record):
+class SplittingStudy(Flagged):
     """What converted waves say of one fractured layer.
 
     Attributes

@@ -19,9 +19,12 @@ FORMATIONS = {
     "First Red Bed": (958.0, 4400.0, 2300.0, 2550.0),
     "Dawson Bay": (970.8, 5184.7, 2792.9, 2630.2),
     "Prairie Evaporite": (1011.2, 4400.0, 2480.0, 2080.0),
+    "Shell Lake anhydrite": (1140.0, 6000.0, 3300.0, 2950.0),
+    "Lower Prairie salt": (1148.0, 4400.0, 2480.0, 2080.0),
     "Winnipegosis carbonate": (1200.0, 5800.0, 3150.0, 2700.0),
 }
 _FRACTURED = list(FORMATIONS).index("Dawson Bay")
+_THIN_BED = ("Shell Lake anhydrite", "Lower Prairie salt")
 _OFFSETS = Quantity(np.arange(100.0, 501.0, 100.0), "m")
 
 
@@ -32,6 +35,7 @@ def modelled_dawson_bay(
     azimuths: QuantityLike | None = None,
     noise: RatioLike = 0.0,
     rng: np.random.Generator | int = 0,
+    anhydrite: bool = True,
 ) -> ThreeComponent:
     """Model PS azimuth stacks over the 40.4 m of fractured Dawson Bay carbonate.
 
@@ -46,11 +50,19 @@ def modelled_dawson_bay(
         By default every 6°, as Zhang binned them.
     noise, rng
         The RMS of white noise as a share of the largest radial sample, and its seed.
+    anhydrite
+        Whether the salt has its 8 m bed of anhydrite, 52 m above its base. The bed's reflections
+        interfere with those below, which makes the delay read short and draws a flag.
+
+    Returns
+    -------
+    ThreeComponent
+        One radial, transverse and vertical stack for each azimuth.
     """
     level = to_si_scalar(noise, RATIO.non_negative, "noise")
     bins = Quantity(np.arange(0.0, 360.0, 6.0), "deg") if azimuths is None else azimuths
     gathers = azimuthal_gather(
-        _layers(strike),
+        _layers(strike, anhydrite),
         wavelet=ricker("40 Hz", dt="2 ms"),
         offsets=_OFFSETS[:, None],
         azimuths=bins,
@@ -74,9 +86,10 @@ def _rocks() -> Material:
     )
 
 
-def _layers(strike: QuantityLike | None) -> AnisotropicLayers:
-    tops = Quantity([top for top, *_ in FORMATIONS.values()], "m")
-    rocks = isotropic_tensor(_rocks())
+def _layers(strike: QuantityLike | None, anhydrite: bool) -> AnisotropicLayers:
+    kept = np.array([anhydrite or name not in _THIN_BED for name in FORMATIONS])
+    tops = Quantity([top for top, *_ in FORMATIONS.values()], "m")[kept]
+    rocks = isotropic_tensor(_rocks()[kept])
     if strike is None:
         return AnisotropicLayers(tops=tops, stiffness=rocks)
     fractured = hti_tensor(
