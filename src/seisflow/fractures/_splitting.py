@@ -165,11 +165,15 @@ def splitting(
 
 def edited(record: ThreeComponent) -> tuple[ThreeComponent, tuple[Flag, ...]]:
     """Mend or kill the bad horizontals. A trace's own polarity and static do no harm here."""
-    horizontals = record.replace(z=record.x)
-    check = check_traces(horizontals, defects=_DEFECTS if record.y.live.any() else _DEFECTS[1:])
+    x, y = (np.abs(zeroed(part.samples)).max() for part in (record.x, record.y))
+    # Without splitting or noise the transverse is zero but for rounding, which is no defect.
+    traces = record.replace(z=record.x) if y > 1e-6 * x else record.x
+    check = check_traces(traces, defects=_DEFECTS)
     if not check.bad.any():
         return record, ()
-    return edit_traces(horizontals, check=check).replace(z=record.z), check.flags
+    if isinstance(traces, ThreeComponent):
+        return edit_traces(traces, check=check).replace(z=record.z), check.flags
+    return record.replace(x=edit_traces(traces, check=check)), check.flags
 
 
 def measure(
