@@ -104,7 +104,7 @@ def alford(
     gains, flags = _source_gains(data[..., columns], reach)
     data[2:] /= gains[:, None]
     angle = _natural_angle(data[..., columns])
-    rotated = np.array(_all_turned(data, angle))
+    rotated = np.array(_all_turned(data, angle), dtype=np.float64)
     first, second = refilled(like, rotated[0]), refilled(like, rotated[3])
     late = lag(
         second, reference=first, window=window, max_shift=from_si(reach * like.dt_seconds, TIME)

@@ -189,7 +189,8 @@ def map_splitting(
 
 def _window_times(record: ThreeComponent, grid: Grid, window: QuantityLike) -> Floats:
     """Give a window's start and end in seconds, 2 x bin."""
-    if not isinstance(window, Sequence | Quantity) or np.shape(window) == () or len(window) != 2:
+    single = isinstance(window, str) or (isinstance(window, Quantity) and not np.ndim(window))
+    if not isinstance(window, Sequence | Quantity) or single or len(window) != 2:
         raise InputError(f"Each of windows must be a start and an end, not {window!r}.")
     like = Volume(np.zeros((*grid.shape, 1)), dt="1 s", domain=record.x.domain, grid=grid)
     times = np.array(
