@@ -232,7 +232,10 @@ class Chain:
             return
         survey = np.zeros_like(self.family) if self.layout.winding else self.family
         scatter = np.array([nearby(np.abs(jump), survey, -9, 10) for jump in jumps]) * self.stretch
-        least = np.fmax(6 * scatter, _LEAST_CHANGE)
+        # A link far less alike than those beside it is a second witness.
+        unlike = 1 - self.links.likeness
+        dip = unlike > 2 * np.maximum(np.roll(unlike, 1), np.roll(unlike, -1)) * self.stretch + 0.02
+        least = np.fmax(np.where(dip, 3, 6) * scatter, _LEAST_CHANGE)
         links = np.flatnonzero(possible & (np.abs(jumps) > least / 2).any(axis=0))
         reach = np.arange(SHORTEST_RUN)
         before = shape[:, np.maximum(links[:, None] - reach, 0)]
@@ -240,8 +243,13 @@ class Chain:
         size = after.mean(axis=-1) - before.mean(axis=-1)
         within = np.maximum(np.ptp(before, axis=-1), np.ptp(after, axis=-1))
         abrupt = jumps[:, links] * size > 0.6 * size**2
-        clarity = (abrupt * np.abs(size) / np.maximum(least[:, links], 1.5 * within)).max(axis=0)
+        clarity = (
+            abrupt
+            * np.abs(size)
+            / np.maximum(least[:, links], np.where(dip[links], 0.8, 1.5) * within)
+        ).max(axis=0)
         if self._may_be_faulted():
+            clarity *= np.abs(np.log(self.amplitude[links + 1] / self.amplitude[links])) < 0.8
             clarity[clarity > 0.5] *= ~self._in_part(links[clarity > 0.5])
         while clarity.max(initial=0) > 1:
             k = int(clarity.argmax())
@@ -301,7 +309,15 @@ class Chain:
         unchanged &= ab > 0.97 * np.sqrt(aa * bb) * usual
         unchanged &= events
         many = unchanged.sum(axis=-1) > np.maximum(0.3 * events.sum(axis=-1), 1)
-        return np.asarray(many | ((shares * unchanged).sum(axis=-1).max(axis=0) > 0.3))
+        much = (shares * unchanged).sum(axis=-1).max(axis=0) > 0.3
+        # Noise hides the likeness of single events, but not that of a third of the trace.
+        counted = np.cumsum(events, axis=-1)
+        thirds = (3 * counted - 1) // np.maximum(counted[:, -1:], 1) == np.arange(3)[:, None, None]
+        xx, yy, xy = ((x * thirds).sum(axis=-1) for x in (aa, bb, ab))
+        lost = usual.T - xy / np.sqrt(xx * yy + 1e-300)
+        local = (counted[:, -1] >= 3) & (lost.min(axis=0) < 0.15 * lost.max(axis=0))
+        # The parts of a single event are not parts in this sense.
+        return np.asarray(many | ((much | local) & (self.band.independent > 4)))
 
 
 def _pieces(joined: Mask) -> Iterator[slice]:
