@@ -143,17 +143,11 @@ def test_maps_resume_from_a_checkpoint(make_survey, tmp_path, flaky):
     assert list(tmp_path.iterdir()) == [source]
 
 
-def test_a_fingerprint_sees_code_closures_and_records():
-    from seisflow.survey._fingerprint import fingerprint
-
-    def closing_over(value):
-        return lambda gather: value
-
-    def variants():
-        records = [sf.Gather(np.full(9, level), dt="1 ms") for level in (1, 2)]
-        values = [1, 2, sf.Quantity(1, "m"), sf.Quantity(1, "ft"), np.sin, np.cos, *records]
-        functions = [lambda g: g + 1, lambda g: g - 1, lambda g: g + 2, *map(closing_over, values)]
-        return [fingerprint(sf.step(function)) for function in functions]
-
-    assert variants() == variants()
-    assert len(set(variants())) == 11
+def test_work_is_not_resumed_where_a_change_could_not_be_seen(make_survey, target, flaky):
+    (scale, _, trouble), source = flaky, make_survey()
+    job = sf.step(lambda gather, unseen: scale(gather, factor=2), unseen=(n for n in [1]))
+    trouble[14] = KeyboardInterrupt()
+    with pytest.raises(KeyboardInterrupt):
+        map_segy(job, source, target, workers=1)
+    with pytest.warns(DataWarning, match="begun afresh.*generator"):
+        assert map_segy(job, source, target, workers=1).resumed == 0

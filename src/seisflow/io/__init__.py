@@ -2,6 +2,8 @@
 
 from seisflow.io._archive._file import load, save
 from seisflow.io._archive._json import from_json, to_json
+from seisflow.io._dlis import read_dlis
+from seisflow.io._frames._obspy import from_obspy, to_obspy
 from seisflow.io._frames._pandas import from_pandas, to_pandas
 from seisflow.io._frames._xarray import from_xarray, to_xarray
 from seisflow.io._horizons._reader import HorizonFormat, read_horizon, read_horizons
@@ -17,6 +19,7 @@ from seisflow.io._segy._writer import write_segy
 from seisflow.io._tables._reader import TableFormat, read_table
 from seisflow.io._tables._writer import write_table
 from seisflow.io._three_component import read_three_component, split_components
+from seisflow.io._wavelets import read_wavelet
 from seisflow.io._wells._checkshots import read_checkshots
 from seisflow.io._wells._logs import read_logs
 from seisflow.io._wells._picks import Picks, read_picks
@@ -32,12 +35,14 @@ __all__ = [
     "TableFormat",
     "VaryingBytes",
     "from_json",
+    "from_obspy",
     "from_pandas",
     "from_xarray",
     "inspect_segy",
     "load",
     "read_checkshots",
     "read_deviation",
+    "read_dlis",
     "read_horizon",
     "read_horizons",
     "read_las",
@@ -49,9 +54,11 @@ __all__ = [
     "read_three_component",
     "read_tops",
     "read_volume",
+    "read_wavelet",
     "save",
     "split_components",
     "to_json",
+    "to_obspy",
     "to_pandas",
     "to_xarray",
     "write_horizon",

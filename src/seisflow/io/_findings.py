@@ -1,21 +1,28 @@
 """What a file is and holds, as plain values."""
 
+import re
 from pathlib import Path
 from typing import Any, get_args
 
 import attrs
 import numpy as np
 
-from seisflow.errors import AmbiguityError, SeisflowError
-from seisflow.io._horizons._findings import examine_horizons
+from seisflow.errors import AmbiguityError, FileError, SeisflowError
+from seisflow.errors._warnings import held_warnings
+from seisflow.io._archive._file import load
+from seisflow.io._dlis import read_runs, well_of_run
+from seisflow.io._formats import binary_format
+from seisflow.io._horizons._findings import describe_surfaces, examine_horizons
+from seisflow.io._horizons._irap import binary_irap_surface
 from seisflow.io._las._file import parse_las
 from seisflow.io._las._header import is_las
 from seisflow.io._las._reader import read_las
 from seisflow.io._seg2 import read_seg2
 from seisflow.io._segy._inspection import inspect_segy
 from seisflow.io._tables._columns import Column, Table
-from seisflow.io._tables._reader import parse_table
-from seisflow.io._text import Text, is_text, read_text
+from seisflow.io._tables._reader import load_text, parse_table
+from seisflow.io._text import MAX_TEXT_BYTES, Text, is_text, read_bytes
+from seisflow.io._wavelets import read_wavelet
 from seisflow.records import Log, Role, Well
 from seisflow.units import Floats, Quantity, from_spelling
 from seisflow.units._spellings import to_spelling
@@ -27,17 +34,56 @@ _SEISMIC_SUFFIXES = (".sgy", ".segy", ".su")
 _SEPARATORS = {" ": "blanks", "\t": "tab", ",": "comma", ";": "semicolon"}
 
 
-def examine(path: Path, encoding: str | None) -> dict[str, Any]:
+def examine(path: Path, encoding: str | None, sheet: str | int | None = None) -> dict[str, Any]:
     """Describe a file by its content, whatever its name."""
     if path.is_file() and encoding is None:
         with path.open("rb") as file:
             start = file.read(16384)
-        if path.suffix.lower() in _SEISMIC_SUFFIXES or not is_text(start):
+        found = binary_format(start, path)
+        if found == "DLIS":
+            return _dlis(path)
+        if found == "IRAP":
+            surface = binary_irap_surface(str(path), read_bytes(path, MAX_TEXT_BYTES), None)
+            return describe_surfaces("binary IRAP", "", {path.stem: surface})
+        if found == "saved":
+            return {"format": "saved record", "record": repr(load(path))}
+        if found != "workbook" and (path.suffix.lower() in _SEISMIC_SUFFIXES or not is_text(start)):
             return _seg2(path) if start.startswith(_SEG2_MARKS) else _segy(path)
-    text = read_text(path, encoding=encoding)
+    text = load_text(path, {"encoding": encoding, "sheet": sheet})
     if is_las(text):
         return _las(path, text, encoding)
-    return examine_horizons(text) or _table(text)
+    sheets = {"sheet": text.sheet, "sheets": list(text.sheets)} if text.sheet else {}
+    return (examine_horizons(text) or _wavelet(path, text) or _table(text)) | sheets
+
+
+def _dlis(path: Path) -> dict[str, Any]:
+    runs = read_runs(path)
+    frames = [f"run={number}: {run}" for number, run in enumerate(runs, 1)]
+    try:
+        return {"format": "DLIS", "frames": frames} | _well(
+            well_of_run(str(path), runs, None, None, None)
+        )
+    except FileError as error:
+        return {"format": "DLIS", "frames": frames, "problems": [str(error)]}
+
+
+def _wavelet(path: Path, text: Text) -> dict[str, Any] | None:
+    if not re.search(r"wavelet|amplitude|~SR", " ".join(text.lines[:50]), re.IGNORECASE):
+        return None
+    try:
+        with held_warnings():
+            wavelet = read_wavelet(path, encoding=text.encoding or None, sheet=text.sheet or None)
+    except SeisflowError:
+        return None
+    sampling = {
+        "samples": len(wavelet),
+        "start": _measure(wavelet.start),
+        "dt": _measure(wavelet.dt),
+    }
+    try:
+        return _table(text) | {"wavelet": sampling}
+    except SeisflowError:
+        return {"format": "wavelet", "wavelet": sampling}
 
 
 def _segy(path: Path) -> dict[str, Any]:
@@ -95,9 +141,20 @@ def _las(path: Path, text: Text, encoding: str | None) -> dict[str, Any]:
             {"name": c.mnemonic, "unit": c.unit, "description": c.description} for c in curves
         ]
         return found | {"well": las.value("WELL"), "curves": listed, "problems": [str(error)]}
+    return found | _well(well)
+
+
+def _well(well: Well) -> dict[str, Any]:
     roles, doubts = _roles(well)
-    site = ("elevation", "water_depth", "easting", "northing")
-    return found | {
+    site = (
+        "elevation",
+        "ground_elevation",
+        "datum_elevation",
+        "water_depth",
+        "easting",
+        "northing",
+    )
+    return {
         "well": well.name,
         "domain": well.domain,
         "samples": len(well.index),
@@ -141,6 +198,7 @@ def _curve(log: Log, roles: list[str]) -> dict[str, Any]:
         "read_as": to_spelling(log.values.units) if log.unit_known else "unknown",
         "roles": roles,
         **_span(log.values.magnitude),
+        "holds": "" if log.holds == "reading" else log.holds,
         "description": " ".join(log.description.split()),
     }
 
@@ -148,24 +206,30 @@ def _curve(log: Log, roles: list[str]) -> dict[str, Any]:
 def _table(text: Text) -> dict[str, Any]:
     table = parse_table(text, {})
     problems: list[str] = []
+    numeric = [column for column in table.columns if column.is_numeric]
+    for column in list(numeric):
+        try:
+            with held_warnings():
+                table.numbers(column)
+        except SeisflowError as error:
+            problems.append(str(error))
+            numeric.remove(column)
+    numbers = dict(zip(numeric, table.all_numbers(numeric), strict=True))
     return {
-        "format": "table",
+        "format": "workbook" if text.sheet else "table",
         "encoding": text.encoding,
-        "separator": _SEPARATORS.get(table.separator, table.separator),
+        "separator": "" if text.sheet else _SEPARATORS.get(table.separator, table.separator),
         "rows": len(table.lines),
         "first_line": int(table.lines[0]),
-        "columns": [_column(table, column, problems) for column in table.columns],
+        "columns": [
+            _column(table, column, numbers.get(column, np.empty(0))) for column in table.columns
+        ],
         "other_lines": list(table.notes[:20]),
         "problems": problems,
     }
 
 
-def _column(table: Table, column: Column, problems: list[str]) -> dict[str, Any]:
-    values = np.empty(0)
-    try:
-        values = table.numbers(column) if column.is_numeric else values
-    except SeisflowError as error:
-        problems.append(str(error))
+def _column(table: Table, column: Column, values: Floats) -> dict[str, Any]:
     unit = from_spelling(column.unit, of=column.name).value_or("unknown") if column.unit else ""
     return {
         "name": table.label(column),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -94,6 +94,20 @@ def plain_decimal(number: float) -> str:
     return np.format_float_positional(number, trim="0") if "e" in text else text
 
 
+def evened(axis: NDArray[Any]) -> Floats:
+    """Give an axis in float64. One of float32 that is even to its own precision becomes even."""
+    values = np.asarray(axis, dtype=np.float64)
+    if axis.dtype != np.float32 or axis.ndim != 1 or axis.size < 2 or not np.isfinite(values).all():
+        return values
+    rounding = 2 * float(np.finfo(np.float32).eps) * np.abs(values).max()
+    start, mean = float(str(axis[0])), (values[-1] - values[0]) / (axis.size - 1)
+    for step in (*(float(f"{mean:.{digits}g}") for digits in range(1, 8)), mean):
+        even = start + step * np.arange(axis.size)
+        if np.abs(even - values).max() <= rounding < abs(step):
+            return np.asarray(even)
+    return values
+
+
 def decimal_marks(cells: Iterable[str]) -> set[DecimalMark]:
     """List the marks that these cells prove to be decimal: 0,5 proves one, and 1,500 none."""
     marks: set[DecimalMark] = set()
@@ -123,4 +137,16 @@ def undeclared_nulls(values: Floats) -> NDArray[np.bool_]:
     if not suspect.any():
         return suspect
     suspect &= np.isin(values, USUAL_NULLS) | (np.abs(values) >= 1e30)
+    for null in np.unique(values[suspect & (np.abs(values) < 1e30)]):
+        # Amplitudes in whole counts take such a value as often as they take the next one.
+        near = np.count_nonzero(
+            ~suspect & (np.abs(values - null) < 0.5 * abs(null)) & (values < null)
+        )
+        if null % 1 == 0 and 5 * np.count_nonzero(values == null) <= near and _are_counts(values):
+            suspect &= values != null
     return suspect & ~passed_through(values, suspect)
+
+
+def _are_counts(values: Floats) -> bool:
+    known = values[np.isfinite(values)]
+    return bool((known == np.rint(known)).all() and known.max() > 0)

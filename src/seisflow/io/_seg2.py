@@ -16,6 +16,7 @@ from seisflow.errors import AmbiguityError, FileError, InputError
 from seisflow.errors._checks import not_found
 from seisflow.errors._warnings import warn
 from seisflow.io._binary import check_memory, open_binary
+from seisflow.io._formats import wrong_reader
 from seisflow.records import FileHeader, Gather
 from seisflow.records._file_header import HEADER_KINDS
 from seisflow.records._frozen import adopt
@@ -113,7 +114,8 @@ def _read_descriptors(path: str | os.PathLike[str]) -> tuple[str, list[_Trace]]:
     with open_binary(path) as file:
         size, fixed = os.fstat(file.fileno()).st_size, file.read(_FIXED_PART)
         if len(fixed) < _FIXED_PART or fixed[:2] not in _BYTE_ORDERS:
-            raise FileError(f"{path} does not begin as SEG-2 does. Try sf.io.read_segy.")
+            other = wrong_reader(file.name, fixed + file.read(4096)) or "try sf.io.read_segy."
+            raise FileError(f"{path} does not begin as SEG-2 does: {other}")
         order = _BYTE_ORDERS[fixed[:2]]
         table_size, count = struct.unpack_from(f"{order}HH", fixed, 4)
         table = file.read(table_size)

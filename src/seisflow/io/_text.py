@@ -11,6 +11,7 @@ import attrs
 
 from seisflow.errors import FileError, InputError
 from seisflow.errors._warnings import warn
+from seisflow.io._formats import binary_format, what_it_is
 
 __all__: list[str] = []
 
@@ -27,34 +28,36 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it",
-    b"%PDF": "a PDF document. Export the table as text",
-    b"LASF": "a LiDAR point cloud, which only shares its extension with well logs",
-}
 _GARBLED = re.compile(r"(?!(.)\1)[^\x00-\x7f]{4,12}")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 @attrs.frozen
 class Text:
-    """A decoded file. `source` is its name for messages; line n is ``lines[n - 1]``."""
+    """A decoded file. `source` is its name for messages; line n is ``lines[n - 1]``.
+
+    From a workbook, the lines are the rows of `sheet`, which is one of `sheets`.
+    """
 
     source: str
     lines: list[str]
     encoding: str
+    sheet: str = ""
+    sheets: tuple[str, ...] = ()
 
 
 def read_text(
     path: FilePath, *, encoding: str | None = None, max_bytes: int = MAX_TEXT_BYTES
 ) -> Text:
     """Read a file in any usual encoding, with any line ends."""
-    data, source = _read_bytes(path, max_bytes), os.fspath(path)
-    for signature, kind in _OTHER_FORMATS.items():
-        if data.startswith(signature):
-            raise FileError(f"{source} is not text: it is {kind}.")
+    data = read_bytes(path, max_bytes)
+    return decode_text(os.fspath(path), data, encoding)
+
+
+def decode_text(source: str, data: bytes, encoding: str | None) -> Text:
+    """Make lines of a file's bytes, or say which reader they need."""
+    if found := binary_format(data):
+        raise FileError(f"{source} is not text: it is {what_it_is(found)}")
     guessed, encoding = encoding is None, encoding or _detect_encoding(data)
     try:
         text = _decode_utf8(data) if guessed and encoding == "utf-8" else data.decode(encoding)
@@ -69,19 +72,19 @@ def read_text(
     if not text.strip():
         raise FileError(f"{source} is empty.")
     if len(_CONTROL_CHARACTERS.findall(text, 0, 8192)) > 8:
-        raise FileError(f"{source} is binary, not text. Seismic traces are read with read_segy.")
+        raise FileError(f"{source} is binary, not text. `seisflow info` may know what it is.")
     if guessed and encoding in ("cp1252", "latin-1") and (odd := _GARBLED.search(text)):
         warn(
             f"{source} was read as {encoding}, in which {odd[0]!r} looks garbled. Numbers are not "
             "affected; for the text, name the code page, as in encoding='gbk'."
         )
-    return Text(source, _plain(text).split("\n"), encoding)
+    return Text(source, plain_characters(text).split("\n"), encoding)
 
 
 def is_text(start: bytes) -> bool:
-    """Tell from its first bytes whether `read_text` should take a file, if only to refuse it."""
+    """Tell from its first bytes whether a file is text."""
     text = start.decode(_detect_encoding(start), "replace").rstrip("\x00")
-    return len(_CONTROL_CHARACTERS.findall(text)) <= 8 or start.startswith(tuple(_OTHER_FORMATS))
+    return len(_CONTROL_CHARACTERS.findall(text)) <= 8
 
 
 def fits_western(text: str) -> bool:
@@ -96,7 +99,7 @@ def fits_western(text: str) -> bool:
     )
 
 
-def _plain(text: str) -> str:
+def plain_characters(text: str) -> str:
     """Give one form to line ends and to characters that look alike."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -117,7 +120,8 @@ def _decode_utf8(data: bytes) -> str:
     )
 
 
-def _read_bytes(path: FilePath, max_bytes: int) -> bytes:
+def read_bytes(path: FilePath, max_bytes: int) -> bytes:
+    """Read a whole file, unless it is larger than a limit."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, not {type(path).__name__}.")
     file = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises on "~name.las")

@@ -15,12 +15,12 @@ from seisflow.errors import InputError, SeisflowError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
 from seisflow.flow import Pipeline, step
+from seisflow.flow._fingerprint import fingerprint
 from seisflow.io import HeaderField, SegyOptions
 from seisflow.io._atomic import check_writable
 from seisflow.io._segy._groups import Groups, Source, describe_key, open_source
 from seisflow.io._segy._pieces import PieceWriter
 from seisflow.records import FrozenMap, Horizon, Record
-from seisflow.survey._fingerprint import fingerprint
 from seisflow.survey._map_output import MapOutput
 from seisflow.survey._spool import Spool, open_spool
 from seisflow.survey._trace_output import TraceOutput
@@ -163,7 +163,7 @@ def map_segy(
     stamps = [
         (s.file.path, (stat := s.file.path.stat()).st_size, stat.st_mtime_ns) for s in sources
     ]
-    inputs = fingerprint((stamps, groups.names, size, headers, options, path is None))
+    inputs = fingerprint((stamps, groups.names, size, headers, options, path is None)).digest[:16]
     with ExitStack() as stack:
         folder = checkpoint or (path and f"{path}.partial")
         kept_in = Path(folder or stack.enter_context(tempfile.TemporaryDirectory())).expanduser()

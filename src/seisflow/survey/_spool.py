@@ -6,6 +6,7 @@ simply done again.
 """
 
 import json
+import secrets
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +19,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import FileError
+from seisflow.errors._warnings import warn
+from seisflow.flow._fingerprint import Fingerprint
 
 __all__: list[str] = []
 
@@ -98,12 +101,19 @@ class Spool:
 
 @contextmanager
 def open_spool(
-    folder: Path, inputs: str, pipeline: str, groups: int, resume: str
+    folder: Path, inputs: str, pipeline: Fingerprint, groups: int, resume: str
 ) -> Iterator[Spool]:
     """Open the spool for these fingerprints. The folder is tidied if the block succeeds."""
     try:
         folder.mkdir(exist_ok=True)
-        journal = folder / f"{inputs}-{pipeline}.journal"
+        # Where a change cannot be seen, no later run may take this work for its own.
+        name = secrets.token_hex(8) if pipeline.unseen else pipeline.digest[:16]
+        if pipeline.unseen and resume == "if_unchanged" and any(folder.glob(f"{inputs}-*.journal")):
+            warn(
+                f"The work in {folder} is begun afresh: the pipeline holds a {pipeline.unseen[0]}, "
+                "in which a change cannot be seen. Pass resume='always' to take up earlier work."
+            )
+        journal = folder / f"{inputs}-{name}.journal"
         if resume == "always":
             earlier = folder.glob(f"{inputs}-*.journal")
             journal = max(earlier, key=lambda path: path.stat().st_mtime_ns, default=journal)

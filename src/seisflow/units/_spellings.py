@@ -5,6 +5,8 @@ files never reach it directly.
 """
 
 import functools
+
+# ruff: noqa: RUF001 (the Cyrillic spellings are meant)
 import re
 from typing import Any
 
@@ -25,29 +27,31 @@ _SIMPLE = {
     ),
     "inch": 'in ins inch inches "',
     "deciinch": ".1in 0.1in .1inch 0.1inch",
-    "mm": "mm",
-    "cm": "cm",
-    "km": "km",
-    "s": "s sec secs second seconds",
-    "ms": "ms msec msecs millisecond milliseconds",
+    "mm": "mm мм",
+    "cm": "cm см",
+    "km": "km км",
+    "s": "s sec secs second seconds с сек",
+    "ms": "ms msec msecs millisecond milliseconds мс",
     "ns": "ns nsec",
-    "us": "us usec usecs microsecond microseconds",
+    "us": "us usec usecs microsecond microseconds мкс мксек",
     "minute": "min mins minute minutes",
     "hour": "h hr hrs hour hours",
     "day": "d day days",
     "Hz": "hz hertz",
-    "g": "g gm gr gram grams",
-    "kg": "kg",
+    "g": "g gm gr gram grams г",
+    "kg": "kg кг",
     "lb": "lb lbm",
     "lbf": "lbs lbf",
     "kip": "klbf kip",
     "N": "newton",
     "kN": "kn",
+    "kgf": "kgf",
+    "force_metric_ton": "kkgf 1000kgf",
     "mg": "mg",
     "lb/gallon": "ppg",
     "rpm": "rpm",
-    "cm**3": "cc c3 cm3",
-    "m**3": "m3",
+    "cm**3": "cc c3 cm3 см3",
+    "m**3": "m3 sm3 м3",
     "ft**3": "f3 ft3 cf",
     "m**2": "m2",
     "ft**2": "f2 ft2",
@@ -57,41 +61,51 @@ _SIMPLE = {
     "gallon/minute": "gpm",
     "A": "amp amps",
     "oil_barrel": "bbl",
-    "percent": "% pu p.u. p.u perc percnt percent pct",
+    "percent": (
+        "% pu p.u. p.u perc percnt percent pct lpu spu dpu s.u. su pu_ls %v/v vol% wt% проц"
+    ),
     "ppm": "ppm",
     "dimensionless": (
+        "v/v_decimal v/v_dec v/vdecimal fract frac. frc dec. decimals euc w/w д.ед. д.ед д.е. доли "
+        "отн.ед. усл.ед. "
         "v/v vol/vol '' frac fraction dec decp decimal ratio none unitless dimensionless - -- "
-        "gapi api apigr api-gr cfcf b/e b/elec barn/e barns/e"
+        "gapi api apigr api-gr cfcf b/e b/elec barn/e barns/e barn/elec barns/elec b/el b/electron "
+        "barn/electron barns/electron"
     ),
-    "ohm*m": "ohmm ohm.m ohm-m ohm_m ohm*m ohmm2/m ohm-meter ohm-metre ohms-m ω.m ω*m ωm ohm/m",
+    "ohm*m": (
+        "ohmm ohm.m ohm-m ohm_m ohm*m ohmm2/m ohm-meter ohm-metre ohms-m ω.m ω*m ωm ohm/m ohm.m2/m "
+        "ohmmeter ohmmetre омм ом.м ом*м ом-м"
+    ),
     "ohm": "ohm ohms",
-    "millisiemens": "mmho mmhos mmo",
+    "millisiemens": "mmho mmhos mmo мсм",
     "siemens": "mho mhos",
     "millisiemens/m": "ms/m",
-    "mV": "mv mvolt mvolts",
+    "mV": "mv mvolt mvolts мв",
     "V": "v volt volts",
-    "millidarcy": "md mdarcy millidarcy",
+    "millidarcy": "md mdarcy millidarcy мд",
     "darcy": "darcy",
     "Pa": "pa",
     "kPa": "kpa kpaa",
-    "MPa": "mpa",
+    "MPa": "mpa мпа",
     "GPa": "gpa",
     "psi": "psi psia psig",
-    "bar": "bar bars bara",
-    "degC": "degc deg.c deg_c °c ºc celsius",
+    "bar": "bar bars bara barg",
+    "degC": "degc deg.c deg_c °c ºc celsius °с",
     "degF": "degf deg.f deg_f °f ºf fahrenheit",
     "K": "degk kelvin",
-    "deg": "deg degs degree degrees dega ° º",
+    "deg": "deg degs degree degrees dega ° º град градус",
     "rad": "rad radian radians",
-    "1/s": "cps",
-    "1/minute": "cpm c/min",
-    "kg/m**3": "k/m3 kgm3",
-    "g/cm**3": "gcc g/c",
+    "1/s": "cps c/s имп/с",
+    "1/minute": "cpm c/min имп/мин",
+    "kg/m**3": "k/m3 kgm3 kg.m-3 kgm-3",
+    "g/cm**3": "gcc g/c gm/c gcm3 g.cm-3 gcm-3",
     "us/ft": "uspf",
     "us/m": "uspm",
     "kg/m**2/s": "mskm kg/m2s kg/m2/s kg/s/m2 pa.s/m rayl",
 }
 _UNITS = {spelling: unit for unit, spellings in _SIMPLE.items() for spelling in spellings.split()}
+# A depth's unit is often followed by what it is measured from, as in "m RKB" and "mTVDSS".
+_REFERRED = re.compile(r"(m|ft)(?:[,_-]?(?:md|tvd|ahd?|b?r?kb|b?rt|b?df|[ab]?msl|ss|bgl|nap)){1,2}")
 _BY_SUBJECT = {
     r"temp|\b(bht|\wtem|tmp)\b": {"f": "degF", "c": "degC", "k": "K", "deg": "", "degrees": ""},
     r"perm": {"d": "darcy"},
@@ -180,6 +194,8 @@ def _means(spelling: str, unit: pint.facets.plain.PlainUnit) -> bool:
 def _look_up(text: str) -> str | None:
     if text in _UNITS:
         return _UNITS[text]
+    if referred := _REFERRED.fullmatch(text):
+        return _UNITS[referred[1]]
     if re.fullmatch(r"\([^()]*\)", text):
         return _look_up(text[1:-1])
     # Split at the last operator outside brackets; a product binds less tightly, as in m/s*g/cc.

@@ -82,3 +82,13 @@ def test_a_text_that_contradicts_the_binary_header_is_reported(make_segy):
     with pytest.warns(DataWarning, match="in metres.*speaks of feet"):
         sf.io.read_segy(path)
     sf.io.read_segy(path, length_unit="ft")
+
+
+def test_degrees_that_are_not_declared_are_never_metres(make_segy):
+    path = make_segy(
+        trace={71: ("h", -10000), 181: ("i", [23000, 23004, 23008]), 185: ("i", 584000)}
+    )
+    with pytest.warns(DataWarning, match="look like degrees"):
+        line = sf.io.read_volume(path)
+    assert line.grid.easting is None
+    assert line.headers["cdp_latitude"][0, 0] == sf.Quantity(58.4, "deg")

@@ -1,4 +1,4 @@
-"""Say what a LAS file, table, horizon or seismic file holds, and what was assumed in reading it."""
+"""Say what a file of logs, tables, horizons or traces holds, and what was assumed in reading it."""
 
 import argparse
 import warnings
@@ -6,14 +6,21 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from seisflow.cli._flags import column
 from seisflow.cli._output import print_json
 from seisflow.errors import SeisflowWarning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="LAS, table, horizon or seismic")
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="LAS, DLIS, table, workbook, horizon, wavelet or seismic",
+    )
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
     parser.add_argument("--encoding", help="of a text file, where the detected one is wrong")
+    parser.add_argument("--sheet", type=column, help="of a workbook: a name, or a position")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -21,7 +28,7 @@ def run(options: argparse.Namespace) -> None:
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SeisflowWarning)
-        findings = examine(options.file, options.encoding)
+        findings = examine(options.file, options.encoding, options.sheet)
     told = [str(w.message) for w in caught if issubclass(w.category, SeisflowWarning)]
     findings["assumed"] = list(dict.fromkeys([*findings.get("assumed", ()), *told]))
     findings = {"file": str(options.file), **findings}

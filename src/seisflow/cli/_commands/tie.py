@@ -22,6 +22,7 @@ from seisflow.cli._output import (
     save_figure,
     save_flags,
 )
+from seisflow.cli._wells import read_well
 from seisflow.errors import InputError, SeisflowWarning
 
 if TYPE_CHECKING:
@@ -54,7 +55,9 @@ _ALL_OF_TIE = _TIE | _ROLES | _SITE | _flags("replacement_velocity", "vpvs", "ma
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("well", type=Path, metavar="WELL.las")
+    parser.add_argument(
+        "well", type=Path, metavar="WELL.las", help="LAS, or DLIS if it is so named"
+    )
     parser.add_argument("seismic", type=Path, metavar="TRACE.sgy")
     add_output_arguments(parser)
     for title, add in (
@@ -111,7 +114,7 @@ def _add_well(add: Any) -> None:
         add(f"--{name}", metavar="CURVE", help=f"the {name} curve's mnemonic")
     add("--unit", type=pair, action="append", metavar="CURVE=UNIT", help="a missing or wrong unit")
     add("--index", metavar="CURVE", help="the depth curve, if it is not the first")
-    add("--las-run", type=int, metavar="N", help="which set of logs in a LAS 3.0 file")
+    add("--las-run", type=int, metavar="N", help="which set of logs in a LAS 3.0 or DLIS file")
     add("--encoding", metavar="CODEC", help="of the LAS file")
     add("--elevation", metavar="Z", help="of zero measured depth above the seismic datum")
     for name in ("easting", "northing"):
@@ -143,7 +146,8 @@ def _add_tie(add: Any) -> None:
     add(
         "--wavelet",
         default="statistical",
-        help="statistical (the default), least-squares, ricker:25 or ormsby:5,10,50,70 (in Hz)",
+        help="statistical (the default), least-squares, ricker:25 or ormsby:5,10,50,70 (in Hz), "
+        "or a text file",
     )
     add("--length", metavar="T", help="of the wavelet")
     add("--window", nargs=2, metavar=("START", "END"), help="the times to compare")
@@ -175,7 +179,7 @@ def _tie(options: argparse.Namespace) -> "Tie":
 
 def _read_well(options: argparse.Namespace) -> sf.Well:
     with naming(_LAS):
-        well = sf.io.read_las(options.well, units=dict(options.unit or []), **given(options, _LAS))
+        well = read_well(options.well, units=dict(options.unit or []), **given(options, _LAS))
     with naming(_SITE):
         well = well.with_roles(**given(options, _ROLES)).replace(**given(options, _SITE))
     if options.tops is not None:
@@ -220,6 +224,8 @@ def _wavelet(choice: str, seismic: sf.Gather, settings: dict[str, Any]) -> Any:
     name, _, numbers = choice.lower().replace("_", "-").partition(":")
     if name in ("statistical", "least-squares") and not numbers:
         return name.replace("-", "_")
+    if name not in ("ricker", "ormsby") and Path(choice).is_file():
+        return sf.io.read_wavelet(choice)
     hertz = [f"{number.removesuffix('hz')} Hz" for number in numbers.split(",") if number]
     length = settings.pop("length", None)
     if (name, len(hertz)) == ("ricker", 1):
@@ -228,7 +234,7 @@ def _wavelet(choice: str, seismic: sf.Gather, settings: dict[str, Any]) -> Any:
         return sf.signal.ormsby(hertz, dt=seismic.dt, length=length)
     raise InputError(
         f"--wavelet {choice} is not known. "
-        "Use statistical, least-squares, ricker:25 or ormsby:5,10,50,70."
+        "Use statistical, least-squares, ricker:25, ormsby:5,10,50,70 or the name of a file."
     )
 
 

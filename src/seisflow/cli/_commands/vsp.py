@@ -21,6 +21,7 @@ from seisflow.cli._output import (
     save_figure,
     save_flags,
 )
+from seisflow.cli._wells import read_well
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 
@@ -65,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    well = None if options.well is None else sf.io.read_las(options.well)
+    well = None if options.well is None else read_well(options.well)
     gather = _read(options)
     with naming(_RECIPE | _GEOMETRY):
         gather = gather.with_headers(**given(options, _GEOMETRY))

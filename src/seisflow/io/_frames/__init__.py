@@ -1,1 +1,1 @@
-"""Records to and from pandas and xarray."""
+"""Records to and from pandas, xarray and ObsPy."""

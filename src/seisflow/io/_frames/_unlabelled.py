@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from seisflow.errors import AmbiguityError, InputError, UnitError
 from seisflow.errors._checks import check_choice, not_found
 from seisflow.io._frames._labelled import BINS, KINDS, SITE_FIELDS, Convertible, Labelled, Variable
-from seisflow.io._numbers import is_null, parse_numbers
+from seisflow.io._numbers import evened, is_null, parse_numbers
 from seisflow.io._tables._columns import Column
 from seisflow.io._tables._depths import IndexDomain, depth_meaning, downward
 from seisflow.io._tables._logs import index_domain
@@ -137,7 +137,7 @@ def _with_domain(parts: Labelled, stated: IndexDomain | None) -> Labelled:
             index = Column(name=dim, cells=values, description=str(notes.get("long_name", "")))
             domain = index_domain(index, unit)
             if domain in ("depth", "vertical_depth"):
-                values = downward("The data", index, values.astype(float))
+                values = downward("The data", index, evened(values))
                 notes = notes | (
                     {"datum_elevation": "0 m"}
                     if depth_meaning(index) in ("subsea", "elevation")
@@ -190,7 +190,10 @@ def _axis(parts: Labelled, dim: str) -> tuple[Quantity, dict[str, Any]]:
             f"The axis {dim!r} needs depths or times with a unit. If it has the values, give the "
             f"unit, as in units={{{dim!r}: 'm'}}."
         )
-    return _quantity(dim, parts.coords[dim]), parts.coords[dim].attrs
+    axis = parts.coords[dim]
+    if axis.values.dtype == np.float32:
+        axis = axis._replace(values=evened(axis.values))
+    return _quantity(dim, axis), axis.attrs
 
 
 def _log(name: str, variable: Variable, parts: Labelled) -> Log:
@@ -251,7 +254,7 @@ def _traces(name: str, variable: Variable, parts: Labelled, *, is_volume: bool) 
     across = _bins(across) if is_volume else across or ("trace",)
     samples = _quantity(name, variable, (*across, axis))
     times, attributes = _axis(parts, axis)
-    dt, start = _sampling(axis, times, attributes, parts.coords[axis].values.dtype)
+    dt, start = _sampling(axis, times, attributes)
     of_grid = {*across, "easting", "northing"} if is_volume else {"trace"}
     headers = {
         key: _quantity(key, coord, across)
@@ -267,32 +270,18 @@ def _traces(name: str, variable: Variable, parts: Labelled, *, is_volume: bool) 
     return Volume(samples, dt=dt, start=start, domain=domain, headers=headers, grid=grid)
 
 
-def _sampling(
-    axis: str, times: Quantity, attributes: dict[str, Any], stored_as: np.dtype[Any]
-) -> tuple[Quantity, Quantity]:
+def _sampling(axis: str, times: Quantity, attributes: dict[str, Any]) -> tuple[Quantity, Quantity]:
     """Give the step and start: as first labelled, unless the axis has been changed since."""
     at = np.asarray(times.magnitude, dtype=float)
     steps = [as_quantity(attributes["step"])] if "step" in attributes else []
-    # An axis of float32 is even if it is so to its own precision, and its step is a round one.
-    is_single = stored_as == np.float32
-    rounding = 2 * float(np.finfo(np.float32).eps * np.abs(at).max(initial=0)) * is_single
     if at.size > 1:
-        mean = (at[-1] - at[0]) / (at.size - 1)
-        sizes = [float(f"{mean:.{digits}g}") for digits in (3, 5) if is_single]
-        steps += [Quantity(size, times.units) for size in (*sizes, mean)]
+        steps.append(Quantity((at[-1] - at[0]) / (at.size - 1), times.units))
     for step in steps:
         size = step.magnitude if step.units == times.units else np.nan
-        if (
-            at.size
-            and size > rounding
-            and np.allclose(
-                at, at[0] + size * np.arange(at.size), rtol=0, atol=1e-4 * size + rounding
-            )
-        ):
+        if at.size and np.allclose(at, at[0] + size * np.arange(at.size), rtol=0, atol=1e-4 * size):
             start = as_quantity(attributes.get("start", times[0]))
             unmoved = start.is_compatible_with(times) and convert(start, times.units).m == at[0]
-            first = float(str(np.float32(at[0]))) if is_single else at[0]
-            return step, start if unmoved else Quantity(first, times.units)
+            return step, start if unmoved else Quantity(at[0], times.units)
     raise InputError(
         f"The axis {axis!r} must rise in even steps. Interpolate it onto such an axis."
     )

@@ -22,6 +22,7 @@ Repeats: TypeAlias = Literal["refuse", "first", "last", "mean"]
 # A grid may have this many bins for each pick, or a million if that is more.
 _SPARSEST, _ALWAYS_ALLOWED = 100, 1_000_000
 _FARTHEST = 1e9
+_FEWEST_TO_JUDGE, _MOST_STRAYS = 20, 8
 
 
 class _Bins(NamedTuple):
@@ -51,6 +52,7 @@ def placed(source: str, horizons: list[Points], repeats: Repeats) -> list[Surfac
     """Put horizons on one grid if they share one, and otherwise each on its own."""
     for points in horizons:
         _check_places(source, points)
+    horizons = [_without_strays(source, points) for points in horizons]
     numbers = _joined([points.numbers for points in horizons])
     positions = _joined([points.positions for points in horizons])
     bins = None
@@ -84,6 +86,34 @@ def _check_places(source: str, points: Points) -> None:
                 f"{source}, line {points.file_lines[lost][0]}: the position of the pick is "
                 "missing or absurd. Correct that line, or remove it."
             )
+
+
+def _without_strays(source: str, points: Points) -> Points:
+    """Leave out the odd pick whose position or line numbers are far from all the others."""
+    if points.values.size < _FEWEST_TO_JUDGE or len(line_names([points])) > 1:
+        return points
+    far = [_far_off(places) for places in (points.numbers, points.positions) if places is not None]
+    # A pick that is far off on both counts may be a patch of its own.
+    strays = far[0] ^ far[1] if len(far) == 2 else far[0]
+    if not 0 < strays.sum() <= _MOST_STRAYS:
+        return points
+    lines = ", ".join(map(str, points.file_lines[strays]))
+    warn(
+        f"{source}, line {lines}: the position or line numbers are far from those of all other "
+        f"picks, so {strays.sum()} of {strays.size} were left out. Correct them in the file."
+    )
+    return points.take(np.flatnonzero(~strays))
+
+
+def _far_off(places: Floats) -> NDArray[np.bool_]:
+    sample = np.sort(places[:: len(places) // 20_000 + 1], axis=0)
+    margin = max(1, len(sample) // 20)
+    low, high = sample[margin], sample[-1 - margin]
+    reach = 10 * np.linalg.norm(high - low)
+    is_origin = ~places.any(axis=1) & (np.abs(low) > (high - low)).all() & (np.abs(low) > 10).all()
+    return np.asarray(
+        is_origin | ((places < low - reach) | (places > high + reach)).any(axis=1)
+    ) & (reach > 0)
 
 
 def _joined(parts: list[Floats | None]) -> Floats | None:
@@ -133,7 +163,8 @@ def _located(bins: _Bins, positions: Floats) -> Floats:
         return np.stack(along, axis=-1)[None]
     east, north = (Quantity(axis, "m") for axis in positions[first].T)
     grid = Grid(inlines=bins.inlines, crosslines=bins.crosslines)
-    return locate_bins(grid, places, east, north).metres()
+    located = locate_bins(grid, places, east, north)
+    return np.stack([np.asarray(getattr(located, axis).m) for axis in ("easting", "northing")], -1)
 
 
 def _filled(source: str, points: Points, bins: _Bins, repeats: Repeats) -> Floats:

@@ -30,7 +30,9 @@ _HEADINGS: dict[ColumnRole, tuple[str, ...]] = {
         r"^(sp|shot ?(point)?)( n\w+)?$",
     ),
 }
+_NOT_A_PLACE = r"\b(dip|slope|gradient|error|shift)\b"
 _LARGEST_LINE_NUMBER = 100_000
+_FINEST_BIN = 5
 _DEEPEST = 40_000
 _NAME_THEM = (
     "Name them, or count them from 1, as in columns={'easting': 1, 'northing': 2, 'value': 3}."
@@ -68,9 +70,17 @@ def _places(roles: Roles) -> bool:
 
 
 def _by_heading(table: Table) -> Roles:
-    found = {role: find_column(table, patterns) for role, patterns in _HEADINGS.items()}
+    found = {
+        role: find_column(table, patterns, never=_NOT_A_PLACE, argument="columns=")
+        for role, patterns in _HEADINGS.items()
+    }
     texts = attrs.evolve(table, columns=tuple(c for c in table.columns if not c.is_numeric))
     found["name"] = find_column(texts, (r"^(horizon|surface|event|name|top)\b",), numeric=False)
+    if found["name"] is None and find_column(table, (r"^(z|time|twt|depth)\b",)):
+        # Horizons may be known by numbers, where the values are plainly in another column.
+        numbered = find_column(table, (r"^(horizon|surface|event)( name| id| no| number)?$",))
+        few = numbered is not None and 2 * len(set(numbered.cells)) <= len(numbered.cells)
+        found["name"] = numbered if few else None
     found["line"] = find_column(texts, (r"^(line|profile)\b",), numeric=False)
     return {role: column for role, column in found.items() if column is not None}
 
@@ -91,7 +101,7 @@ def _by_numbers(table: Table) -> Roles:
 
 
 def _order(first: list[Floats], width: int, source: str) -> tuple[ColumnRole, ...]:
-    counts = [_could_number_lines(values) for values in first]
+    counts = [could_number_lines(values) for values in first]
     if width >= 5:
         left, right = np.stack(first[:2], axis=-1), np.stack(first[2:], axis=-1)
         if all(counts[:2]) and (_are_far(right) or _spacing(left, right) > 1):
@@ -100,7 +110,9 @@ def _order(first: list[Floats], width: int, source: str) -> tuple[ColumnRole, ..
             return "easting", "northing", "inline", "crossline"
     if width >= 4 and counts[0] and _are_far(np.stack(first[1:3], axis=-1)):
         return "crossline", "easting", "northing"
-    if all(counts[:2]):
+    steps = (np.diff(np.unique(values)).min(initial=np.inf) for values in first[:2])
+    is_map = source.lower().endswith(".xyz") and all(_FINEST_BIN <= step < np.inf for step in steps)
+    if all(counts[:2]) and not is_map:
         return "inline", "crossline"
     if width >= 4 and counts[2] and _is_counter(first[2]):
         raise AmbiguityError(
@@ -110,7 +122,8 @@ def _order(first: list[Floats], width: int, source: str) -> tuple[ColumnRole, ..
     return "easting", "northing"
 
 
-def _could_number_lines(values: Floats) -> bool:
+def could_number_lines(values: Floats) -> bool:
+    """Tell whether some numbers are all small and whole."""
     known = values[np.isfinite(values)]
     return bool(((known == np.rint(known)) & (np.abs(known) < _LARGEST_LINE_NUMBER)).all())
 

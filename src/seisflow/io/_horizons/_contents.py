@@ -3,24 +3,32 @@
 import re
 from collections.abc import Iterable
 from typing import Any, Self, get_args
+from urllib.parse import quote, unquote
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.io._tables._columns import words
-from seisflow.records import Domain, Horizon
+from seisflow.records import Content, Domain, Horizon
 from seisflow.units import Floats, from_spelling
 from seisflow.units._spellings import to_spelling
 
 __all__: list[str] = []
 
 _STATEMENT = re.compile(r"[#!@\s]*([^:=>]{1,60}?)\s*(?::|=|-?>)\s*(.*)")
+_SURVEY_FEET = re.compile(
+    r"(crs|coord|proj|nad ?\d\d|state ?plane).*(ft_?us\b|us.?(survey.?)?f(t|[eo]{2}t)|foot_us)",
+    re.I,
+)
 _KEYS = {
     "unit": r"(export )?(z|vertical|time|depth) units?|units? in (z|time|depth)",
     "map_unit": r"(export )?(xy|map|horizontal) units?|units? in x and y direction",
     "domain": r"(horizon data )?domain",
     "name": r"(horizon|surface)( name)?",
+    "encoded": r"encoded name",
+    "holds": r"holds",
+    "picks": r"number of picks",
 }
 
 
@@ -33,6 +41,9 @@ class Stated:
     map_unit: str | None = None
     domain: Domain | None = None
     is_attribute: bool = False
+    is_elevation: bool = False
+    holds: Content | None = None
+    picks: int | None = None
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -89,29 +100,37 @@ class Surface:
 def stated_in(notes: Iterable[str]) -> Stated:
     """Collect the name, units and domain from lines such as ``# Z unit: ms``."""
     found: dict[str, str] = {}
+    in_survey_feet = False
     for note in notes:
+        in_survey_feet |= bool(_SURVEY_FEET.search(note[:400]))
         if statement := _STATEMENT.fullmatch(note[:400].strip()):
             for key, pattern in _KEYS.items():
                 if re.fullmatch(pattern, words(statement[1])):
                     found.setdefault(key, statement[2].strip("\"' \t,;"))
     domain = found.get("domain", "").lower()
+    map_unit, picks = known_unit(found.get("map_unit", "")), found.get("picks", "")
     return Stated(
-        name=found.get("name", ""),
+        name=unquote(found.get("encoded", "")) or found.get("name", ""),
         unit=known_unit(found.get("unit", "")),
-        map_unit=known_unit(found.get("map_unit", "")),
+        map_unit="survey_foot" if in_survey_feet and map_unit in (None, "ft") else map_unit,
         domain=next((known for known in get_args(Domain) if known == domain), None),
         is_attribute=domain == "none",
+        holds=next((known for known in get_args(Content) if known == found.get("holds")), None),
+        picks=int(picks) if re.fullmatch(r"[0-9]{1,12}", picks) else None,
     )
 
 
 def statements(horizon: Horizon, marker: str) -> list[str]:
     """Give the comments from which `stated_in` recovers what a format has no field for."""
-    east = horizon.grid.easting
+    east, name = horizon.grid.easting, one_line(horizon.name)
+    # In a spreadsheet, a separator within a comment would begin a new cell.
+    is_risky = bool(re.search(r"[,;\"]|^'|'$", name))
     facts = {
-        "Horizon name": one_line(horizon.name),
+        "Encoded name" if is_risky else "Horizon name": quote(name) if is_risky else name,
         "Z unit": to_spelling(horizon.values.units),
         "XY unit": "" if east is None else to_spelling(east.units),
         "Domain": horizon.domain or "none",
+        "Holds": "" if horizon.holds == horizon.replace(holds=None).holds else horizon.holds,
     }
     return [f"{marker} {key}: {fact}" for key, fact in facts.items() if fact]
 

@@ -1,11 +1,11 @@
 """What a file of horizons holds, as plain values."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
-from seisflow.errors import SeisflowError, SeisflowWarning
+from seisflow.errors import SeisflowError
+from seisflow.errors._warnings import held_warnings
 from seisflow.io._horizons._contents import Surface
 from seisflow.io._horizons._reader import horizon_format, parse_surfaces
 from seisflow.io._text import Text
@@ -19,10 +19,14 @@ def examine_horizons(text: Text) -> dict[str, Any] | None:
     found = horizon_format(text)
     if found is None and not _is_gridded(text):
         return None
-    surfaces = parse_surfaces(text, {}, None)
+    return describe_surfaces(found or "columns", text.encoding, parse_surfaces(text, {}, None))
+
+
+def describe_surfaces(form: str, encoding: str, surfaces: dict[str, Surface]) -> dict[str, Any]:
+    """Describe the horizons that a file of some form holds."""
     return {
-        "format": f"horizon ({found or 'columns'})",
-        "encoding": text.encoding,
+        "format": f"horizon ({form})",
+        "encoding": encoding,
         "horizons": [_summary(name, surface) for name, surface in surfaces.items()],
         "problems": _problems(list(surfaces.values())),
         "assumed": _assumed(list(surfaces.values())),
@@ -31,7 +35,7 @@ def examine_horizons(text: Text) -> dict[str, Any] | None:
 
 def _is_gridded(text: Text) -> bool:
     """Tell picks from well paths, tops and logs, which may also have positions and a depth."""
-    with warnings.catch_warnings(action="ignore", category=SeisflowWarning):
+    with held_warnings():
         try:
             surfaces = parse_surfaces(text, {}, None).values()
         except SeisflowError:

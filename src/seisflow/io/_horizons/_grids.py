@@ -1,4 +1,4 @@
-"""Gridded surfaces as text: ZMAP+, and IRAP classic, which may be rotated."""
+"""ZMAP+ grids, and the even nodes that every gridded format holds."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from seisflow.errors import FileError, InputError
 from seisflow.errors._warnings import warn
-from seisflow.io._horizons._contents import Stated, Surface, stated_in, statements
+from seisflow.io._horizons._contents import Surface, stated_in, statements
 from seisflow.io._numbers import is_null, parse_number, parse_numbers, undeclared_nulls
 from seisflow.io._text import Text
 from seisflow.records import Horizon
@@ -17,8 +17,8 @@ from seisflow.units import Floats, convert
 __all__: list[str] = []
 
 _ZMAP_TITLE = re.compile(r"@.*,\s*(GRID|POINT|VERTEX|FALT|CNTR)\s*,\s*\d+[\s,]*", re.IGNORECASE)
-_ZMAP_NULL, _IRAP_NULL = 1e30, 9999900.0
-_IRAP_HEADER = 19
+# Other programs compare nodes with the null in float32, so it must be exact there.
+_ZMAP_NULLS = (-99999.0, -9999999.0, -(2.0**40))
 
 
 def is_zmap(text: Text) -> bool:
@@ -26,57 +26,32 @@ def is_zmap(text: Text) -> bool:
     return _zmap_start(text) is not None
 
 
-def is_irap(text: Text) -> bool:
-    """Tell whether a file begins with the -996 of IRAP's four lines of header."""
-    lines = [line[:400].split() for line in text.lines[:20] if line.strip()]
-    return lines[:1] != [] and lines[0][0] == "-996" and len(lines[0]) in (4, _IRAP_HEADER)
-
-
 def zmap_surface(text: Text, nulls: Sequence[float] | None) -> Surface:
     """Read a grid whose nodes run down each column from the north-west corner."""
     start = _zmap_start(text) or 0
     if not re.search(r",\s*GRID\s*,", text.lines[start], re.IGNORECASE):
         raise FileError(f"{text.source} holds ZMAP+ points or lines. Export a grid, or XYZ.")
-    lines = ["" if line.lstrip().startswith(("!", "+ ")) else line for line in text.lines]
+    lines = ["" if re.match(r"\s*(!|\+(?![\d.]))", line) else line for line in text.lines]
     end = next((n for n in range(start + 1, len(lines)) if lines[n].strip() == "@"), start)
     header = [line.split(",") for line in lines[start + 1 : end] if line.strip()]
     cells = [cell.strip() for row in header[:1] for cell in [*row, *[""] * 5][:5]]
     cells += [cell.strip() for row in header[1:] for cell in row if cell.strip()][:6]
-    width, null, null_text, decimals, _, rows, columns, *edges = _header(text, cells, 11, 5)
+    width, null, null_text, decimals, _, rows, columns, *edges = header_numbers(text, cells, 11, 5)
     body = [""] * (end + 1) + lines[end + 1 :]
-    nodes = _nodes(text.source, body, (columns, rows), width, null_word=cells[2])
+    nodes = read_nodes(text.source, body, (columns, rows), width, null_word=cells[2])
     missing = np.isclose(nodes, null, rtol=1e-7, atol=0) | (nodes == null_text)
     if 0 < decimals < 16 and not any("." in line for line in body) and _is_aligned(body, width):
         warn(f"{text.source} has no decimal points, so its header's {decimals:g} decimals apply.")
         nodes /= 10**decimals
-    values = _without_nulls(text.source, np.where(missing, np.nan, nodes), nulls).T[::-1]
+    values = without_nulls(text.source, np.where(missing, np.nan, nodes), nulls).T[::-1]
     west, east, south, north = edges
     axes = np.linspace(west, east, values.shape[1]), np.linspace(south, north, values.shape[0])
     return Surface.numbered(stated_in(text.lines[:start]), values, np.stack(np.meshgrid(*axes), -1))
 
 
-def irap_surface(text: Text, nulls: Sequence[float] | None) -> Surface:
-    """Read a grid whose nodes run along its first axis, turned anticlockwise from east."""
-    lines, cells = list(text.lines), list[str]()
-    for number, line in enumerate(lines):
-        if len(cells) == _IRAP_HEADER:
-            break
-        parts, wanted = line.split(), _IRAP_HEADER - len(cells)
-        cells, lines[number] = cells + parts[:wanted], " ".join(parts[wanted:])
-    header = _header(text, cells, _IRAP_HEADER, 0)
-    _, rows, along, across, west, _, south, _, columns, angle, *pivot = header[:12]
-    nodes = _nodes(text.source, lines, (rows, columns), 0)
-    values = _without_nulls(text.source, np.where(nodes >= _IRAP_NULL, np.nan, nodes), nulls)
-    row, column = np.indices(values.shape)
-    # As complex numbers, a turn about the pivot is a product.
-    offsets = complex(west, south) - complex(*pivot) + column * along + 1j * row * across
-    places = complex(*pivot) + offsets * np.exp(1j * np.radians(angle))
-    return Surface.numbered(Stated(), values, np.stack([places.real, places.imag], axis=-1))
-
-
 def zmap_lines(horizon: Horizon) -> list[str]:
     """Write a grid whose axes point north and east, in whichever order it holds them."""
-    nodes = _even_nodes(horizon, "ZMAP+")
+    nodes = even_nodes(horizon, "ZMAP+")
     for _ in range(4):
         if abs(np.angle(nodes.along)) > np.pi / 4:
             nodes = attrs.evolve(
@@ -86,37 +61,22 @@ def zmap_lines(horizon: Horizon) -> list[str]:
     if abs(nodes.along.imag) * max(rows, columns) > 0.05 * abs(nodes.along):
         raise InputError("ZMAP+ cannot hold a rotated grid. Write file_format='irap' instead.")
     edges = ", ".join(f"{edge:.4f}" for edge in (first.real, last.real, first.imag, last.imag))
-    values = np.nan_to_num(nodes.values[::-1].T, nan=_ZMAP_NULL)
+    unused = (null for null in _ZMAP_NULLS if not np.isclose(nodes.values, null, rtol=1e-6).any())
+    null = next(unused, 1e30)
+    values = np.nan_to_num(nodes.values[::-1].T, nan=null)
     return [
         *statements(horizon, "!"),
         "@horizon, GRID, 4",
-        "20, 1.0E+30, , 7, 1",
+        f"20, {null!r}, , 7, 1",
         f"{rows}, {columns}, {edges}",
         "0.0, 0.0, 0.0",
         "@",
-        *(line for column in values for line in _wrapped(column, "{:20.11E}", 4)),
-    ]
-
-
-def irap_lines(horizon: Horizon) -> list[str]:
-    """Write a rectangular grid at any rotation."""
-    nodes = _even_nodes(horizon, "IRAP")
-    if (nodes.values >= _IRAP_NULL).any():
-        raise InputError("IRAP takes values from 9999900 up for holes. Choose a larger unit.")
-    (rows, columns), origin = nodes.values.shape, nodes.places[0, 0]
-    along, across, west, south = abs(nodes.along), abs(nodes.across), origin.real, origin.imag
-    east, north = west + along * (columns - 1), south + across * (rows - 1)
-    return [
-        f"-996 {rows} {along:.9f} {across:.9f}",
-        f"{west:.6f} {east:.6f} {south:.6f} {north:.6f}",
-        f"{columns} {np.angle(nodes.along, deg=True) % 360:.9f} {west:.6f} {south:.6f}",
-        "0 0 0 0 0 0 0",
-        *_wrapped(np.nan_to_num(nodes.values.ravel(), nan=_IRAP_NULL), " {:.12g}", 6),
+        *(line for column in values for line in wrapped(column, "{:20.11E}", 4)),
     ]
 
 
 @attrs.frozen(eq=False)
-class _Nodes:
+class Nodes:
     """Values at even places, easting + i northing, with rows advancing to the left of columns."""
 
     values: Floats
@@ -131,7 +91,8 @@ class _Nodes:
         return complex(self.places[1, 0] - self.places[0, 0])
 
 
-def _even_nodes(horizon: Horizon, name: str) -> _Nodes:
+def even_nodes(horizon: Horizon, name: str) -> Nodes:
+    """Fit an even grid to a horizon's bins, or refuse it in the name of a format."""
     grid = horizon.grid
     if grid.easting is not None and grid.northing is not None and min(grid.shape) > 1:
         given = grid.easting.magnitude + 1j * convert(grid.northing, grid.easting.units).magnitude
@@ -141,14 +102,15 @@ def _even_nodes(horizon: Horizon, name: str) -> _Nodes:
             side = 1 if (across / along).imag > 0 else -1
             places = given.mean() + along * (column + 1j * side * abs(across / along) * row)
             if np.abs(places - given).max() <= 0.1 * min(abs(along), abs(across)):
-                return _Nodes(horizon.values.magnitude[::side], places[::side])
+                return Nodes(horizon.values.magnitude[::side], places[::side])
     raise InputError(
         f"{name} holds an even, rectangular grid with map positions, which {grid!r} is not. "
         "Write columns instead, or move it to one with sf.horizons.regrid."
     )
 
 
-def _wrapped(values: Floats, form: str, count: int) -> Iterator[str]:
+def wrapped(values: Floats, form: str, count: int) -> Iterator[str]:
+    """Give lines of so many numbers."""
     cells = list(map(form.format, values.tolist()))
     return ("".join(cells[first : first + count]) for first in range(0, len(cells), count))
 
@@ -158,7 +120,7 @@ def _zmap_start(text: Text) -> int | None:
     return next(titles, None)
 
 
-def _header(text: Text, cells: list[str], count: int, optional: int) -> list[float]:
+def header_numbers(text: Text, cells: list[str], count: int, optional: int) -> list[float]:
     """Read the numbers of a header, of which the first few may be blank."""
     numbers = [parse_number(cell, grouped=False) for cell in cells]
     if len(numbers) < count or not (np.abs(numbers[optional:]) < 1e12).all():
@@ -169,7 +131,7 @@ def _header(text: Text, cells: list[str], count: int, optional: int) -> list[flo
     return numbers
 
 
-def _nodes(
+def read_nodes(
     source: str, lines: list[str], shape: tuple[float, float], width: float, null_word: str = ""
 ) -> Floats:
     """Read as many numbers as the file holds, and only then believe the header's count."""
@@ -196,7 +158,8 @@ def _is_aligned(lines: list[str], width: float) -> bool:
     return 1 <= width < 100 and all(len(line.rstrip()) % int(width) == 0 for line in lines)
 
 
-def _without_nulls(source: str, nodes: Floats, nulls: Sequence[float] | None) -> Floats:
+def without_nulls(source: str, nodes: Floats, nulls: Sequence[float] | None) -> Floats:
+    """Make holes of the given nulls, or else of the customary ones."""
     if nulls is not None:
         return np.where(np.isin(nodes, nulls), np.nan, nodes)
     suspect = undeclared_nulls(nodes.ravel()).reshape(nodes.shape)

@@ -11,7 +11,7 @@ from seisflow.errors._warnings import warn
 from seisflow.io._horizons._contents import Points, Stated, known_unit, one_line
 from seisflow.io._tables._columns import Column, Table
 from seisflow.io._text import Text
-from seisflow.records import Horizon
+from seisflow.records import Domain, Horizon
 from seisflow.units import Floats, convert
 from seisflow.units._spellings import to_spelling
 
@@ -31,6 +31,8 @@ _DIRECTION = 87
 """The column that holds I for an inline, X for a crossline, and 2 for a 2-D line."""
 _NULL = 3.4028235e38
 _NAME_LENGTH = 17
+_MARKED: tuple[Domain, ...] = ("ps_time", "ss_time")
+"""The domains that are named in a profile's remark, since the format has no field for them."""
 
 Cards = list[tuple[int, str]]
 
@@ -76,7 +78,8 @@ def iesx_lines(horizon: Horizon) -> list[str]:
     ]
     if any(card[_DIRECTION] != "I" for card in cards):
         raise InputError("A value is too wide for its IESX column. Write columns instead.")
-    profile = f"PROFILE {name:17}TYPE 1  4 {'':45}3d_ci7m.ifdf     {map_unit:2} {unit}"
+    remark = horizon.domain if horizon.domain in _MARKED else ""
+    profile = f"PROFILE {name:17}TYPE 1  4 {remark:45}3d_ci7m.ifdf     {map_unit:2} {unit}"
     return [profile, "SNAPPING PARAMETERS 5     0 1", *cards, "EOD"]
 
 
@@ -92,7 +95,11 @@ def _profiles(text: Text) -> dict[Stated, Cards]:
         card = _card(line)
         if card.startswith("PROFILE") and (found := _PROFILE.fullmatch(card[:200])):
             map_unit, unit = (known_unit(spelling or "") for spelling in found.group(2, 3))
-            cards = profiles.setdefault(Stated(name=found[1], unit=unit, map_unit=map_unit), [])
+            domain = next(
+                (marked for marked in _MARKED if marked in card[found.end(1) : 200].split()), None
+            )
+            stated = Stated(name=found[1], unit=unit, map_unit=map_unit, domain=domain)
+            cards = profiles.setdefault(stated, [])
         elif cards is not None and card.strip() and not card.startswith(("\t", "SNAPPING", "#")):
             if card[_DIRECTION : _DIRECTION + 1] not in ("I", "X", "2"):
                 raise FileError(

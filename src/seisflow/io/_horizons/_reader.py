@@ -1,28 +1,44 @@
 """Reading horizons, in whichever form an interpreter exported them."""
 
+import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal, Unpack, cast, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import AmbiguityError, FileError, UnitError
 from seisflow.errors._checks import check_choice, not_found
 from seisflow.errors._warnings import warn
+from seisflow.io._binary import open_binary
+from seisflow.io._formats import IRAP_START
 from seisflow.io._horizons._bins import Repeats, on_line, placed
 from seisflow.io._horizons._columns import ColumnRole
 from seisflow.io._horizons._contents import Points, Stated, Surface
-from seisflow.io._horizons._grids import irap_surface, is_irap, is_zmap, zmap_surface
+from seisflow.io._horizons._grids import is_zmap, zmap_surface
 from seisflow.io._horizons._iesx import iesx_points, is_iesx
+from seisflow.io._horizons._irap import binary_irap_surface, irap_surface, is_irap
 from seisflow.io._horizons._table import is_charisma, table_points
 from seisflow.io._tables._columns import distinct_names
 from seisflow.io._tables._meanings import typed_unit
-from seisflow.io._tables._reader import TableFormat, load_text
-from seisflow.io._text import FilePath, Text
+from seisflow.io._tables._reader import TableFormat, load_text, refuse_las
+from seisflow.io._text import MAX_TEXT_BYTES, FilePath, Text, read_bytes
 from seisflow.records import Domain, FrozenMap, Grid, Horizon
 from seisflow.records._domains import domain_kind
-from seisflow.units import LENGTH, TIME, Kind, Quantity, UnitLike, as_unit, is_kind, unit_symbol
+from seisflow.units import (
+    LENGTH,
+    TIME,
+    Floats,
+    Kind,
+    Quantity,
+    UnitLike,
+    as_unit,
+    is_kind,
+    unit_symbol,
+)
 
 __all__ = ["HorizonFormat", "read_horizon", "read_horizons"]
 
@@ -65,11 +81,13 @@ def read_horizon(
     name: str | None = None,
     **options: Unpack[HorizonFormat],
 ) -> Horizon:
-    r"""Read a horizon from columns, OpendTect, OpenWorks, Charisma, IESX, ZMAP+ or IRAP text.
+    r"""Read a horizon from columns, OpendTect, OpenWorks, Charisma, IESX, ZMAP+ or IRAP.
 
     The format is recognised from the content. Picks go to the bins of their line numbers, in
     ascending order; without numbers, the grid is recovered from the map positions, at any
-    rotation. Bins without a pick are NaN. A 2-D line is one row.
+    rotation. Bins without a pick are NaN. A 2-D line is one row. Columns may be in a workbook,
+    and IRAP may be binary. A wild pick is reported, and so are positions in degrees, which are
+    left out.
 
     Parameters
     ----------
@@ -84,6 +102,11 @@ def read_horizon(
         Which horizon, if the file holds several. `read_horizons` reads them all.
     **options
         See `HorizonFormat`.
+
+    Returns
+    -------
+    Horizon
+        Named as in the file, or else after it.
 
     Examples
     --------
@@ -143,9 +166,20 @@ def parse_surfaces(text: Text, options: HorizonFormat, kind: Kind | None) -> dic
         ]
     else:
         surfaces = placed(text.source, _points(text, options, kind), repeats)
+    return _by_name(text.source, surfaces)
+
+
+def _is_binary_irap(path: FilePath) -> bool:
+    # What is wrong with a path is for the reader of text to say.
+    with suppress(FileError, TypeError, ValueError, RuntimeError), open_binary(path) as file:
+        return file.read(len(IRAP_START)) == IRAP_START
+    return False
+
+
+def _by_name(source: str, surfaces: list[Surface]) -> dict[str, Surface]:
     if all(np.isnan(surface.values).all() for surface in surfaces):
-        raise FileError(f"{text.source} holds nothing but nulls. Check the export, and columns=.")
-    names = distinct_names(surface.stated.name or Path(text.source).stem for surface in surfaces)
+        raise FileError(f"{source} holds nothing but nulls. Check the export, and columns=.")
+    names = distinct_names(surface.stated.name or Path(source).stem for surface in surfaces)
     return dict(zip(names, surfaces, strict=True))
 
 
@@ -158,7 +192,13 @@ def _surfaces(
     kind = None if domain is None else domain_kind(domain)
     if kind is None and unit is not None:
         kind = next((k for k in (TIME, LENGTH) if is_kind(Quantity(1.0, _typed(unit)), k)), None)
+    if _is_binary_irap(path):
+        for unused in ("attribute", "columns", "line", "sheet"):
+            check_choice(options.get(unused), [None], f"For a grid in IRAP, {unused}")
+        data, source = read_bytes(path, options.get("max_bytes", MAX_TEXT_BYTES)), os.fspath(path)
+        return source, _by_name(source, [binary_irap_surface(source, data, options.get("nulls"))])
     text = load_text(path, _layout(options))
+    refuse_las(text)
     return text.source, parse_surfaces(text, options, kind)
 
 
@@ -194,14 +234,44 @@ def _horizon(
             warn(f"{source} says that it is in {stated.domain}, but was read as {domain}.")
         domain = domain or stated.domain
     grid = _grid(source, surface, options.get("map_unit"), values)
-    horizon = Horizon(values, grid=grid, domain=domain, name=name)
+    holds = None if stated.holds in ("direction", "axis") and unit is not None else stated.holds
+    horizon = Horizon(values, grid=grid, domain=domain, name=name, holds=holds)
     negative, known = np.sum(surface.values < 0), np.sum(~np.isnan(surface.values))
     if horizon.domain and options.get("positive") is None and 2 * negative > known:
         warn(
             f"Most values of {source} are negative, and were kept so, though time and depth are "
             "positive down. Pass positive='up' to turn their sign, or 'down' if they are right."
         )
+    elif stated.is_elevation and options.get("positive") is None:
+        warn(
+            f"The values of {source} are elevations, and were kept so, though depth is positive "
+            "down. Pass positive='up' to turn their sign."
+        )
+    if horizon.domain and (wild := _wild_picks(surface.values)).size:
+        row, column = wild[0]
+        warn(
+            f"{source}: the pick of {surface.values[row, column]:g} at inline "
+            f"{surface.inlines[row]:g}, "
+            f"crossline {surface.crosslines[column]:g} is far from all its neighbours ({len(wild)} "
+            "such picks). It was kept; if it is a null or a damaged number, name it in nulls=."
+        )
     return horizon
+
+
+def _wild_picks(values: Floats) -> NDArray[np.intp]:
+    """Find lone picks that differ from every neighbour by more than the surface's whole relief."""
+    known = values[np.isfinite(values)]
+    if known.size < 20:
+        return np.empty((0, 2), np.intp)
+    low, middle, high = np.quantile(
+        known[:: known.size // 100_000 + 1], [0.1, 0.5, 0.9], method="nearest"
+    )
+    limit = max(3 * (float(high) - float(low)), 0.1 * abs(float(middle)))
+    places = np.argwhere(np.abs(values - middle) > limit)
+    steps = np.array([(0, 1), (1, 0), (0, -1), (-1, 0)])
+    around = np.pad(values, 1, constant_values=np.nan)[*(places[:, None] + steps + 1).T]
+    nearest = np.fmin.reduce(np.abs(around - values[*places.T]), axis=0)
+    return np.asarray(places[nearest > limit] if limit else places[:0])
 
 
 def _typed(unit: UnitLike) -> UnitLike:
@@ -242,4 +312,11 @@ def _grid(source: str, surface: Surface, given: UnitLike | None, values: Quantit
             f"The map positions of {source} are in {unit_symbol(east.units)}. Export them in a "
             "projected system, and name its unit with map_unit='m' or 'ft'."
         )
-    return grid.replace(easting=east, northing=north)
+    located = grid.replace(easting=east, northing=north)
+    if unit is None and located.in_degrees:
+        warn(
+            f"The positions in {source} look like longitude and latitude, so they were left out. "
+            "Export them in a projected system; if they are lengths, pass map_unit=."
+        )
+        return grid
+    return located

@@ -12,6 +12,7 @@ from seisflow.io._horizons._columns import ColumnRole, Roles, column_roles, with
 from seisflow.io._horizons._contents import Points, Stated, known_unit, stated_in
 from seisflow.io._numbers import is_number
 from seisflow.io._tables._columns import Column, Table
+from seisflow.io._tables._depths import depth_meaning
 from seisflow.io._tables._fast import parse_long_table
 from seisflow.io._tables._meanings import column_unit, heading, numeric_columns
 from seisflow.io._tables._reader import TableFormat
@@ -47,10 +48,15 @@ def table_points(
     if is_charisma(text):
         text = attrs.evolve(text, lines=[_CHARISMA.sub(r"\1 ", line) for line in text.lines])
         columns = columns or {"inline": 1, "crossline": 2, "easting": 3, "northing": 4}
-    if not layout.get("separator") and _has_spaced_thousands(text):
+    if not layout.get("separator") and not text.sheet and _has_spaced_thousands(text):
         layout = {**layout, "separator": "\t"}
     for block in _blocks(text):
         table = _names_first(parse_long_table(block, layout))
+        if (count := stated_in(table.notes[:200]).picks) and count > len(table.lines):
+            warn(
+                f"{table.source} says that it has {count} picks, but holds {len(table.lines)}. It "
+                "may have been cut short, and its last number with it."
+            )
         roles = column_roles(table, columns)
         values = [table.column(attribute)] if attribute else _value_columns(table, roles, kind)
         for column in values:
@@ -72,13 +78,14 @@ def _blocks(text: Text) -> Iterator[Text]:
         yield text
         return
     lines = ["" if line.startswith("@") else line for line in text.lines]
-    ends = [number for number, line in enumerate(lines) if line.strip() == "EOB"]
+    ends = [number for number, line in enumerate(lines) if line.strip() in ("EOB", "EOD")]
     if not ends or ends[-1] != len(lines) - 1:
         warn(f"{text.source} does not end with EOB, so it may have been cut short.")
         ends.append(len(lines))
     _check_count(text.source, len(ends))
     for start, end in zip([-1, *ends], ends, strict=False):
-        yield attrs.evolve(text, lines=[""] * (start + 1) + lines[start + 1 : end])
+        if start < 0 or any(map(str.strip, lines[start + 1 : end])):
+            yield attrs.evolve(text, lines=[""] * (start + 1) + lines[start + 1 : end])
 
 
 def _names_first(table: Table) -> Table:
@@ -131,6 +138,7 @@ def _stated(table: Table, roles: Roles, column: Column, *, is_attribute: bool) -
         unit=unit or _heading_unit(table, column, LENGTH) or notes.unit,
         map_unit=map_unit,
         domain=domain or notes.domain,
+        is_elevation=depth_meaning(column) == "elevation",
     )
 
 

@@ -8,10 +8,13 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
+from seisflow.errors._warnings import warn
 from seisflow.io._atomic import atomic_write
+from seisflow.io._horizons._columns import could_number_lines
 from seisflow.io._horizons._contents import one_line, statements
-from seisflow.io._horizons._grids import irap_lines, zmap_lines
+from seisflow.io._horizons._grids import zmap_lines
 from seisflow.io._horizons._iesx import iesx_lines
+from seisflow.io._horizons._irap import irap_bytes, irap_lines
 from seisflow.io._tables._writer import as_text
 from seisflow.io._text import FilePath
 from seisflow.records import Horizon, node
@@ -21,7 +24,7 @@ from seisflow.units._spellings import to_spelling
 
 __all__ = ["write_horizon"]
 
-FileFormat: TypeAlias = Literal["columns", "xyz", "charisma", "iesx", "zmap", "irap"]
+FileFormat: TypeAlias = Literal["columns", "xyz", "charisma", "iesx", "zmap", "irap", "irap_binary"]
 
 _SUFFIXES: dict[str, FileFormat] = {
     ".xyz": "xyz",
@@ -30,6 +33,7 @@ _SUFFIXES: dict[str, FileFormat] = {
     ".zmap": "zmap",
     ".irap": "irap",
     ".fgr": "irap",
+    ".gri": "irap_binary",
 }
 
 
@@ -40,10 +44,10 @@ def write_horizon(
     *,
     file_format: FileFormat | None = None,
 ) -> None:
-    """Write a horizon or a map as text, replacing an older file only once it is complete.
+    """Write a horizon or a map, replacing an older file only once it is complete.
 
     What a format cannot hold is refused before anything is written. Lists of picks leave out the
-    holes.
+    holes. A format that cannot say that times are PS or SS times draws a warning.
 
     Parameters
     ----------
@@ -52,14 +56,16 @@ def write_horizon(
     path
         The file.
     file_format
-        By default that of the suffix (``.fgr`` is IRAP), and otherwise columns.
+        By default that of the suffix (``.fgr`` is IRAP, and ``.gri`` binary IRAP), and otherwise
+        columns.
 
         - ``"columns"``: positions, line numbers and values under a heading as OpendTect writes
           it, with name, units and domain. A ``.csv`` file has commas.
         - ``"xyz"``, ``"charisma"``: bare picks in the horizon's units, which they do not state.
-        - ``"iesx"``: cards to a hundredth of a millisecond, metre or foot. PS time is not marked.
+        - ``"iesx"``: cards to a hundredth of a millisecond, metre or foot.
         - ``"zmap"``: an even grid that is not rotated, with name, units and domain in comments.
         - ``"irap"``: an even grid at any rotation, without units.
+        - ``"irap_binary"``: the same, to seven digits.
 
     Examples
     --------
@@ -70,18 +76,31 @@ def write_horizon(
     """
     suffix = Path(path).suffix.lower()
     file_format = file_format or _SUFFIXES.get(suffix, "columns")
-    check_choice(file_format, ["columns", *_SINGLE, "iesx"], "file_format")
+    check_choice(file_format, ["columns", *_SINGLE, "iesx", "irap_binary"], "file_format")
     horizons = _checked(horizon)
-    if file_format == "columns":
-        lines = _column_lines(horizons, "," if suffix == ".csv" else "\t")
-    elif file_format == "iesx":
-        lines = [line for each in horizons for line in iesx_lines(each)]
-    elif len(horizons) == 1:
-        lines = _SINGLE[file_format](horizons[0])
-    else:
+    if len(horizons) > 1 and file_format not in ("columns", "iesx"):
         raise InputError(f"A {file_format} file holds one horizon. Write columns or IESX.")
+    if file_format == "irap_binary":
+        content = irap_bytes(horizons[0])
+    else:
+        content = "\n".join([*_lines(horizons, file_format, suffix), ""]).encode()
+    unmarked = {each.domain for each in horizons} - {None, "pp_time", "depth"}
+    if unmarked and file_format not in ("columns", "zmap", "iesx"):
+        domain = unmarked.pop()
+        warn(
+            f"The format {file_format} cannot say that it is in {domain}. Read it with "
+            f"domain={domain!r}."
+        )
     with atomic_write(path) as temporary:
-        temporary.write_text("\n".join([*lines, ""]), encoding="utf-8", newline="\n")
+        temporary.write_bytes(content)
+
+
+def _lines(horizons: list[Horizon], file_format: str, suffix: str) -> list[str]:
+    if file_format == "columns":
+        return _column_lines(horizons, "," if suffix == ".csv" else "\t")
+    if file_format == "iesx":
+        return [line for each in horizons for line in iesx_lines(each)]
+    return _SINGLE[file_format](horizons[0])
 
 
 def _checked(given: Horizon | Mapping[str, Horizon]) -> list[Horizon]:
@@ -132,9 +151,10 @@ def _column_lines(horizons: list[Horizon], separator: str) -> list[str]:
         lines += [prefix + row for row in rows]
     unit = to_spelling(first.values.units)
     names = ["Horizon"] * several + [f"Z ({unit})" if n == "Z" and unit else n for n in picks]
-    # In a spreadsheet, a separator within a comment would begin a new cell.
-    risky = separator == "," and any(mark in first.name for mark in ',;"')
-    notes = statements(first.replace(name="") if several or risky else first, "#")
+    notes = [
+        *statements(first.replace(name="") if several else first, "#"),
+        f"# Number of picks: {len(lines)}",
+    ]
     return [
         *notes,
         ("" if separator == "," else "# ") + separator.join(map(_quoted, names)),
@@ -154,7 +174,9 @@ def _mapped_picks(horizon: Horizon, name: str) -> dict[str, Floats]:
 
 def _xyz_lines(horizon: Horizon) -> list[str]:
     picks = _mapped_picks(horizon, "XYZ")
-    return _rows([picks[name] for name in "XYZ"], "{} {} {}")
+    # Without a heading, small whole numbers would be read as line numbers.
+    heading = ["# X Y Z"] * (could_number_lines(picks["X"]) and could_number_lines(picks["Y"]))
+    return heading + _rows([picks[name] for name in "XYZ"], "{} {} {}")
 
 
 def _charisma_lines(horizon: Horizon) -> list[str]:

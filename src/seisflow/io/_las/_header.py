@@ -69,7 +69,7 @@ def split_sections(text: Text) -> list[Section]:
     if not is_las(text):
         raise FileError(
             f"{text.source} is not a LAS file: it has no ~Version, ~Well or ~Curve section. "
-            "Logs in a plain table are read with read_logs."
+            "Logs in a plain table are read with read_logs, and a horizon with read_horizon."
         )
     if len(starts) > _MAX_SECTIONS:
         raise FileError(

@@ -8,7 +8,8 @@ import numpy as np
 
 from seisflow.io._segy import _standard as standard
 from seisflow.io._segy._fields import Slot
-from seisflow.units import Floats
+from seisflow.records import Grid
+from seisflow.units import Floats, Quantity
 
 __all__: list[str] = []
 
@@ -45,6 +46,21 @@ def zero_coordinates(slots: Mapping[str, Slot], read: Reader) -> set[str]:
             at_origin = point == "source" and one_shot and len(given) == 1
         meant |= pairs[point] if at_origin else set()
     return meant - slots.keys()
+
+
+def in_degrees(slots: Mapping[str, Slot], read: Reader) -> list[str]:
+    """Name the coordinates, if they all look like longitude and latitude."""
+    names = [name for name in standard.COORDINATES if name in slots]
+    values = [read(slots[name]) for name in names]
+    if len(names) % 2 or not all(0 < np.abs(each).max() <= 360 for each in values):
+        return []
+    grids = (
+        Grid.numbered((1, east.size)).replace(
+            easting=Quantity(east[None], "m"), northing=Quantity(north[None], "m")
+        )
+        for east, north in zip(values[::2], values[1::2], strict=True)
+    )
+    return names if any(grid.in_degrees for grid in grids) else []
 
 
 def exchanged(slots: Mapping[str, Slot], read: Reader) -> dict[str, Slot]:

@@ -8,9 +8,10 @@ import attrs
 import numpy as np
 
 from seisflow.errors import FileError, SeisflowError
+from seisflow.errors._warnings import warn
 from seisflow.io._segy import _standard as standard
 from seisflow.io._segy._fields import Slot, chosen_slot
-from seisflow.io._segy._geometry import exchanged, other_forms, zero_coordinates
+from seisflow.io._segy._geometry import exchanged, in_degrees, other_forms, zero_coordinates
 from seisflow.io._segy._layout import Layout
 from seisflow.io._segy._length_units import LengthUnits
 from seisflow.io._segy._numbers import ByteOrder, Bytes
@@ -129,6 +130,26 @@ def map_headers(
             "If it is meant, multiply each trace by 2**-N, with N from the header 'weighting'."
         )
     return found
+
+
+def standard_headers(headers: Bytes, length_unit: str) -> tuple[dict[str, Quantity], Quantity]:
+    """Read big-endian headers that came without their file, and the delay that they share."""
+    layout = Layout(
+        head=b"\0", order="big", sample_format="float32", first_trace=0, end=0, sample_count=1
+    )
+    found = map_headers(
+        headers, layout, {}, [], LengthUnits(length_unit, length_unit), findings := Findings()
+    )
+    delays = Slot(standard.DELAY, "int16").scaled(
+        found.word(headers, standard.DELAY), found.scalars(headers, standard.TIME_SCALAR)
+    )
+    if np.ptp(delays):
+        findings.doubts.append(
+            "The traces have different delays, and all were given the first one's."
+        )
+    for doubt in findings.doubts:
+        warn(doubt)
+    return found.read(headers), Quantity(delays[0], "ms")
 
 
 def is_filler(name: str, numbers: Floats, delays: Floats | float) -> bool:
@@ -257,6 +278,15 @@ def _standard_slots(
                 "'cdp_easting': 189, 'cdp_northing': 193}."
             )
         findings.doubts += other_forms(slots, read)
+        if found.word(headers, standard.COORDINATE_UNITS).max() < 2 and (
+            names := in_degrees(slots, read)
+        ):
+            findings.doubts.append(
+                f"{', '.join(names)} look like degrees, so they were named as longitude and "
+                "latitude. If they are lengths, name their bytes, as in "
+                f"headers={{{names[0]!r}: {slots[names[0]].byte}}}."
+            )
+            return _as_angles(slots, names, "deg", "")
     return _geographic(slots, headers, found, findings)
 
 
@@ -284,7 +314,10 @@ def _geographic(
                 "were taken as lengths."
             )
             return slots
-    suffix = "_dms" if code == 4 else ""
+    return _as_angles(slots, names, unit, "_dms" if code == 4 else "")
+
+
+def _as_angles(slots: dict[str, Slot], names: list[str], unit: str, suffix: str) -> dict[str, Slot]:
     for name in names:
         angle = name.replace("easting", "longitude").replace("northing", "latitude") + suffix
         slots[angle] = attrs.evolve(slots.pop(name), unit=unit)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import AmbiguityError, FileError
+from seisflow.io._formats import binary_format, what_it_is, wrong_reader
 from seisflow.io._segy import _standard as standard
 from seisflow.io._segy._numbers import FORMAT_CODES, ByteOrder, SampleFormat, decode, width
 from seisflow.io._segy._options import SegyOptions, check_options
@@ -99,6 +100,9 @@ def find_layout(file: BufferedReader, name: str, options: SegyOptions) -> Layout
     wanted = options.get("file_format")
     if _word(head, standard.BYTE_ORDER_MARK, "I", "big") == 0x02010403:
         raise FileError(f"{name} has its bytes swapped in pairs. Export it as big-endian SEG-Y.")
+    other = None if wanted or "sample_format" in options else binary_format(head, file.name)
+    if other in ("DLIS", "workbook", "IRAP", "saved", "SAC"):
+        raise FileError(f"Cannot read {name}: it is {what_it_is(other)}")
     segy = [] if wanted == "su" else list(_segy_readings(file, head, size, options))
     best = max(segy, key=lambda layout: _merit(file, layout), default=None)
     if best is not None and _merit(file, best).flawless:
@@ -108,7 +112,7 @@ def find_layout(file: BufferedReader, name: str, options: SegyOptions) -> Layout
     if wanted != "segy" and (su := _su_reading(file, head, size, name, options, best is None)):
         return su
     if best is None:
-        raise FileError(f"Cannot read {name}: {_diagnosis(head, options)}")
+        raise FileError(f"Cannot read {name}: {_diagnosis(file.name, head, options)}")
     return best
 
 
@@ -237,9 +241,11 @@ def _likelier_order(file: BufferedReader, name: str, first: Layout, second: Layo
     return first if spreads[0] < spreads[1] else second
 
 
-def _diagnosis(head: bytes, options: SegyOptions) -> str:
+def _diagnosis(path: str, head: bytes, options: SegyOptions) -> str:
     if head[:2] in (b"\x55\x3a", b"\x3a\x55"):
         return "it is a SEG-2 file. Read it with sf.io.read_seg2."
+    if binary_format(head, path) != "SEG-Y" and (other := wrong_reader(path, head)):
+        return f"it has no sample format of SEG-Y, because {other}"
     if head[4:6] == b"SY" and head[9:15] == b"RECORD":
         return "it begins with a tape label. Remove its first 128 bytes."
     if options.get("file_format") == "su":
@@ -256,7 +262,8 @@ def _diagnosis(head: bytes, options: SegyOptions) -> str:
         )
     return (
         f"it is not SU, and bytes 3225-3226 hold {code}, which is no sample format of SEG-Y. "
-        "If it is SEG-Y all the same, pass sample_format=, such as 'ibm32' or 'float32'."
+        "If it is SEG-Y all the same, pass sample_format=, such as 'ibm32' or 'float32'. "
+        "Bare samples without headers are read with numpy.fromfile."
     )
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from seisflow.errors import FileError
 from seisflow.errors._warnings import warn
 from seisflow.io._numbers import is_null, is_number
-from seisflow.io._tables._columns import check_width
+from seisflow.io._tables._columns import check_width, words
 from seisflow.io._tables._heading import Heading, find_heading, is_usual_heading
 from seisflow.io._tables._rows import BLANKS, Row, filled_width, join_names
 
@@ -14,12 +14,16 @@ __all__: list[str] = []
 
 _BEGINS_LIKE_A_NUMBER = re.compile(r"[-+]?[.,]?\d")
 _SUMMARY = re.compile(r"(totals?|sum|mean|average):?", re.IGNORECASE)
+_NAMES = re.compile(
+    r"(zone|formation|fm|surface|marker|horizon|pick|unit|layer|top|well|name)s?( name| id| no)?"
+)
 _SAMPLE = 200
 _MOST_TITLES = 30
 
 
 def locate_data(source: str, rows: list[Row], separator: str) -> tuple[list[Row], Heading | None]:
     """Find the rows of data, damaged ones included, and their heading if they have one."""
+    rows = _with_numbered_names(source, rows, separator)
     plain = [row for row in rows if not row.is_comment]
     check_width(source, max((len(row.cells) for row in plain), default=0))
     body = plain[_after_titles(plain) :]
@@ -47,7 +51,58 @@ def locate_data(source: str, rows: list[Row], separator: str) -> tuple[list[Row]
     elif first and len(body[first - 1].cells) == width and _has_number(body[first - 1]):
         title = body[first - 1]
         warn(f"{source}, line {title.line}: {title.text.strip()!r:.60} was taken for a title.")
-    return data + _damaged_end(data[-1], body[last + 1 :], numeric[0], width), heading
+    rest = body[last + 1 :]
+    if heading is not None and _NAMES.fullmatch(
+        words(heading.names[min(numeric[0], len(heading.names) - 1)])
+    ):
+        # Zones that are numbered may be followed by others that are named.
+        named = [row for row in rest if len(row.cells) == width and _is_data(row, numeric[1:])]
+        data, rest = data + named, [row for row in rest if not named or row.line > named[-1].line]
+    damaged = _damaged_end(data[-1], rest, numeric[0], width)
+    if heading is None and not damaged and rest and _could_be_data(rest[0], data[-1]):
+        warn(f"{source}, line {rest[0].line}: {rest[0].text.strip()!r:.60} was taken for a footer.")
+    return data + damaged, heading
+
+
+def _could_be_data(row: Row, last: Row) -> bool:
+    return row.line == last.line + 1 and len(row.cells) == len(last.cells) and _has_number(row)
+
+
+def _with_numbered_names(source: str, rows: list[Row], separator: str) -> list[Row]:
+    """Take "#1 Sand, 800" among other names for a row, and report rows that are commented out."""
+    if not any(row.is_comment for row in rows):
+        return rows
+    plain = [row for row in rows if not row.is_comment]
+    named = [row for row in _sample(plain) if _has_number(row)]
+    if not named or 2 * sum(is_number(row.cells[0]) or not row.cells[0] for row in named) >= len(
+        named
+    ):
+        return rows
+    start = next((row.line for row in plain if is_usual_heading(row)), named[0].line)
+    ends_in_number = is_number(named[-1].cells[-1])
+    alike = [
+        row
+        for row in rows
+        if row.is_comment
+        and row.line > start
+        and any(map(is_number, row.cells[1:]))
+        and (
+            len(row.cells) == usual_width(named)
+            or (separator == BLANKS and ends_in_number and is_number(row.cells[-1]))
+        )
+    ]
+    kept = {row.line for row in alike if row.marker == "#" and row.text[:1].isdigit()}
+    if left := [row for row in alike if row.line not in kept]:
+        warn(
+            f"{source}, line {left[0].line}: {(left[0].marker + left[0].text)!r:.60} was left out "
+            f"as a comment, as were {len(left)} rows in all. If it is a name, put it in quotes."
+        )
+    return [
+        Row(row.line, [f"#{row.cells[0]}", *row.cells[1:]], f"#{row.text}")
+        if row.line in kept
+        else row
+        for row in rows
+    ]
 
 
 def usual_width(rows: list[Row]) -> int:

@@ -18,7 +18,7 @@ _END = 500
 def parse_long_table(text: Text, layout: TableFormat) -> Table:
     """Give what `parse_table` does, with the middle of a file of plain numbers read in bulk."""
     middle = text.lines[_END:-_END]
-    if len(middle) < _END or not all(map(str.strip, middle)):
+    if text.sheet or len(middle) < _END or not all(map(str.strip, middle)):
         return parse_table(text, layout)
     separator = layout.get("separator") or next((s for s in "\t;," if s in middle[0]), BLANKS)
     try:

@@ -1,5 +1,6 @@
 """The one reader of text tables, under checkshots, tops, surveys, picks, logs and horizons."""
 
+import os
 import re
 from collections.abc import Sequence
 from typing import Any, TypedDict, Unpack
@@ -7,13 +8,22 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.errors import FileError
+from seisflow.errors import FileError, InputError
 from seisflow.errors._checks import check_choice
+from seisflow.io._formats import binary_format
 from seisflow.io._numbers import DecimalMark, decimal_marks, is_number
 from seisflow.io._tables._body import locate_data, numeric_positions, usual_width
 from seisflow.io._tables._columns import Column, Table, distinct_names
-from seisflow.io._tables._rows import BLANKS, Row, filled_width, split_rows, strip_units
-from seisflow.io._text import MAX_TEXT_BYTES, FilePath, Text, read_text
+from seisflow.io._tables._rows import (
+    BLANKS,
+    Row,
+    filled_width,
+    split_rows,
+    strip_units,
+    without_padding,
+)
+from seisflow.io._tables._workbook import sheet_text
+from seisflow.io._text import MAX_TEXT_BYTES, FilePath, Text, decode_text, read_bytes
 from seisflow.records import FrozenMap
 from seisflow.units import Quantity, from_spelling
 
@@ -37,6 +47,9 @@ class TableFormat(TypedDict, total=False):
         The values that mean "missing". Given these, no others are assumed.
     max_bytes
         The largest file to read, 512 MiB by default.
+    sheet
+        Of a workbook: a name, or a position counted from 1. By default it is the one named after
+        the ``well=``, or else the first that holds numbers.
     """
 
     separator: str | None
@@ -44,10 +57,11 @@ class TableFormat(TypedDict, total=False):
     encoding: str | None
     nulls: Sequence[float] | None
     max_bytes: int
+    sheet: str | int | None
 
 
 def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
-    """Read any text table, such as one from `write_table`, as columns by name.
+    """Read any text table or workbook, such as one from `write_table`, as columns by name.
 
     A column of numbers is a quantity, dimensionless if its heading gives no unit, and a column of
     words is an array of strings. Numbers in a unit that is not known stay a bare array, under
@@ -59,8 +73,13 @@ def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
         The file, with any separator, decimal mark, encoding, titles and comments.
     **layout
         See `TableFormat`.
+
+    Returns
+    -------
+    FrozenMap
+        The columns, in the order of the file.
     """
-    table = load_table(path, **layout)
+    table = parse_table(load_text(path, layout), layout)
     names: list[str] = []
     columns: list[Quantity | NDArray[Any]] = []
     numeric = [column for column in table.columns if column.is_numeric]
@@ -76,27 +95,43 @@ def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
     return FrozenMap(zip(distinct_names(names), columns, strict=True), "column")
 
 
-def load_table(path: FilePath, **layout: Unpack[TableFormat]) -> Table:
-    """Read a file as a table whose columns are still to be interpreted."""
-    return parse_table(load_text(path, layout), layout)
+def load_table(path: FilePath, layout: TableFormat, well: str | None = None) -> Table:
+    """Read a file that is not LAS as a table whose columns are still to be interpreted."""
+    text = load_text(path, layout, well)
+    refuse_las(text)
+    return parse_table(text, layout)
 
 
-def load_text(path: FilePath, layout: TableFormat) -> Text:
-    """Decode a file as a table's format says."""
+def refuse_las(text: Text) -> None:
+    """Name the right reader for a LAS file, whose header would pass for titles."""
+    if sum(bool(re.match(r"\s*~\s*[VWC]", line, re.IGNORECASE)) for line in text.lines[:1000]) > 1:
+        raise FileError(f"{text.source} is a LAS file. Read it with sf.io.read_las.")
+
+
+def load_text(path: FilePath, layout: TableFormat, well: str | None = None) -> Text:
+    """Decode a file, or a sheet of a workbook, as a table's format says."""
     if unknown := layout.keys() - TableFormat.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     limit = layout.get("max_bytes", MAX_TEXT_BYTES)
-    return read_text(path, encoding=layout.get("encoding"), max_bytes=limit)
+    data, source = read_bytes(path, limit), os.fspath(path)
+    if binary_format(data) == "workbook":
+        return sheet_text(source, data, layout.get("sheet"), well, limit)
+    if layout.get("sheet") is not None:
+        raise InputError(f"{source} is not a workbook, so it has no sheets. Leave out sheet=.")
+    return decode_text(source, data, layout.get("encoding"))
 
 
 def parse_table(text: Text, layout: TableFormat) -> Table:
     """Find the data, the heading and the notes among the lines of a file."""
     check_choice(layout.get("decimal"), (None, ".", ","), "decimal")
-    rows, separator = split_rows(text, layout.get("separator"))
+    rows, separator = split_rows(text, "\t" if text.sheet else layout.get("separator"))
+    if separator == "\t" and not text.sheet:
+        rows = without_padding(rows)
     rows, typed_units = strip_units(rows)
     body, heading = locate_data(text.source, rows, separator)
     used = {row.line for row in body}
     notes = tuple(row.text.strip() for row in rows if row.line not in used)
+    notes += (f"Sheet {text.sheet}",) * bool(text.sheet)
     width = len(heading.names) if heading else usual_width(body)
     names, units = (heading.names, heading.units) if heading else ([""] * width, [""] * width)
     units = [typed_units.get(position, unit) for position, unit in enumerate(units)]

@@ -30,7 +30,11 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     text: str
-    is_comment: bool = False
+    marker: str = ""
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(self.marker)
 
 
 def split_rows(text: Text, separator: str | None = None) -> tuple[list[Row], str]:
@@ -50,8 +54,8 @@ def split_rows(text: Text, separator: str | None = None) -> tuple[list[Row], str
         rows = _join_quoted_lines(rows, separator)
     try:
         rows = [
-            Row(line, split_line(content, separator), content, is_comment)
-            for line, _, content, is_comment in rows
+            Row(line, split_line(content, separator), content, marker)
+            for line, _, content, marker in rows
         ]
     except csv.Error as error:
         raise FileError(f"{text.source} has a cell that cannot be read: {error}.") from None
@@ -74,6 +78,16 @@ def filled_width(cells: Sequence[str]) -> int:
     while width and not cells[width - 1]:
         width -= 1
     return width
+
+
+def without_padding(rows: list[Row]) -> list[Row]:
+    """Drop the empty cells of a table that was lined up by eye, with one tab or several."""
+    records = [row for row in rows if not row.is_comment and sum(map(bool, row.cells)) > 1]
+    counts = {sum(map(bool, row.cells)) for row in records}
+    # With a value in every column of every row, no cell can be a gap.
+    if len(counts) != 1 or len({filled_width(row.cells) for row in records}) == 1:
+        return rows
+    return [row._replace(cells=[cell for cell in row.cells if cell]) for row in rows]
 
 
 def strip_units(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
@@ -124,7 +138,7 @@ def join_names(rows: list[Row]) -> list[Row]:
 
 def _unsplit(number: int, line: str) -> Row:
     if marker := _COMMENT.match(line):
-        return Row(number, [], line[marker.end() :].rstrip("# "), True)
+        return Row(number, [], line[marker.end() :].rstrip("# "), marker[0].lstrip())
     return Row(number, [], line)
 
 

@@ -40,7 +40,7 @@ def write_table(
         Quantities, logs, bare numbers or sequences of strings, all of one length. An `Estimate`
         among them adds a column of its errors, and one of its flags if it has any. In place of
         columns, an estimate or another result is written likewise; a `TimeDepth` as
-        `read_checkshots` reads it; and a `Wavelet` as times and amplitudes.
+        `read_checkshots` reads it; and a `Wavelet` as `read_wavelet` does.
     path
         The file to write.
     """

@@ -61,7 +61,7 @@ def read_logs(
     Well
         With a log for each column of numbers, and a text log for each of words.
     """
-    table = one_well(load_table(path, **layout), well)
+    table = one_well(load_table(path, layout, well), well)
     names = well_column(table, well)
     name = str(table.text(names)[0]) if names else well or ""
     columns = tuple(_unit_after_dot(column) for column in table.columns if column is not names)

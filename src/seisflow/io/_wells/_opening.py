@@ -14,7 +14,7 @@ __all__: list[str] = []
 
 def open_well_table(path: FilePath, layout: TableFormat, well: str | None, sections: str) -> Table:
     """Read one well's rows. In a LAS file they are the section named by a pattern, or the logs."""
-    text = load_text(path, layout)
+    text = load_text(path, layout, well)
     if not is_las(text):
         return one_well(parse_table(text, layout), well)
     las = parse_las(text, layout.get("nulls"))

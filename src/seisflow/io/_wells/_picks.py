@@ -114,7 +114,7 @@ def read_picks(
     Picks
         The depths and times, in the order of the file.
     """
-    table = one_well(load_table(path, **layout), well)
+    table = one_well(load_table(path, layout, well), well)
     depth, time = _columns(table, depth_column, time_column)
     length = as_unit(required_unit(table, depth, LENGTH, depth_unit, "depth_unit"))
     depths, times = table.all_numbers([depth, time])
