@@ -6,8 +6,8 @@ from scipy import signal
 
 import seisflow as sf
 from seisflow.errors import InputError
+from seisflow.signal._arrivals import pulses as _pulses
 from seisflow.vsp import _first_breaks as breaks
-from seisflow.vsp import _pulses
 from seisflow.vsp._detection import detect_arrivals
 
 LAGS = np.arange(-96.0, 97)  # Three cycles either way, at 32 points a cycle.

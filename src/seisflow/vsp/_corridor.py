@@ -14,6 +14,7 @@ from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import same_sampling
 from seisflow.signal import ormsby
+from seisflow.signal._arrivals import unit_length
 from seisflow.signal._convolution import deconvolve_samples, pulse_and_origin
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._lags import dominant_period
@@ -34,7 +35,6 @@ from seisflow.units import (
     to_si_scalar,
 )
 from seisflow.vsp._levels import first_breaks, level_depths
-from seisflow.vsp._pulses import unit_length
 
 __all__ = [
     "CorridorStacks",

@@ -10,6 +10,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, node
+from seisflow.signal._arrivals import NEIGHBOURS, centred, flat_top, pilots, unit_length
 from seisflow.signal._fourier import apply_response, butterworth_response
 from seisflow.signal._lags import dominant_period, find_lag, parabola_vertex
 from seisflow.signal._sinc import interpolate_samples
@@ -26,7 +27,6 @@ from seisflow.units import (
 )
 from seisflow.vsp._detection import detect_arrivals
 from seisflow.vsp._levels import Rows, along_the_well, check_gather
-from seisflow.vsp._pulses import NEIGHBOURS, centred, flat_top, pilots, unit_length
 
 __all__ = ["pick_first_breaks"]
 

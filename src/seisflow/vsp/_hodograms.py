@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, Record, ThreeComponent, node
+from seisflow.signal._arrivals import centred, flat_top, unit_length
 from seisflow.signal._fourier import (
     apply_response,
     butterworth_response,
@@ -23,7 +24,6 @@ from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import ANGLE, TIME, Floats, Quantity, QuantityLike, from_si, to_si, to_si_scalar
 from seisflow.vsp._detection import detect_arrivals
 from seisflow.vsp._levels import along_the_well, first_breaks
-from seisflow.vsp._pulses import centred, flat_top, unit_length
 from seisflow.vsp._shots import shots, vertical_of
 
 __all__ = ["Hodograms", "hodograms"]

@@ -9,10 +9,10 @@ from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather, node
+from seisflow.signal._arrivals import centred, unit_length
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import known_mean
 from seisflow.units import LENGTH, TIME, Floats, Quantity, QuantityLike, to_si, to_si_scalar
-from seisflow.vsp._pulses import centred, unit_length
 
 __all__ = ["stack_levels"]
 

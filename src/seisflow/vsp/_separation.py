@@ -11,6 +11,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.records import Gather, node
 from seisflow.records._frozen import adopt
+from seisflow.signal._arrivals import flat_top, pilots, unit_length
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._lags import dominant_period
 from seisflow.signal._running import median_across
@@ -19,7 +20,6 @@ from seisflow.signal._sinc import interpolate_samples
 from seisflow.signal._tapers import ramp
 from seisflow.units import TIME, Floats, to_si
 from seisflow.vsp._levels import Rows, along_the_well, first_breaks, level_depths
-from seisflow.vsp._pulses import flat_top, pilots, unit_length
 
 __all__ = ["downgoing", "upgoing"]
 

@@ -7,11 +7,11 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.records import Gather, node
 from seisflow.records._frozen import adopt
+from seisflow.signal._arrivals import unit_length
 from seisflow.signal._lags import dominant_period
 from seisflow.signal._signals import zeroed
 from seisflow.units import VELOCITY, Floats, Quantity, QuantityLike, from_si, to_si_scalar
 from seisflow.vsp._levels import level_depths
-from seisflow.vsp._pulses import unit_length
 from seisflow.vsp._separation import balanced_levels, median_along, restored
 
 __all__ = ["reject_tube_wave", "tube_velocity"]

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft, ndimage, sparse
 
+from seisflow.signal._arrivals import flat_top, pilots, unit_length
 from seisflow.signal._fourier import shift_samples
 from seisflow.signal._lags import dominant_period
 from seisflow.signal._robust import noise_scale
@@ -19,7 +20,6 @@ from seisflow.signal._signals import zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import Floats
 from seisflow.vsp._hodograms import principal_angle
-from seisflow.vsp._pulses import flat_top, pilots, unit_length
 from seisflow.vsp._ray_tables import Geometry
 from seisflow.waves._two_point import LEGS, polarisation
 

@@ -9,13 +9,13 @@ from scipy import fft
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather
+from seisflow.signal._arrivals import centred, flat_top, pilots, unit_length
 from seisflow.signal._fourier import check_below_nyquist, envelope_samples
 from seisflow.signal._lags import dominant_period
 from seisflow.signal._signals import zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import FREQUENCY, TIME, Floats, QuantityLike, to_si_range, to_si_scalar
 from seisflow.vsp._levels import Rows, along_the_well, first_breaks
-from seisflow.vsp._pulses import centred, flat_top, pilots, unit_length
 
 Levels: TypeAlias = slice | int | Rows
 
