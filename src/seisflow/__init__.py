@@ -73,6 +73,7 @@ __all__ = [
 _SUBJECTS = (
     "fractures",
     "horizons",
+    "imaging",
     "inversion",
     "io",
     "petro",
@@ -93,6 +94,7 @@ _SUBJECTS = (
 if TYPE_CHECKING:
     from seisflow import fractures as fractures
     from seisflow import horizons as horizons
+    from seisflow import imaging as imaging
     from seisflow import inversion as inversion
     from seisflow import io as io
     from seisflow import petro as petro
