@@ -1,11 +1,14 @@
 import numpy as np
+import pytest
 
 import seisflow as sf
 from seisflow.testing import assert_close
 
 
 def test_without_pores_it_is_the_time_average(quartz, clay, water):
-    found = sf.rock.xu_white(quartz, clay=clay, clay_fraction=0.25, porosity=0, fluid=water)
+    with pytest.warns(sf.errors.ValidityWarning, match="outside the Hashin-Shtrikman bounds"):
+        found = sf.rock.xu_white(quartz, clay=clay, clay_fraction=0.25, porosity=0, fluid=water)
+    assert found.bulk > max(quartz.bulk, clay.bulk)
     assert_close(4 / found.vp, 3 / quartz.vp + 1 / clay.vp)
     assert_close(4 / found.vs, 3 / quartz.vs + 1 / clay.vs)
     assert_close(found.density, "2625 kg/m**3")

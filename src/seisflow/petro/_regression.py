@@ -8,11 +8,12 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
-from seisflow.petro._scatter import counted_share, left_out, shifted, wild
+from seisflow.petro._scatter import left_out, wild
 from seisflow.records import Estimate, Flagged, FrozenMap, node, pointwise
 from seisflow.records._pairing import broadcast_shape, same_layout
 from seisflow.signal import LinearFit, least_squares
 from seisflow.signal._robust import solve_least_squares
+from seisflow.signal._uncertainty import counted_share, shifted
 from seisflow.units import Floats, Quantity, RatioLike, as_quantity, convert
 
 __all__ = ["Regression", "regress"]

@@ -7,10 +7,11 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.petro._arguments import together
-from seisflow.petro._scatter import counted_share, left_out, shifted, wild
+from seisflow.petro._scatter import left_out, wild
 from seisflow.records import Estimate, Flag, node, pointwise
 from seisflow.records._pairing import same_layout
 from seisflow.signal._robust import noise_scale
+from seisflow.signal._uncertainty import counted_share, shifted
 from seisflow.units import (
     FRACTION,
     PERMEABILITY,

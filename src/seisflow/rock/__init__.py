@@ -12,6 +12,15 @@ from seisflow.rock._anisotropy import (
     tsvankin,
 )
 from seisflow.rock._backus import backus
+from seisflow.rock._calibration import (
+    FittedModel,
+    ModelRanking,
+    ModelsByFacies,
+    RockModel,
+    fit_by_facies,
+    fit_model,
+    rank_models,
+)
 from seisflow.rock._conversions import (
     from_impedances,
     from_moduli,
@@ -30,6 +39,7 @@ from seisflow.rock._fluid_replacement import FluidReplacement, replace_fluid
 from seisflow.rock._fluids import brine, co2, dead_oil, gas, live_oil
 from seisflow.rock._gassmann import brown_korringa, dry_frame, gassmann, patchy
 from seisflow.rock._granular import (
+    constant_cement,
     contact_cement,
     hertz_mindlin,
     soft_sand,
@@ -55,11 +65,15 @@ from seisflow.rock._xu_white import xu_white
 __all__ = [
     "Bounds",
     "Cracks",
+    "FittedModel",
     "FluidReplacement",
     "FractureCompliances",
     "Fractures",
+    "ModelRanking",
+    "ModelsByFacies",
     "Pores",
     "Relaxation",
+    "RockModel",
     "RuegerParameters",
     "Template",
     "TransverselyIsotropic",
@@ -70,12 +84,15 @@ __all__ = [
     "brown_korringa",
     "co2",
     "compliance",
+    "constant_cement",
     "contact_cement",
     "crack_density",
     "dead_oil",
     "differential_medium",
     "dry_frame",
     "eshelby_cheng",
+    "fit_by_facies",
+    "fit_model",
     "fractures_from_cracks",
     "from_impedances",
     "from_moduli",
@@ -100,6 +117,7 @@ __all__ = [
     "orthorhombic_tensor",
     "patchy",
     "poisson_from_vpvs",
+    "rank_models",
     "replace_fluid",
     "reuss",
     "rotate",

@@ -19,7 +19,8 @@ from seisflow.rock._arguments import (
     one_or_more,
     only_solids,
 )
-from seisflow.rock._mixing import bound, harmonic, shear_constraint
+from seisflow.rock._limits import beyond_bounds
+from seisflow.rock._mixing import harmonic, shear_constraint
 from seisflow.rock._phases import Constituents, OneEach, Phases, one_each, phases_si, stack_phases
 from seisflow.rock._spheroids import (
     differential_loop,
@@ -279,11 +280,8 @@ def _check_dilute(families: list[Pores], phases: Phases, moduli: list[Floats]) -
         / (np.minimum(family.aspect_ratio.magnitude, 1) + phases.shear[n] / phases.shear[0])
         for n, family in enumerate(families, start=1)
     )
-    lower, upper = (np.stack(bound(phases, upper=side)) for side in (False, True))
-    slack = 1e-6 * np.stack([phases.bulk[0], phases.shear[0]])
-    escaped = ((moduli < lower - slack) | (moduli > upper + slack)).any(axis=0)
     warn_outside(
-        escaped | (np.asarray(crowding) > 1 + 1e-9),
+        beyond_bounds(phases, *moduli) | (np.asarray(crowding) > 1 + 1e-9),
         "The inclusions are too crowded for the Kuster-Toksöz model",
         "It ends where porosity exceeds aspect ratio, or the result leaves the Hashin-Shtrikman "
         "bounds. Use differential_medium or self_consistent.",

@@ -14,6 +14,7 @@ from seisflow.units import (
     FRACTION,
     VELOCITY,
     Floats,
+    Kind,
     Quantity,
     QuantityLike,
     RatioLike,
@@ -34,15 +35,22 @@ class Zone:
     rows: slice
 
     @classmethod
+    def between(cls, well: Well, window: tuple[QuantityLike, QuantityLike] | None) -> Self:
+        """Find a window's rows, whatever was logged there; by default all."""
+        if window is None:
+            return cls(well, slice(None))
+        if isinstance(window, str) or not hasattr(window, "__len__") or len(window) != 2:
+            raise InputError(f"window={window!r} must be a top and a base, by depth or by name.")
+        return cls(well, rows_between(well.index, well.domain, *map(well.locate, window)))
+
+    @classmethod
     def of(cls, well: Well, window: tuple[QuantityLike, QuantityLike] | None) -> Self:
         """Find a window's rows; by default, from the first to the last with all three logs."""
         logged = np.isfinite(np.sum([well.curve(role).values.m for role in _ELASTIC], axis=0))
         if window is None:
             rows = slice(int(logged.argmax()), logged.size - int(logged[::-1].argmax()))
-        elif isinstance(window, str) or not hasattr(window, "__len__") or len(window) != 2:
-            raise InputError(f"window={window!r} must be a top and a base, by depth or by name.")
         else:
-            rows = rows_between(well.index, well.domain, *map(well.locate, window))
+            rows = cls.between(well, window).rows
         if not logged[rows].any():
             raise InputError(
                 f"Well {well.name!r} has no sample there with both sonics and density. "
@@ -65,13 +73,17 @@ class Zone:
         self._check_shape(material.si()[0].shape, name)
         return material[self.rows] if material.shape else material
 
-    def cut_fraction(self, fraction: RatioLike, name: str) -> Floats:
-        """Cut down a number, array or log. Its values outside the zone are not judged."""
-        if isinstance(fraction, Log):
-            same_index(self.well.logs[0], fraction)
-        values = as_quantity(fraction, FRACTION, name)
+    def cut(self, value: RatioLike, kind: Kind, name: str) -> Floats:
+        """Cut down a number, array or log, in SI. Its values outside the zone are not judged."""
+        if isinstance(value, Log):
+            same_index(self.well.logs[0], value)
+        values = as_quantity(value, kind, name)
         self._check_shape(np.shape(values.magnitude), name)
-        return to_si(values[self.rows] if np.ndim(values.magnitude) else values, FRACTION, name)
+        return to_si(values[self.rows] if np.ndim(values.magnitude) else values, kind, name)
+
+    def cut_fraction(self, fraction: RatioLike, name: str) -> Floats:
+        """Cut down a fraction, as `cut` does."""
+        return self.cut(fraction, FRACTION, name)
 
     def pad(self, values: Floats) -> Floats:
         """Extend the zone's values to the whole well with NaN."""

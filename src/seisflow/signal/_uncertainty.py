@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from seisflow.records import Estimate
+from seisflow.records import Estimate, Flag
 from seisflow.signal._signals import Samples, zeroed
 from seisflow.units import Floats, Quantity
 
@@ -16,6 +16,8 @@ __all__: list[str] = []
 
 AnyEstimate = TypeVar("AnyEstimate", bound=Estimate)
 
+FEWEST_OF_A_LOG = 12
+"""Fewer samples say too little of their own scatter."""
 _SERIAL = np.array(
     [
         (0.0, 1.0, 8.0),
@@ -195,6 +197,36 @@ def independent_share(first: Floats, second: Floats | None = None, *, axis: int 
     product = _autocorrelation(first, axis, reach)
     product = product * (product if second is None else _autocorrelation(second, axis, reach))
     return 1 / float(np.clip(2 * taper @ product - 1, 1.0, count))
+
+
+def counted_share(influence: Floats, residuals: Floats) -> float:
+    """Give the share of a log's samples that are independent, for an answer with some influence.
+
+    It is one unless neighbours plainly share their residuals, as within a bed or a tool's reach.
+    """
+    shared = residuals[1:] @ residuals[:-1]
+    if residuals.size < FEWEST_OF_A_LOG or shared <= 2 * (residuals @ residuals) / np.sqrt(
+        residuals.size
+    ):
+        return 1.0
+    return independent_share(influence, residuals)
+
+
+def shifted(residuals: Floats) -> tuple[Flag, ...]:
+    """Flag residuals whose level steps at one depth, as where two runs or two rocks meet."""
+    count = residuals.size
+    if count < 4 * FEWEST_OF_A_LOG:
+        return ()
+    above = np.arange(1, count)
+    gain = np.cumsum(residuals - residuals.mean())[:-1] ** 2 * count / (above * above[::-1])
+    cut = int(gain.argmax()) + 1
+    rest = np.concatenate([part - part.mean() for part in np.split(residuals, [cut])])
+    spread = rest @ rest / count
+    share = counted_share(np.ones(count), rest)
+    step = abs(residuals[:cut].mean() - residuals[cut:].mean())
+    if gain.max() * share <= 25 * spread or step**2 <= spread:
+        return ()
+    return (Flag(f"the misfit changes its level at sample {cut} of {count}; fit each part", "run"),)
 
 
 def _autocorrelation(values: Floats, axis: int, reach: int) -> Floats:
