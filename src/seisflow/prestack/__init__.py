@@ -1,4 +1,4 @@
-"""Geometry, amplitude balancing, moveout and stacking of surface gathers."""
+"""Geometry, first breaks, statics, amplitude balancing, moveout and stacking of surface gathers."""
 
 from seisflow.prestack._amplitudes import extract_amplitudes, pick_reflection
 from seisflow.prestack._angles import incidence_angles, ray_angles
@@ -9,6 +9,16 @@ from seisflow.prestack._mutes import mute_angles, mute_offsets
 from seisflow.prestack._semblance import pick_velocities, semblance
 from seisflow.prestack._spreading import correct_spreading
 from seisflow.prestack._stacking import assign_sectors, stack, stack_sectors, stack_volume
+from seisflow.prestack._statics import (
+    RefractionStatics,
+    Statics,
+    StationStatics,
+    apply_statics,
+    elevation_statics,
+    receiver_statics,
+    refraction_statics,
+    residual_statics,
+)
 from seisflow.prestack._supergathers import Coverage, coverage, fold, supergather
 from seisflow.prestack._surface_consistent import (
     SurfaceGains,
@@ -19,7 +29,11 @@ from seisflow.prestack._surface_consistent import (
 
 __all__ = [
     "Coverage",
+    "RefractionStatics",
+    "Statics",
+    "StationStatics",
     "SurfaceGains",
+    "apply_statics",
     "assign_geometry",
     "assign_sectors",
     "balance_surface_consistent",
@@ -30,6 +44,7 @@ __all__ = [
     "coverage",
     "covering_grid",
     "deconvolve_surface_consistent",
+    "elevation_statics",
     "extract_amplitudes",
     "flatten",
     "fold",
@@ -40,6 +55,9 @@ __all__ = [
     "pick_reflection",
     "pick_velocities",
     "ray_angles",
+    "receiver_statics",
+    "refraction_statics",
+    "residual_statics",
     "rotate_to_radial",
     "semblance",
     "stack",

@@ -9,6 +9,7 @@ from scipy import sparse
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.prestack._geometry import Indices, labels_of, positions, stations
+from seisflow.prestack._sparse import indicator, solve_damped
 from seisflow.records import Flag, Gather
 from seisflow.records._flags import flag_where
 from seisflow.signal._robust import reweighted
@@ -64,7 +65,7 @@ def decompose(data: Floats, layout: Layout, usable: NDArray[np.bool_]) -> Terms:
     usable = usable & np.isfinite(layout.offsets)
     if not usable.any():
         raise InputError("No live trace holds anything in the window. Widen it.")
-    terms = [_indicator(labels[usable], int(labels.max()) + 1) for labels in layout[:3]]
+    terms = [indicator(labels[usable], int(labels.max()) + 1) for labels in layout[:3]]
     design = sparse.csr_array(sparse.hstack([*terms, _offset_curve(layout.offsets[usable])]))
     shots, surface = layout.sources.max() + 1, layout.sources.max() + layout.receivers.max() + 2
     damping = np.where(np.arange(design.shape[1]) < surface, _SURFACE_DAMPING, _EARTH_DAMPING)
@@ -72,7 +73,7 @@ def decompose(data: Floats, layout: Layout, usable: NDArray[np.bool_]) -> Terms:
     solution = np.zeros((damping.size, data.shape[1]))
 
     def misfit_under(weights: Floats) -> Floats:
-        solution[:] = _solve(design, values, weights, damping, solution)
+        solution[:] = solve_damped(design, values, weights, damping, solution)
         return np.asarray(np.sqrt(np.mean((values - design @ solution) ** 2, axis=1)))
 
     trust = reweighted(misfit_under, len(values), least_noise=_LEAST_NOISE, passes=_REWEIGHTINGS)
@@ -115,11 +116,6 @@ def station_flags(terms: Terms, layout: Layout) -> tuple[Flag, ...]:
     return flags
 
 
-def _indicator(labels: Indices, count: int, values: Floats | float = 1.0) -> sparse.csr_array:
-    rows = np.arange(labels.size)
-    return sparse.csr_array((values * np.ones(rows.size), (rows, labels)), (rows.size, count))
-
-
 def _offset_curve(offsets: Floats) -> sparse.csr_array:
     """Interpolate linearly between nodes of offset.
 
@@ -128,26 +124,11 @@ def _offset_curve(offsets: Floats) -> sparse.csr_array:
     """
     place = offsets / (offsets.max() + 1e-3) * (_OFFSET_NODES - 1)
     node = place.astype(np.intp)
-    below = _indicator(node, _OFFSET_NODES, 1 + node - place)
-    return sparse.csr_array(below + _indicator(node + 1, _OFFSET_NODES, place - node))
+    below = indicator(node, _OFFSET_NODES, 1 + node - place)
+    return sparse.csr_array(below + indicator(node + 1, _OFFSET_NODES, place - node))
 
 
 def _centred(solution: Floats, labels: Indices, usable: NDArray[np.bool_]) -> Floats:
     """Give each trace its station's term about the mean, or zero if that was not measured."""
     values = solution[labels]
     return np.where(np.isin(labels, labels[usable])[:, None], values - values[usable].mean(0), 0)
-
-
-def _solve(
-    design: sparse.csr_array, values: Floats, weights: Floats, damping: Floats, guess: Floats
-) -> Floats:
-    """Solve the damped normal equations for all columns at once, by conjugate gradients."""
-    from scipy.sparse.linalg import LinearOperator, cg
-
-    weighted = design.T @ sparse.diags_array(weights)
-    normal = (weighted @ design + sparse.diags_array(damping)).tocsr()
-    shape = (guess.size, guess.size)
-    operator = LinearOperator(shape, lambda x: (normal @ x.reshape(guess.shape)).ravel())
-    scaling = sparse.diags_array(np.repeat(1 / normal.diagonal(), guess.shape[1]))
-    solution, _ = cg(operator, (weighted @ values).ravel(), guess.ravel(), rtol=1e-6, M=scaling)
-    return np.asarray(solution.reshape(guess.shape))

@@ -18,6 +18,7 @@ _SOURCES = {
     "angle": "Compute it with sf.prestack.incidence_angles or sf.prestack.ray_angles.",
     "inline": "Bin the traces with sf.prestack.bin_midpoints.",
     "crossline": "Bin the traces with sf.prestack.bin_midpoints.",
+    "first_break": "Pick it with sf.prestack.pick_first_breaks.",
     "amplitude": "Measure it with sf.prestack.extract_amplitudes.",
     "reflection_time": "Give time=, or set it with sf.prestack.flatten.",
 }

@@ -174,7 +174,7 @@ def _level(samples: Samples, weights: Floats) -> Floats:
     mean = np.vecdot(gate, values) / count
     values -= mean[:, None]
     varying = np.sqrt(np.einsum("nt,nt,nt->n", gate, values, values) / count)
-    return np.where(varying > 1e-6 * np.abs(mean), varying, np.abs(mean))
+    return np.asarray(np.where(varying > 1e-6 * np.abs(mean), varying, np.abs(mean)))
 
 
 def _power(gather: Gather, weights: Floats, lags: int, noise: float) -> Floats:
