@@ -5,6 +5,14 @@ from seisflow.signal._conditioning import despike, fill_gaps, smooth
 from seisflow.signal._convolution import convolve
 from seisflow.signal._correlation import Lag, lag
 from seisflow.signal._deconvolution import deconvolve, deconvolve_spiking, deconvolve_zero_phase
+from seisflow.signal._enhancement import (
+    deconvolve_gabor,
+    diffuse,
+    fx_filter,
+    radial_filter,
+    remove_hum,
+    whiten,
+)
 from seisflow.signal._filters import bandpass, butterworth
 from seisflow.signal._fk import FKSpectrum, fan_filter, fk_spectrum, polygon_filter
 from seisflow.signal._gain import agc, balance, gain
@@ -35,15 +43,18 @@ __all__ = [
     "check_traces",
     "convolve",
     "deconvolve",
+    "deconvolve_gabor",
     "deconvolve_spiking",
     "deconvolve_zero_phase",
     "despike",
+    "diffuse",
     "edit_traces",
     "envelope",
     "fan_filter",
     "fill_gaps",
     "fit_line",
     "fk_spectrum",
+    "fx_filter",
     "gain",
     "interpolate",
     "inverse_q",
@@ -55,6 +66,8 @@ __all__ = [
     "mute",
     "ormsby",
     "polygon_filter",
+    "radial_filter",
+    "remove_hum",
     "resample",
     "ricker",
     "rotate_phase",
@@ -62,4 +75,5 @@ __all__ = [
     "smooth",
     "spectrum",
     "taper",
+    "whiten",
 ]

@@ -1,6 +1,7 @@
 """Deconvolution: statistical, from the traces themselves, and deterministic, by a known pulse."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,16 +9,19 @@ from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import AnyTraces, Traces, Wavelet, node
+from seisflow.records import Traces, Wavelet, node
 from seisflow.signal._convolution import convolve_samples, deconvolve_samples, pulse_and_origin
 from seisflow.signal._correlation import check_reference
 from seisflow.signal._fourier import padded_size
 from seisflow.signal._lags import cross_correlation
 from seisflow.signal._signals import (
+    Recorded,
     Samples,
+    each_component,
     keeping_mutes,
     refilled,
     seconds_of,
+    sharing_operators,
     top_mutes,
     with_mutes,
     zeroed,
@@ -30,12 +34,12 @@ __all__ = ["deconvolve", "deconvolve_spiking", "deconvolve_zero_phase"]
 
 @node
 def deconvolve(
-    traces: AnyTraces,
+    traces: Recorded,
     *,
     wavelet: Wavelet | Traces,
     output: Wavelet | None = None,
     damping: RatioLike = 1e-3,
-) -> AnyTraces:
+) -> Recorded:
     """Replace a known wavelet by a spike at its time zero, or by another wavelet.
 
     This is the Wiener filter `conj(W) / (|W|² + damping * max |W|²)`, for a wavelet of any phase.
@@ -43,7 +47,7 @@ def deconvolve(
     Parameters
     ----------
     traces
-        A gather or volume.
+        A gather, volume or three-component record.
     wavelet
         A wavelet; or traces that hold one, or one for each trace, such as a muted downgoing
         wave. An arrival at the time of that wave then moves to time zero. A dead one gives NaN.
@@ -51,6 +55,11 @@ def deconvolve(
         What the wavelet becomes, such as an Ormsby wavelet within its band.
     damping
         White noise, as a fraction of the wavelet's peak power.
+
+    Returns
+    -------
+    Gather, Volume or ThreeComponent
+        The filtered traces, with their mutes. One wavelet for all keeps their relative amplitudes.
 
     Examples
     --------
@@ -60,7 +69,14 @@ def deconvolve(
     >>> abs(spike.samples).round(6).tolist()
     [[0.0, 2.0, 0.0, 0.0]]
     """
-    dt, noise = seconds_of(traces), to_si_scalar(damping, FRACTION.positive, "damping")
+    noise = to_si_scalar(damping, FRACTION.positive, "damping")
+    return each_component(traces, lambda part: _by_wavelet(part, wavelet, output, noise))
+
+
+def _by_wavelet(
+    traces: Traces, wavelet: Wavelet | Traces, output: Wavelet | None, noise: float
+) -> Traces:
+    dt = seconds_of(traces)
     pulse: Samples
     if isinstance(wavelet, Traces):
         check_reference(traces, wavelet, "wavelet")
@@ -86,12 +102,12 @@ def deconvolve(
 
 @node
 def deconvolve_spiking(
-    traces: AnyTraces,
+    traces: Recorded,
     *,
     length: QuantityLike = "100 ms",
     window: QuantityLike | None = None,
     damping: RatioLike = 1e-3,
-) -> AnyTraces:
+) -> Recorded:
     """Compress each trace's wavelet with its prediction-error filter (Robinson and Treitel, 1980).
 
     It assumes white reflectivity and a minimum-phase wavelet, and leaves a spike as high as that
@@ -100,7 +116,7 @@ def deconvolve_spiking(
     Parameters
     ----------
     traces
-        A gather or volume.
+        A gather, volume or three-component record, whose horizontals share one operator.
     length
         Of the operator, which should span the wavelet.
     window
@@ -108,8 +124,22 @@ def deconvolve_spiking(
         one time or one for each trace. By default the whole trace.
     damping
         Prewhitening, as a fraction of the autocorrelation at zero lag.
+
+    Returns
+    -------
+    Gather, Volume or ThreeComponent
+        The filtered traces, with their mutes. Each station has its own operator, so relative
+        amplitudes are kept down a trace, but not from one trace to the next.
     """
-    operators = _operators(traces, length, window, damping)
+
+    def compressed(parts: Sequence[Traces]) -> list[Traces]:
+        operators = _operators(parts, length, window, damping)
+        return [_causally(part, operators) for part in parts]
+
+    return sharing_operators(traces, compressed)
+
+
+def _causally(traces: Traces, operators: Floats) -> Traces:
     # What is no longer than its operator is a pulse, and the zeros after it are room for the tail.
     pulses = np.count_nonzero(traces.samples, axis=-1, keepdims=True) <= operators.shape[-1]
     marks = np.where(pulses, top_mutes(traces), traces.muted) if pulses.any() else traces.muted
@@ -118,20 +148,34 @@ def deconvolve_spiking(
 
 @node
 def deconvolve_zero_phase(
-    traces: AnyTraces,
+    traces: Recorded,
     *,
     length: QuantityLike = "100 ms",
     window: QuantityLike | None = None,
     damping: RatioLike = 1e-3,
-) -> AnyTraces:
+) -> Recorded:
     """Flatten the spectrum as `deconvolve_spiking` does, but leave the phase alone (Yilmaz, 2001).
 
-    It suits zero-phase data, and moves no event. The parameters are those of `deconvolve_spiking`.
+    It suits zero-phase data, and moves no event.
+
+    Parameters
+    ----------
+    traces, length, window, damping
+        As for `deconvolve_spiking`.
+
+    Returns
+    -------
+    Gather, Volume or ThreeComponent
+        The filtered traces, with their mutes. Relative amplitudes are kept only down a trace.
     """
-    operators = _operators(traces, length, window, damping)
-    size = 2 * padded_size(max(traces.samples.shape[-1], operators.shape[-1]))
-    symmetric = fft.fftshift(fft.irfft(np.abs(fft.rfft(operators, size))), axes=-1)
-    return keeping_mutes(traces, convolve_samples(traces.samples, symmetric, size // 2))
+
+    def flattened(parts: Sequence[Traces]) -> list[Traces]:
+        operators = _operators(parts, length, window, damping)
+        size = 2 * padded_size(max(parts[0].samples.shape[-1], operators.shape[-1]))
+        even = fft.fftshift(fft.irfft(np.abs(fft.rfft(operators, size))), axes=-1)
+        return [keeping_mutes(p, convolve_samples(p.samples, even, size // 2)) for p in parts]
+
+    return sharing_operators(traces, flattened)
 
 
 def prediction_error_filters(autocorrelations: Floats, damping: float) -> Floats:
@@ -149,8 +193,10 @@ def prediction_error_filters(autocorrelations: Floats, damping: float) -> Floats
 
 
 def _operators(
-    traces: Traces, length: QuantityLike, window: QuantityLike | None, damping: RatioLike
+    parts: Sequence[Traces], length: QuantityLike, window: QuantityLike | None, damping: RatioLike
 ) -> Floats:
+    """Design one operator for each station, from the sum of its components' autocorrelations."""
+    traces = parts[0]
     lags = math.floor(to_si_scalar(length, TIME.positive, "length") / seconds_of(traces) + 1e-6)
     weights = window_of(traces, window)
     if not 1 <= lags < weights.sum(axis=-1).max():
@@ -158,11 +204,11 @@ def _operators(
             f"length={length!r} must be at least dt and shorter than the design window. "
             "Choose about the length of the wavelet."
         )
-    gated = zeroed(traces.samples) * weights
-    empty = traces.live & ~gated.any(axis=-1)
+    gated = np.array([zeroed(part.samples) * weights for part in parts])
+    empty = np.any([part.live for part in parts], axis=0) & ~gated.any(axis=(0, -1))
     _report_lost(empty, "hold nothing in the window", "Widen the window.")
     noise = to_si_scalar(damping, FRACTION.positive, "damping")
-    filters = prediction_error_filters(cross_correlation(gated, gated, 0, lags), noise)
+    filters = prediction_error_filters(cross_correlation(gated, gated, 0, lags).sum(axis=0), noise)
     return np.where(empty[..., None], np.nan, filters)
 
 

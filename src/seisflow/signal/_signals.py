@@ -1,13 +1,13 @@
 """What lets one function take a gather, a volume or a wavelet, and step over gaps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Horizon, Traces, Volume, Wavelet
+from seisflow.records import Gather, Horizon, ThreeComponent, Traces, Volume, Wavelet
 from seisflow.records._domains import domain_kind, same_domain
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import same_grid
@@ -19,6 +19,9 @@ Samples: TypeAlias = NDArray[np.floating[Any]]
 """Plain float32 or float64 traces, with time along the last axis."""
 Complexes: TypeAlias = NDArray[np.complex128]
 AnySignal = TypeVar("AnySignal", bound=Traces | Wavelet)
+Recorded = TypeVar("Recorded", bound=Traces | ThreeComponent)
+Shots = TypeVar("Shots", bound=Gather | ThreeComponent)
+Gainable = TypeVar("Gainable", bound=Traces | Wavelet | ThreeComponent)
 
 
 def axis_kind(signal: Traces | Wavelet) -> Kind:
@@ -53,6 +56,34 @@ def keeping_mutes(
     if isinstance(signal, Traces):
         samples = with_mutes(samples, signal.muted, positions)
     return refilled(signal, samples, **changes)
+
+
+def each_component(record: Gainable, operation: Callable[[Any], Any]) -> Gainable:
+    """Apply an operation to traces, or to each component of a record that has three."""
+    whole = record.map(operation) if isinstance(record, ThreeComponent) else operation(record)
+    return cast(Gainable, whole)
+
+
+def sharing_operators(
+    record: Recorded, operation: Callable[[Sequence[Traces]], Sequence[Traces]]
+) -> Recorded:
+    """Apply an operation that designs one operator for all the traces it is given at a station.
+
+    The horizontals go together, since two operators would change the direction of motion and the
+    delay between split waves.
+    """
+    if not isinstance(record, ThreeComponent):
+        return cast(Recorded, operation([cast(Traces, record)])[0])
+    (x, y), (z,) = operation([record.x, record.y]), operation([record.z])
+    return cast(Recorded, record.replace(x=x, y=y, z=z))
+
+
+def joint_power(parts: Sequence[Traces]) -> Floats:
+    """Give the mean square of some components, with NaN where all are muted or have a gap."""
+    known = np.array([np.isfinite(part.samples) for part in parts])
+    squares = np.sum([zeroed(part.samples).astype(np.float64) ** 2 for part in parts], axis=0)
+    heard = (known & ~np.array([part.muted for part in parts])).any(axis=0)
+    return np.asarray(squares / np.where(heard, known.sum(axis=0), np.nan))
 
 
 def top_mutes(traces: Traces) -> NDArray[np.bool_]:

@@ -5,17 +5,20 @@ axes. Traces are read as band-limited signals, so a result varies smoothly as a 
 """
 
 import math
-from collections.abc import Iterator
-from typing import Literal, TypeAlias, get_args
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Literal, TypeAlias, get_args
 
+import attrs
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
 
+from seisflow._kernels import spread
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.records import Traces
 from seisflow.signal._lags import parabola_vertex
-from seisflow.signal._signals import Samples, axis_kind, check_placed, per_trace, zeroed
+from seisflow.signal._signals import Samples, axis_kind, check_placed, per_trace, refilled, zeroed
 from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._tapers import window_weights
 from seisflow.units import Floats, QuantityLike, from_si, to_si
@@ -63,6 +66,69 @@ def trace_blocks(count: int, points: float) -> Iterator[slice]:
     """Split traces of so many points into blocks whose working arrays stay small."""
     size = 1 + int(_POINTS_PER_BLOCK / points)
     return (slice(first, first + size) for first in range(0, count, size))
+
+
+def by_stations(
+    parts: Sequence[Traces], operation: Callable[[Floats, Floats], Floats], points: float
+) -> list[Traces]:
+    """Run an operation that discards the scale of the samples on blocks of stations.
+
+    It is given component x station x time, with a peak of one at each station and zeros for what
+    is no data, and station x time with ones where there are data. Mutes and gaps are put back.
+    """
+    count = parts[0].samples.shape[-1]
+    given = [part.samples.reshape(-1, count) for part in parts]
+    usable = np.array([part.usable.reshape(-1, count) for part in parts])
+    results = [samples.copy() for samples in given]
+
+    def work(rows: slice) -> None:
+        values = np.where(usable[:, rows], [samples[rows] for samples in given], 0).astype(float)
+        peak = np.abs(values).max(axis=(0, 2))[:, None]
+        done = operation(values / np.where(peak > 0, peak, 1), np.asarray(usable[:, rows].any(axis=0), float))
+        for result, fresh, known in zip(results, done, usable[:, rows], strict=True):
+            result[rows] = np.where(known, fresh, result[rows] * 0)
+
+    spread(work, trace_blocks(len(given[0]), points))
+    return [
+        refilled(part, result.reshape(part.samples.shape), unit="")
+        for part, result in zip(parts, results, strict=True)
+    ]
+
+
+@attrs.frozen
+class OverlappingWindows:
+    """Hann windows that overlap by half, and so sum to one, along traces of `count` samples."""
+
+    count: int
+    hop: int
+
+    @property
+    def centres(self) -> Floats:
+        """The sample at the middle of each."""
+        return np.arange(0, self.count + self.hop - 1, self.hop, dtype=np.float64)
+
+    def cut(self, samples: NDArray[Any]) -> Floats:
+        """Give the tapered pieces, shaped (..., window, time)."""
+        after = self.centres.size * self.hop - self.count
+        padded = np.pad(samples, [(0, 0)] * (samples.ndim - 1) + [(self.hop, after)])
+        pieces = sliding_window_view(padded, 2 * self.hop, axis=-1)[..., :: self.hop, :]
+        return np.asarray(pieces * np.sin(np.pi / 2 * np.arange(2 * self.hop) / self.hop) ** 2)
+
+    def join(self, pieces: Floats) -> Floats:
+        """Sum pieces into traces. Those that a filter has lengthened wrap round, as in an FFT."""
+        *shape, windows, length = pieces.shape
+        hops = length // self.hop
+        early = (hops - 2) // 3
+        parts = np.roll(pieces, early * self.hop, axis=-1).reshape(*shape, windows, hops, self.hop)
+        total = np.zeros((*shape, windows + hops, self.hop))
+        for part in range(hops):
+            total[..., part : part + windows, :] += parts[..., part, :]
+        return total.reshape(*shape, -1)[..., (early + 1) * self.hop :][..., : self.count]
+
+
+def overlapping_windows(count: int, length: int) -> OverlappingWindows:
+    """Lay windows of about `length` samples along traces of `count`."""
+    return OverlappingWindows(count, max(length // 2, 1))
 
 
 def _points(first: Floats, last: Floats) -> Floats:
