@@ -25,7 +25,9 @@ FUNCTIONS = {
     for name in getattr(sf, subject).__all__
     if inspect.isfunction(function := getattr(getattr(sf, subject), name))
 }
-TRACES = r"\b(Gather|Volume|Traces|AnyTraces|AnySignal|Curves|ThreeComponent)\b"
+TRACES = (
+    r"\b(Gather|Volume|Traces|AnyTraces|AnySignal|Recorded|Shots|Gainable|Curves|ThreeComponent)\b"
+)
 CURVES = r"\b(Log|Logs|Well|Curves)\b"
 
 
@@ -123,6 +125,7 @@ def traces_in(result):
 
 
 NO_MUTE_TO_KEEP = {
+    "imaging.demigrate": "dipping reflections are recorded earlier than they are imaged",
     "signal.convolve": "reflectivity that starts late still rings before it",
     "inversion.forward": "it takes impedance",
     "inversion.band_limited": "it gives impedance, which the wells supply in a mute",

@@ -49,9 +49,9 @@ def test_agc_levels_a_huge_range_and_does_not_flare_beside_a_mute_or_gap():
 @pytest.mark.parametrize(
     ("function", "wanted"),
     [
-        (signal.agc, "Gather or Volume"),
-        (signal.balance, "Gather or Volume"),
-        (signal.deconvolve_spiking, "Gather or Volume"),
+        (signal.agc, "Gather, Volume or ThreeComponent"),
+        (signal.balance, "Gather, Volume or ThreeComponent"),
+        (signal.deconvolve_spiking, "Gather, Volume or ThreeComponent"),
         (signal.despike, "Log"),
         (signal.fill_gaps, "Log"),
     ],

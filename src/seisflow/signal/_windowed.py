@@ -84,7 +84,9 @@ def by_stations(
     def work(rows: slice) -> None:
         values = np.where(usable[:, rows], [samples[rows] for samples in given], 0).astype(float)
         peak = np.abs(values).max(axis=(0, 2))[:, None]
-        done = operation(values / np.where(peak > 0, peak, 1), np.asarray(usable[:, rows].any(axis=0), float))
+        done = operation(
+            values / np.where(peak > 0, peak, 1), np.asarray(usable[:, rows].any(axis=0), float)
+        )
         for result, fresh, known in zip(results, done, usable[:, rows], strict=True):
             result[rows] = np.where(known, fresh, result[rows] * 0)
 
