@@ -160,7 +160,7 @@ def test_lines_are_told_from_swaths_and_their_spacing_is_the_usual_step():
 
 def stacked(samples, **headers):
     gather = sf.Gather(np.array(samples, float), dt="4 ms", headers=headers)
-    return trace_to_tie(gather, well_on_map(0), TABLE).samples[0]
+    return trace_to_tie(gather, well_on_map(0), TABLE)[0].samples[0]
 
 
 def test_a_stack_is_divided_by_the_fold_of_each_sample():
@@ -186,7 +186,7 @@ def test_traces_that_correlate_negatively_are_stacked_only_if_prestack():
 
 def test_mapped_traces_are_stacked_only_for_want_of_positions():
     line = line_of([[1, 1], [3, 3]], [0, 0.5])
-    assert_allclose(trace_to_tie(line, well_on_map(0), TABLE).samples, 1)
+    assert_allclose(trace_to_tie(line, well_on_map(0), TABLE)[0].samples, 1)
     for gather, well in ((line, sf.Well("A")), (line_of(line.samples, [5, 5]), well_on_map(0))):
         with pytest.warns(DataWarning, match="stacked"):
-            assert_allclose(trace_to_tie(gather, well, TABLE).samples, 2)
+            assert_allclose(trace_to_tie(gather, well, TABLE)[0].samples, 2)

@@ -60,7 +60,10 @@ def test_the_poor_tie_at_f3_says_so(field_data):
     with pytest.warns(DataWarning):
         table = sf.io.read_checkshots(field_data("f3/Checkshot/F02-1_TD.txt"))
     well = sf.io.read_las(field_data("f3/Lasfiles/F02-1_logs.las"))
-    with pytest.warns(DataWarning, match="by chance"):
+    with (
+        pytest.warns(DataWarning, match="by chance"),
+        pytest.warns(DataWarning, match="14 % slower"),
+    ):
         found = tie(well, trace, time_depth=table)
     # The checkshots fix the time to a sample, once the one just above the log is used.
     assert abs(found.shift.m_as("ms")) < 4

@@ -34,8 +34,6 @@ from seisflow.welltie._sonic import (
     _following_hole,
     integrate,
     joined,
-    on_well_axis,
-    table_on_well_axis,
 )
 from seisflow.welltie._to_time import _integral
 
@@ -142,26 +140,11 @@ class TestSonic:
         with pytest.raises(InputError, match=r"water is 0\.5 m deep"):
             sonic_time_depth(make_well(DEPTH - 1000, 1750), water_depth="0.5 m")
 
-    def test_vertical_depths_are_found_on_an_arc_and_not_below_it(self, make_well, make_table):
-        well = make_well(DEPTH, 2500, deviation=LEVELLING, elevation="-30 m")
-        found = on_well_axis(well, np.array([0, 30.5, 1030 + RADIUS / 2, 1031 + RADIUS]))
-        assert_allclose(found, [-30, 0.5, 1000 + 500 / 3, np.nan], atol=1e-4)
-        table = make_table([100, 900, 1500], [0.1, 0.9, 1.5], depth_domain="depth")
-        assert_allclose(table_on_well_axis(well, table), [[70, 870], [0.1, 0.9]])
-        with pytest.raises(InputError, match="ends above"):
-            table_on_well_axis(well, make_table([900, 1500], [0.9, 1.5], depth_domain="depth"))
-
-    def test_a_hole_goes_straight_on_below_its_survey_and_logs(self, make_well):
-        slanted = sf.Deviation(depth=["0 m"], inclination=["60 deg"], azimuth=["0 deg"])
-        well = make_well(DEPTH, 2500, deviation=slanted)
-        assert_allclose(on_well_axis(well, np.array([4000.0])), 8000)
-
     def test_long_steps_are_filled_along_an_arc_unless_it_levels_out(self, make_well):
         well, along = make_well(DEPTH, 2500, deviation=LEVELLING), np.array([1000.0, 1023, 1046])
         points, time = _following_hole(well, along, np.sin((along - 1000) / RADIUS))
         assert points.tolist() == [1000, 1010, 1023, 1030, 1040, 1046]
         assert_allclose(time, np.sin((points - 1000) / RADIUS))
-        assert _following_hole(well, np.array([1400.0, 1600]), np.array([1.0, 2]))[0].size == 2
 
     def test_only_points_that_lead_up_to_the_log_and_on_from_it_are_joined(self, make_well):
         sparse = np.array(
@@ -230,13 +213,14 @@ class TestDrift:
 
     def test_a_quarter_of_disagreement_is_reported_unless_the_interval_is_tiny(self):
         def check(span, ratio):
-            _check_agreement(np.array([1, 1.001, 1 + span]), np.array([3, 3.005, 3 + ratio * span]))
+            return _check_agreement(
+                np.array([1, 1.001, 1 + span]), np.array([3, 3.005, 3 + ratio * span])
+            )
 
         for span, ratio in ((0.5, 0.81), (0.5, 1.24), (0.019, 2)):
-            check(span, ratio)
+            assert not check(span, ratio)
         for span, ratio in ((0.5, 0.79), (0.5, 1.26), (0.021, 2)):
-            with pytest.warns(DataWarning, match=f"{ratio:.2f} times"):
-                check(span, ratio)
+            assert f"{ratio:.2f} times" in check(span, ratio)[0]
 
     def test_without_knees_inside_the_drift_is_a_regression_line(self):
         at, drift = np.array([0.1, 0.2, 0.4, 0.7]), np.array([0.0, 0.03, 0.01, 0.05])
@@ -255,7 +239,9 @@ class TestReflectivity:
         with pytest.warns(DataWarning, match="below 1.155.* 1 of"):
             rock = column(well, table)
         assert_allclose(rock.vp / rock.vs, [1.16, 1.58, 2])
-        assert_allclose(impedance_log(well, rock).values.m, 4.4e6 / np.array([1.16, np.nan, 2]))
+        assert_allclose(
+            impedance_log(well, rock, "PS").values.m, 4.4e6 / np.array([1.16, np.nan, 2])
+        )
 
     def test_each_interface_has_the_coefficient_of_its_own_two_beds(self, make_well, make_table):
         well = make_well([10, 20, 40, 50], [2000, 3000, 3000, 1000], [2000, 2000, 3000, 1000])

@@ -3,17 +3,15 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import linalg, signal, stats
+from scipy import signal, stats
 
 from seisflow.errors import InputError
-from seisflow.signal._correlation import correlation
+from seisflow.signal._lags import correlation
+from seisflow.signal._uncertainty import projected_error
 from seisflow.welltie._matching import (
-    _TAPER_BIAS,
-    _autocorrelation,
     _fit,
-    _independent_share,
     _likeliest,
-    _standard_errors,
+    _share,
     best_match,
     chance,
 )
@@ -72,19 +70,12 @@ def test_correlation_is_pearsons_at_any_scale():
     assert correlation(first, np.ones(30)) == 0
 
 
-def test_the_autocorrelation_is_under_a_bartlett_window():
-    samples = np.random.default_rng(0).normal(size=40)
-    expected = np.correlate(samples, samples, "full") * np.pad(np.bartlett(21), 29)
-    assert_allclose(_autocorrelation(samples), expected[39:] / (samples @ samples), atol=1e-12)
-    assert not _autocorrelation(np.zeros(8)).any()
-
-
 @pytest.mark.parametrize(("a", "b", "share"), [(0.8, 0.5, 0.6 / 1.4), (0.8, -0.5, 1)])
 def test_independent_samples_of_two_markov_series(a, b, share):
     # Bartlett (1935): (1 - ab) / (1 + ab), though never more samples than there are.
     noise = np.random.default_rng(0).normal(size=(2, 20_000))
     first, second = signal.lfilter([1], [1, -a], noise[0]), signal.lfilter([1], [1, -b], noise[1])
-    assert _independent_share(first + 5, second - 3) == pytest.approx(share, rel=0.04)
+    assert _share(first + 5, second - 3) == pytest.approx(share, rel=0.04)
 
 
 def test_phase_and_gain_are_a_regression_on_the_chosen_samples():
@@ -109,36 +100,19 @@ def test_a_far_peak_must_outweigh_its_prior(far, deviations, excess):
     odds = excess * stats.norm.pdf(0) / stats.norm.pdf(deviations)
     found = np.zeros(7)
     found[3], found[far] = 0.6, np.sqrt(1 - 0.64 / odds**0.1)
-    assert _likeliest(found, np.full(7, 80.0), 0.25) == (far if excess > 1 else 3)
+    assert _likeliest(found, np.full(7, 80.0), 0.25)[0] == (far if excess > 1 else 3)
 
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_only_a_positive_peak_on_enough_samples_is_chosen(step):
     def chosen(found, counts=(20,) * 5):
-        return range(5)[::step][_likeliest(np.array(found)[::step], np.array(counts)[::step], 1)]
+        return range(5)[::step][_likeliest(np.array(found)[::step], np.array(counts)[::step], 1)[0]]
 
     assert chosen([0.33, 0.32, 0.31, 0.3, 0.2]) == 0
     assert chosen([1.0, 0, 0.9, 0, 0]) == 0
     assert chosen([-0.99, -0.995, 0.1, 0, 0]) == 2
     assert chosen([0, 0.99, 0, 0.2, 0], [20, 11, 20, 20, 20]) == 3
     assert chosen([0, 0.7, 0, 0.6, 0], [20, 20, 20, 40, 20]) == 3
-
-
-def sandwich(jacobian, residual):
-    """Give the errors of least squares under coloured noise, as Newey and West (1987) do."""
-    residual, count = residual - residual.mean(), residual.size
-    lags = [
-        residual[k:] @ residual[: count - k] * max(1 - k / (count / 4), 0) for k in range(count)
-    ]
-    bread = np.linalg.inv(jacobian.T @ jacobian)
-    return np.sqrt(np.diag(bread @ jacobian.T @ linalg.toeplitz(lags) @ jacobian @ bread) / count)
-
-
-@pytest.mark.parametrize("free", [1, 2])
-def test_standard_errors_are_those_of_newey_and_west(free):
-    *slopes, model, residual = np.random.default_rng(0).normal(size=(free + 2, 48)).cumsum(axis=1)
-    expected = sandwich(np.column_stack([*slopes, model]), residual)[:free]
-    assert_allclose(_standard_errors(np.array(slopes), model, residual), expected)
 
 
 @pytest.mark.parametrize(("reach", "phase"), [(3, None), (3, 1.0), (0, None), (0.5, 1.0)])
@@ -153,7 +127,8 @@ def test_the_errors_of_a_match_come_from_its_jacobian(reach, phase):
     )
     free = np.array([reach > 0, phase is None, True])
     expected = np.zeros(3)
-    expected[free] = sandwich(np.c_[by_shift, by_phase, fitted][:, free], trace - fitted)
+    influence, left = np.linalg.pinv(np.c_[by_shift, by_phase, fitted][:, free]), trace - fitted
+    expected[free] = projected_error(influence, left - left.mean(), axes=1, fitted=free.sum())[0]
     assert_allclose([found.shift_error, found.phase_error], expected[:2], rtol=2e-3)
 
 
@@ -173,7 +148,7 @@ def test_the_shift_keeps_within_reach_and_is_scored_where_it_ends(sign):
 def test_without_a_search_chance_is_the_t_test_or_the_f_test():
     first, noise = np.random.default_rng(0).normal(size=(2, 30)).cumsum(axis=1)
     second = first + 0.5 * noise
-    freedom = 30 * _independent_share(first, second) - _TAPER_BIAS - 2
+    freedom = 30 * _share(first, second) - 2
     square = np.corrcoef(first, second)[0, 1] ** 2
     assert freedom > 1
     one_sided = stats.beta.sf(square, 0.5, freedom / 2) / 2
@@ -184,7 +159,7 @@ def test_without_a_search_chance_is_the_t_test_or_the_f_test():
 
 
 def test_a_handful_of_samples_leaves_one_degree_of_freedom():
-    first, second = np.sin(np.linspace(0, 3, 7) + np.array([[0], [0.4]]))
+    first, second = np.sin(np.linspace(0, 3, 3) + np.array([[0], [0.4]]))
     expected = np.arccos(np.corrcoef(first, second)[0, 1]) / np.pi
     assert chance(first, second, 0, False) == pytest.approx(expected)
 

@@ -4,14 +4,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import AmbiguityError, InputError
-from seisflow.errors._warnings import warn
-from seisflow.records import Gather, TimeDepth, Volume, Well, node
+from seisflow.errors._warnings import held_warnings, warn
+from seisflow.records import AnyTraces, Flag, Gather, TimeDepth, Volume, Well, node
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
+from seisflow.records._gaps import muted, silent
+from seisflow.signal import check_traces, edit_traces
 from seisflow.units import LENGTH, TIME, Floats, QuantityLike, from_si, to_si, to_si_scalar
-from seisflow.welltie._sonic import curve_on_well_axis, on_well_axis
+from seisflow.welltie._sonic import pairs
 
 __all__ = ["trace_along_well"]
+
+_DEFECTS = ("reversed", "spiked", "humming", "noisy", "clipped", "biased", "mistimed", "runs")
+_CONTEXT = 8
 
 
 @node
@@ -45,7 +50,7 @@ def trace_along_well(
     Returns
     -------
     Gather
-        One trace, NaN at times when no live trace is within reach.
+        One trace, NaN at times when no live trace is within reach, and muted where they all are.
     """
     from scipy.spatial import KDTree
 
@@ -72,25 +77,86 @@ def trace_along_well(
     weights = weights * np.isfinite(samples) * np.nan_to_num(samples).any(axis=-1)[:, None]
     if "dead" in seismic.headers:
         weights = weights * (seismic.headers["dead"].magnitude[at] == 0)[:, None]
+    reached = weights.sum(axis=0) > 1e-9
+    weights = weights * ~muted(samples)
     total = weights.sum(axis=0)
     if not (total > 1e-9).any():
         raise InputError(f"No live trace is within {reach:g} m of the well. Give a larger radius.")
     mean = (weights * np.nan_to_num(samples)).sum(axis=0) / np.where(total > 1e-9, total, np.nan)
-    return _one_trace(seismic, mean)
+    return _one_trace(seismic, np.where(reached, np.nan_to_num(mean), np.nan))
 
 
-def trace_to_tie(seismic: Gather | Volume, well: Well, time_depth: TimeDepth) -> Gather:
-    """Reduce any seismic data to one trace: along the well if possible, or else their stack."""
+def trace_to_tie(
+    seismic: Gather | Volume, well: Well, time_depth: TimeDepth
+) -> tuple[Gather, tuple[Flag, ...]]:
+    """Give the one trace to tie, made of sound ones, and say what was mended or left out."""
     if not seismic.live.any():
         raise InputError("Every trace is dead: all zeros or gaps. Choose other seismic data.")
+    if isinstance(seismic, Volume):
+        seismic = _around(seismic, hole_positions(seismic, well, time_depth))
+    sound, flags = edited(seismic)
+    for flag in flags:
+        warn(flag)
+    # A poor trace is still the only evidence, if it is all that there is at the well.
+    if flags and not (sound.live.any() and _reaches(sound, well, time_depth)):
+        return _reduced(seismic, well, time_depth), tuple(Flag(flag, "misfit") for flag in flags)
+    return _reduced(sound, well, time_depth), flags
+
+
+def edited(
+    seismic: AnyTraces, defects: tuple[str, ...] = _DEFECTS
+) -> tuple[AnyTraces, tuple[Flag, ...]]:
+    """Mend or kill bad traces, and say which. Dead traces and gaps are no data already."""
+    check = check_traces(seismic, defects=defects)
+    return (edit_traces(seismic, check=check), check.flags) if check.flags else (seismic, ())
+
+
+def _is_placed(seismic: Gather | Volume, well: Well) -> bool:
+    return isinstance(seismic, Volume) or (has_coordinates(seismic) and well.easting is not None)
+
+
+def _reaches(seismic: Gather | Volume, well: Well, time_depth: TimeDepth) -> bool:
+    try:
+        with held_warnings():
+            _reduced(seismic, well, time_depth)
+    except InputError:
+        return False
+    return True
+
+
+def _around(seismic: Volume, hole: Floats) -> Volume:
+    """Keep the traces near a hole: enough to judge each by its neighbours."""
+    from scipy.spatial import KDTree
+
+    places = trace_positions(seismic)[0]
+    nearest = np.unravel_index(KDTree(places).query(hole)[1], seismic.samples.shape[:-1])
+    spans = [slice(max(at.min() - _CONTEXT, 0), at.max() + _CONTEXT + 1) for at in nearest]
+    near, grid = (spans[0], spans[1]), seismic.grid
+    assert grid.easting is not None
+    assert grid.northing is not None
+    return seismic.replace(
+        samples=seismic.samples[near],
+        headers={name: header[near] for name, header in seismic.headers.items()},
+        grid=grid.replace(
+            inlines=grid.inlines[near[0]],
+            crosslines=grid.crosslines[near[1]],
+            easting=grid.easting[near],
+            northing=grid.northing[near],
+        ),
+    )
+
+
+def _reduced(seismic: Gather | Volume, well: Well, time_depth: TimeDepth) -> Gather:
+    """Reduce any seismic data to one trace: along the well if possible, or else their stack."""
     if isinstance(seismic, Gather) and len(seismic) == 1:
         return seismic
-    if isinstance(seismic, Volume) or (has_coordinates(seismic) and well.easting is not None):
+    if _is_placed(seismic, well):
         return trace_along_well(seismic, well=well, time_depth=time_depth)
     samples = seismic.samples[seismic.live].astype(np.float64)
-    fold = (np.isfinite(samples) & (samples != 0)).sum(axis=0)
+    fold = (np.isfinite(samples) & ~silent(samples)).sum(axis=0)
+    recorded = np.isfinite(samples).any(axis=0)
     samples = np.nan_to_num(samples)
-    stack = samples.sum(axis=0) / np.maximum(fold, 1)
+    stack = np.where(recorded, samples.sum(axis=0) / np.maximum(fold, 1), np.nan)
     semblance = np.sum(samples.mean(axis=0) ** 2) / np.mean(np.sum(samples**2, axis=1))
     prestack = any(
         np.ptp(seismic.headers[name].magnitude) > 0
@@ -99,7 +165,7 @@ def trace_to_tie(seismic: Gather | Volume, well: Well, time_depth: TimeDepth) ->
     )
     if semblance < 0.5 and not prestack:
         raise AmbiguityError(
-            f"There are {len(seismic)} traces that differ too much to stack, and nothing says "
+            f"There are {len(samples)} traces that differ too much to stack, and nothing says "
             "which is at the well. Select it, as in gather[10] or gather.where(crossline=336), "
             "or give the well an easting and northing."
         )
@@ -161,17 +227,18 @@ def hole_positions(seismic: Gather | Volume, well: Well, time_depth: TimeDepth |
     head = np.array([to_si_scalar(well.easting, LENGTH), to_si_scalar(well.northing, LENGTH)])
     if well.deviation is None:
         return np.tile(head, (seismic.samples.shape[-1], 1))
-    bare = Well(well.name, deviation=well.deviation, elevation=well.elevation)
+    hole = well.replace(logs=(), tops=None, roles=None, text_logs=None)
     if seismic.domain == "depth":
-        along = on_well_axis(bare, to_si(seismic.times, LENGTH))
-        along = np.fmax.accumulate(np.append(0.0, along))[1:]
+        reached = hole.depth_as("measured_depth", seismic.times, given_in="depth")
     elif time_depth is None:
         raise InputError(f"Well {well.name!r} is deviated, so its path needs time_depth=.")
     else:
         same_domain(seismic=seismic.domain, time_depth=time_depth.time_domain)
-        depth, time = curve_on_well_axis(bare, time_depth)
-        along = np.interp(to_si(seismic.times, TIME), time, depth)
-    path = well.deviation.path(from_si(np.maximum(along, 0.0), LENGTH))
+        depth, time = pairs(hole.on_axis(time_depth))
+        reached = from_si(np.interp(to_si(seismic.times, TIME), time, depth), LENGTH)
+    path = hole.path(
+        from_si(np.fmax.accumulate(np.append(0.0, to_si(reached, LENGTH)))[1:], LENGTH)
+    )
     return np.asarray(head + np.c_[to_si(path.east, LENGTH), to_si(path.north, LENGTH)])
 
 

@@ -69,10 +69,12 @@ def edit_logs(
     Returns
     -------
     Well
-        With the edited curves in place of the old.
+        With the edited curves in place of the old, and empty samples through any interval that
+        its index jumped.
     """
     if well.domain.endswith("time"):
         raise DomainError(f"Well {well.name!r} is in {well.domain}. Use its logs in depth.")
+    well = well.with_gaps()
     depth = to_si(well.index, LENGTH)
     if depth.size < 2 or depth[0] == depth[-1]:
         raise InputError(f"Well {well.name!r} has no logged interval. Check the file it came from.")

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Record, Wavelet, node
+from seisflow.records import Flag, Flagged, Wavelet, flags_of, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._lags import correlation
 from seisflow.units import RATIO, TIME, Floats, QuantityLike, RatioLike, to_si_scalar
@@ -17,10 +17,11 @@ from seisflow.welltie._synthesis import on_trace
 __all__ = ["WaveletFit", "least_squares_wavelet"]
 
 _FOLDS = 5
+_UNPREDICTED = 0.3
 
 
 @attrs.frozen(kw_only=True)
-class WaveletFit(Record):
+class WaveletFit(Flagged):
     """A least-squares wavelet and its scores, one for each well in the order given.
 
     Attributes
@@ -70,6 +71,11 @@ def least_squares_wavelet(
         to a third of the samples.
     damping
         As a fraction of the reflectivity's energy.
+
+    Returns
+    -------
+    WaveletFit
+        The wavelet and its scores, with the flags of the ties.
     """
     wells = [ties] if isinstance(ties, Tie) else list(ties)
     dt = _shared_interval(wells)
@@ -93,12 +99,27 @@ def least_squares_wavelet(
     def scores(predictions: list[Floats]) -> Floats:
         return np.array([*map(correlation, predictions, (system.trace for system in systems))])
 
+    blind = scores(_predict_blind(systems, weight))
+    # What the fit leaves is too little and what a blind one leaves too much, by the same factor.
+    left = [1 / np.mean(np.maximum(r, 0.03) ** 2) - 1 for r in (scores(fitted), blind)]
     return WaveletFit(
-        wavelet=Wavelet(scale * pulse, dt=wells[0].trace.dt),
+        wavelet=Wavelet(scale * pulse, dt=wells[0].trace.dt, noise=float(np.sqrt(np.prod(left)))),
         correlations=scores(fitted),
-        blind_correlations=scores(_predict_blind(systems, weight)),
+        blind_correlations=blind,
         gains=gains / scale,
+        flags=flags_of(wells) + _doubts(blind, gains / scale),
     )
+
+
+def _doubts(blind: Floats, gains: Floats) -> tuple[Flag, ...]:
+    flags = []
+    if blind.min() < _UNPREDICTED:
+        text = f"the wavelet predicts unseen data at only {blind.min():.2f}; shorten it"
+        flags.append(Flag(text, "misfit"))
+    if not gains.min() > gains.max() / 2:
+        text = f"the wells need gains from {gains.min():.2f} to {gains.max():.2f}; check their ties"
+        flags.append(Flag(text, "inconsistent"))
+    return tuple(flags)
 
 
 def with_fitted_wavelet(tie: Tie, length: QuantityLike | None) -> Tie:
@@ -108,6 +129,7 @@ def with_fitted_wavelet(tie: Tie, length: QuantityLike | None) -> Tie:
         wavelet=fit.wavelet,
         synthetic=on_trace(tie.reflectivity, tie.time_depth, fit.wavelet, tie.trace),
         blind_correlation=float(fit.blind_correlations[0]),
+        flags=fit.flags,
     )
 
 

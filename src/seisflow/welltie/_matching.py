@@ -14,25 +14,29 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.signal._lags import correlation
 from seisflow.signal._sinc import interpolate_samples
+from seisflow.signal._uncertainty import independent_share, projected_error
 from seisflow.units import Floats
 
 Mask = NDArray[np.bool_]
 
 LEAST_SAMPLES = 12
 _STEPS_PER_SAMPLE = 4
-_TAPER_BIAS = 4.0
-"""Independent samples that tapering the autocorrelations adds to the count, found by simulation."""
+_LONG_ODDS = 20.0
 
 
 @attrs.frozen
 class Match:
-    """A shift in samples and a phase in radians, with standard errors, and the gain."""
+    """A shift in samples and a phase in radians, with standard errors, and the gain.
+
+    `rival` is another shift that fits nearly as well, or NaN.
+    """
 
     shift: float
     phase: float
     gain: float
     shift_error: float
     phase_error: float
+    rival: float = math.nan
 
 
 def best_match(
@@ -62,8 +66,8 @@ def best_match(
 
     weights = masks[:, columns].astype(float)
     found = _fit(moved(shifts, columns), np.nan_to_num(trace[columns]), weights, phase)[0]
-    share = _independent_share(pair[0, margin + columns], np.nan_to_num(trace[columns]))
-    best = _likeliest(found, weights.sum(axis=1), share)
+    share = _share(pair[0, margin + columns], np.nan_to_num(trace[columns]))
+    best, rival = _likeliest(found, weights.sum(axis=1), share)
     shift, mask = float(shifts[best]), masks[best]
 
     def fit(shift: float) -> tuple[Floats, Floats, Floats]:
@@ -85,7 +89,8 @@ def best_match(
     free = np.array([reach > 0, phase is None])
     errors = np.zeros(2)
     errors[free] = _standard_errors(slopes[free], model, trace[at] - gain * model)
-    return Match(shift, angle, gain, float(errors[0]), float(errors[1])), mask
+    other = math.nan if rival is None else float(shifts[rival])
+    return Match(shift, angle, gain, float(errors[0]), float(errors[1]), other), mask
 
 
 def chance(synthetic: Floats, trace: Floats, reach: float, free_phase: bool) -> float:
@@ -99,7 +104,7 @@ def chance(synthetic: Floats, trace: Floats, reach: float, free_phase: bool) -> 
     found = min(correlation(synthetic, trace), 1 - 1e-12)
     if found <= 0:
         return 1.0
-    independent = max(trace.size * _independent_share(synthetic, trace) - _TAPER_BIAS, 3.0)
+    independent = max(trace.size * _share(synthetic, trace), 3.0)
     spectra = [
         np.abs(np.fft.rfft(part - part.mean(), 2 * part.size)) for part in (synthetic, trace)
     ]
@@ -113,24 +118,28 @@ def chance(synthetic: Floats, trace: Floats, reach: float, free_phase: bool) -> 
     return float(1 - (1 - at_one_shift) * math.exp(-crossings))
 
 
-def _likeliest(found: Floats, counts: Floats, share: float) -> int:
+def _share(first: Floats, second: Floats) -> float:
+    """Give the share of samples that count as independent in a correlation, which has no mean."""
+    return independent_share(first - first.mean(), second - second.mean())
+
+
+def _likeliest(found: Floats, counts: Floats, share: float) -> tuple[int, int | None]:
     """Choose among the peaks of a correlogram, whose ends are three standard deviations out.
 
     Likelihood decides rather than correlation, since a short overlap correlates well by chance,
-    and a far peak must be clearly better than a near one to be believed.
+    and a far peak must be clearly better than a near one to be believed. The second result is
+    the next likeliest peak, if the odds against it are short.
     """
     found = np.where(counts >= LEAST_SAMPLES, found, -np.inf)
     around = np.pad(found, 1, constant_values=-np.inf)
     peaks = (found >= around[:-2]) & (found >= around[2:]) & np.isfinite(found)
     likelihood = -share * counts / 2 * np.log1p(-(np.clip(found, 0.0, 1 - 1e-9) ** 2))
     prior = -(np.linspace(-3, 3, found.size) ** 2) / 2
-    return int(np.where(peaks, likelihood + prior, -np.inf).argmax())
-
-
-def _independent_share(first: Floats, second: Floats) -> float:
-    """Give the share of samples that count as independent when two series are correlated."""
-    product = _autocorrelation(first - first.mean()) * _autocorrelation(second - second.mean())
-    return 1 / max(2 * float(product.sum()) - 1, 1.0)
+    belief = np.where(peaks, likelihood + prior, -np.inf)
+    best = int(belief.argmax())
+    others = np.where(np.abs(np.arange(found.size) - best) > _STEPS_PER_SAMPLE, belief, -np.inf)
+    close = others.max() > belief[best] - math.log(_LONG_ODDS)
+    return best, int(others.argmax()) if close else None
 
 
 def _fit(
@@ -160,20 +169,9 @@ def _fit(
     return found, angle, np.abs(projection) / energy
 
 
-def _autocorrelation(samples: Floats) -> Floats:
-    """Give the autocorrelation from lag zero, tapered away at a quarter of the length."""
-    lags = np.arange(samples.size)
-    raw = np.fft.irfft(np.abs(np.fft.rfft(samples, 2 * samples.size)) ** 2)[: samples.size]
-    return np.asarray(raw / (raw[0] or 1.0) * np.maximum(1 - 4 * lags / samples.size, 0.0))
-
-
 def _standard_errors(slopes: Floats, model: Floats, residual: Floats) -> Floats:
     """Linearise the fit, allowing for a residual that is as band-limited as the signal."""
-    from scipy.linalg import matmul_toeplitz
-
-    residual = residual - residual.mean()
-    inverse = np.linalg.pinv(np.vstack([slopes, model]).T)[: len(slopes)]
-    if inverse.size == 0:
+    influence = np.asarray(np.linalg.pinv(np.vstack([slopes, model]).T), float)[: len(slopes)]
+    if influence.size == 0:
         return np.empty(0)
-    spread = matmul_toeplitz(_autocorrelation(residual) * residual.var(), inverse.T)
-    return np.asarray(np.sqrt(np.maximum(np.einsum("ij,ji->i", inverse, spread), 0.0)))
+    return projected_error(influence, residual - residual.mean(), axes=1, fitted=len(slopes) + 1)[0]

@@ -14,7 +14,9 @@ from seisflow.records._frozen import adopt
 from seisflow.signal._convolution import convolve_samples, pulse_and_origin
 from seisflow.signal._signals import bridged
 from seisflow.signal._sinc import place_spikes
+from seisflow.synthetics._primaries import one_row, polarity
 from seisflow.units import (
+    ANGLE,
     DENSITY,
     IMPEDANCE,
     LENGTH,
@@ -28,10 +30,11 @@ from seisflow.units import (
     to_si_scalar,
 )
 from seisflow.units._boundary import drop_unphysical
-from seisflow.waves._interfaces import Medium
+from seisflow.waves._interfaces import INCIDENCE, Medium
+from seisflow.waves._linear import impedance_weights
 from seisflow.welltie._converted import stacked_ps_coefficients
 from seisflow.welltie._editing import possible
-from seisflow.welltie._sonic import curve_on_well_axis, velocity
+from seisflow.welltie._sonic import Mode, pairs, velocity
 
 __all__ = ["synthetic"]
 
@@ -60,7 +63,12 @@ class Column:
 
 @node
 def synthetic(
-    well: Well, *, time_depth: TimeDepth, wavelet: Wavelet, offsets: QuantityLike | None = None
+    well: Well,
+    *,
+    time_depth: TimeDepth,
+    wavelet: Wavelet,
+    offsets: QuantityLike | None = None,
+    angles: QuantityLike | None = None,
 ) -> Gather:
     """Model the primaries at a well, each reflection at its exact time.
 
@@ -79,26 +87,39 @@ def synthetic(
     offsets
         Those stacked for PS. By default they run out to the depth of the middle of the logs.
         Each is muted above two thirds of its length in depth.
+    angles
+        Of the incident P wave, for a gather with one trace at each. It needs a shear log. The
+        coefficients are those of Aki and Richards (2002), which the inversions undo.
+
+    Returns
+    -------
+    Gather
+        One trace, or one for each angle with an ``angle`` header.
     """
-    depth, time = curve_on_well_axis(well, time_depth)
-    table = time_depth.replace(
-        depth=from_si(depth, LENGTH), time=from_si(time, TIME), depth_domain=well.domain
-    )
-    rock = column(well, table)
+    well, table = well.with_gaps(), well.on_axis(time_depth)
+    rock = column(well, table, shear=angles is not None)
     report_estimated_density(rock)
-    coefficients = reflectivity(well, rock, table, offsets)
+    if angles is None:
+        rows, headers = [reflectivity(well, rock, table, offsets)], {}
+    else:
+        each = from_si(one_row(angles, INCIDENCE, "angles"), ANGLE, "deg")
+        rows, headers = (
+            [reflectivity(well, rock, table, offsets, angle) for angle in each],
+            {"angle": each},
+        )
     dt = to_si_scalar(wavelet.dt, TIME)
-    end = np.interp(rock.depth[-1], depth, time) + to_si(wavelet.times, TIME)[-1]
-    samples = seismogram(coefficients, table, wavelet, 0.0, max(math.ceil(end / dt), 0) + 1)
-    return Gather(adopt(samples), dt=wavelet.dt, domain=table.time_domain)
+    end = np.interp(rock.depth[-1], *pairs(table)) + to_si(wavelet.times, TIME)[-1]
+    count = max(math.ceil(end / dt), 0) + 1
+    samples = np.array([seismogram(row, table, wavelet, 0.0, count) for row in rows])
+    return Gather(adopt(samples), dt=wavelet.dt, domain=table.time_domain, headers=headers)
 
 
-def column(well: Well, time_depth: TimeDepth) -> Column:
+def column(well: Well, time_depth: TimeDepth, *, shear: bool = False) -> Column:
     """Gather what the table's wave mode needs, over the interval that has sonics and times."""
     if time_depth.time_domain == "ss_time":
         raise DomainError("Synthetics are PP or PS. Give a time-depth table in one of those times.")
     depth, vp = to_si(well.index, LENGTH), velocity(well, "p_sonic")
-    vs = velocity(well, "s_sonic") if time_depth.time_domain == "ps_time" else None
+    vs = velocity(well, "s_sonic") if shear or time_depth.time_domain == "ps_time" else None
     if vs is not None:
         vs = _of_a_solid(vs, vp)
     has_sonic = np.isfinite(vp if vs is None else vp + vs)
@@ -132,26 +153,41 @@ def report_estimated_density(rock: Column) -> None:
 
 
 def reflectivity(
-    well: Well, rock: Column, time_depth: TimeDepth, offsets: QuantityLike | None
+    well: Well,
+    rock: Column,
+    time_depth: TimeDepth,
+    offsets: QuantityLike | None,
+    angles: QuantityLike | None = None,
 ) -> Log:
     """Give the coefficient of each interface, half-way between two samples."""
     index = from_si((rock.depth[1:] + rock.depth[:-1]) / 2, LENGTH, well.index.units)
-    if rock.vs is not None:
+    mode: Mode = "PS" if time_depth.time_domain == "ps_time" else "PP"
+    if offsets is not None and (mode == "PP" or angles is not None):
+        raise InputError(
+            "offsets= is for PS data, in place of angles=. For PP give angles= or neither."
+        )
+    if rock.vs is None:
+        impedance = rock.vp * rock.density
+        values = np.diff(impedance) / (impedance[1:] + impedance[:-1])
+    elif angles is not None:
+        radians = np.abs(one_row(angles, INCIDENCE, "angles"))
+        if mode == "PS" and not radians.any():
+            raise InputError("PS waves vanish at normal incidence. Give the stack's real angles.")
+        vsvp = (rock.vs[1:] + rock.vs[:-1]) / (rock.vp[1:] + rock.vp[:-1])
+        weights = polarity(mode) * impedance_weights(radians, vsvp[:, None], mode).mean(axis=1)
+        properties = np.log([rock.vp * rock.density, rock.vs * rock.density, rock.density])
+        values = np.vecdot(weights, np.diff(properties).T)
+    else:
         vertical = to_si(well.vertical_depth(from_si(rock.depth, LENGTH)), LENGTH)
         top_time = to_si_scalar(time_depth.time_at(from_si(rock.depth[0], LENGTH)), TIME)
         medium = Medium(rock.vp, rock.vs, rock.density)
         values = stacked_ps_coefficients(vertical, medium, top_time, offsets)
-    elif offsets is not None:
-        raise InputError("offsets= is for PS data; PP is modelled at normal incidence. Omit it.")
-    else:
-        impedance = rock.vp * rock.density
-        values = np.diff(impedance) / (impedance[1:] + impedance[:-1])
     return Log("REFLECTIVITY", index=index, values=values, domain=well.domain)
 
 
-def impedance_log(well: Well, rock: Column) -> Log:
+def impedance_log(well: Well, rock: Column, mode: Mode) -> Log:
     """Give P impedance against depth, or S impedance for PS, with the gaps of the sonic."""
-    name, speed = ("IP", rock.vp) if rock.vs is None else ("IS", rock.vs)
+    name, speed = ("IP", rock.vp) if rock.vs is None or mode == "PP" else ("IS", rock.vs)
     values = from_si(np.where(rock.has_sonic, speed * rock.density, np.nan), IMPEDANCE)
     index = from_si(rock.depth, LENGTH, well.index.units)
     return Log(name, index=index, values=values, domain=well.domain)

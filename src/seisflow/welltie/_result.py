@@ -4,18 +4,20 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.records import FrozenMap, Gather, Log, Record, TimeDepth, Wavelet, Well
+from seisflow.records import Flagged, FrozenMap, Gather, Log, TimeDepth, Wavelet, Well
 from seisflow.signal._lags import correlation
-from seisflow.units import TIME, Quantity, from_si, to_si
+from seisflow.synthetics._primaries import one_row
+from seisflow.units import ANGLE, LENGTH, TIME, Quantity, QuantityLike, from_si, to_si
 from seisflow.welltie._drift import SonicCalibration
-from seisflow.welltie._reflectivity import elastic_logs
+from seisflow.welltie._reflectivity import column, elastic_logs, reflectivity
+from seisflow.welltie._synthesis import on_trace
 from seisflow.welltie._to_time import log_to_time, tops_in_time
 
 __all__ = ["Tie"]
 
 
 @attrs.frozen(kw_only=True)
-class Tie(Record):
+class Tie(Flagged):
     """A synthetic matched to the seismic trace at a well.
 
     Attributes
@@ -46,6 +48,10 @@ class Tie(Record):
     impedance, reflectivity
         Against depth, over the interval modelled. For PS data they are S impedance and the
         offset-stacked coefficients.
+    angles
+        Those of the angle stack that was tied, if any were given.
+    flags
+        Reasons to doubt the tie, with those of its calibration.
     """
 
     shift: Quantity
@@ -63,6 +69,7 @@ class Tie(Record):
     well: Well
     impedance: Log
     reflectivity: Log
+    angles: Quantity | None = None
 
     @property
     def correlation(self) -> float:
@@ -91,6 +98,31 @@ class Tie(Record):
     def in_time(self, log: Log) -> Log:
         """Move any log of the well, such as `impedance`, onto the times of the trace."""
         return log_to_time(log, time_depth=self.time_depth, onto=self.trace)
+
+    def synthetic_gather(self, angles: QuantityLike) -> Gather:
+        """Model an angle gather with the tied times and wavelet, to lay beside the real one.
+
+        Parameters
+        ----------
+        angles
+            Of the incident P wave, such as the real gather's ``angle`` header.
+
+        Returns
+        -------
+        Gather
+            One trace for each angle, on the times of the tied trace and in its amplitude.
+        """
+        table, each = self.time_depth, from_si(one_row(angles, ANGLE, "angles"), ANGLE, "deg")
+        rock = column(self.well, table, shear=True)
+        depth, (top, base) = rock.depth, to_si(self.impedance.index, LENGTH)[[0, -1]]
+        rock = rock.rows((depth > top - 1e-6) & (depth < base + 1e-6))
+        rows = [
+            on_trace(
+                reflectivity(self.well, rock, table, None, angle), table, self.wavelet, self.trace
+            ).samples[0]
+            for angle in each
+        ]
+        return self.trace.replace(samples=np.array(rows), headers={"angle": each}, file_header=None)
 
     def _summary(self) -> str:
         blind = "" if self.blind_correlation is None else f" (blind {self.blind_correlation:.2f})"

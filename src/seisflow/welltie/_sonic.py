@@ -8,6 +8,7 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._warnings import warn
 from seisflow.records import Domain, Role, TimeDepth, Well, as_velocity, node
+from seisflow.records._domains import nearest_sample
 from seisflow.signal._signals import bridged
 from seisflow.units import (
     LENGTH,
@@ -27,18 +28,24 @@ __all__ = ["ps_time_depth", "sonic_time_depth"]
 Mode: TypeAlias = Literal["PP", "PS"]
 
 _SHALLOW_SEDIMENT = 1800.0
-_HOLE_STEP, _LONGEST_HOLE = 10.0, 20_000.0
+_LEVEL = 1e-4
+"""A hole that gains less depth than this for each metre of its length has stopped descending."""
+_LONGEST_QUIET_GAP = 25.0
 _END_OF_LOG = 100.0
 """Metres of log whose mean stands for the rock just beyond its end."""
 
 
 @attrs.frozen(eq=False)
 class SonicTime:
-    """Integrated sonic in SI: depth on the well's axis, vertical depth, time from the first."""
+    """Integrated sonic in SI: depth on the well's axis, vertical depth, time from the first.
+
+    `gaps` holds the top and base of each interval that was bridged.
+    """
 
     depth: Floats
     vertical: Floats
     time: Floats
+    gaps: Floats = attrs.field(factory=lambda: np.empty((0, 2)))
 
     def slowness_at(self, end: Literal["top", "base"]) -> float:
         """Give the mean two-way time per vertical metre near one end."""
@@ -59,7 +66,8 @@ def sonic_time_depth(
     """Integrate the P sonic to two-way time from the seismic datum, for want of checkshots.
 
     Vertical depth comes from the well's deviation and elevation, and gaps in the sonic are
-    bridged linearly.
+    bridged linearly, with a warning if the index jumps them. Time is zero at the datum, so logs
+    above it have negative times.
 
     Parameters
     ----------
@@ -71,7 +79,12 @@ def sonic_time_depth(
         a warning: times may then be wrong by a tenth.
     water_depth, water_velocity
         The sea floor's depth below the datum, by default the well's own or else zero, and the
-        velocity above it.
+        velocity from there up to sea level.
+
+    Returns
+    -------
+    TimeDepth
+        On the well's depth axis, from the datum to the end of the sonic.
 
     Examples
     --------
@@ -82,26 +95,40 @@ def sonic_time_depth(
     >>> table.time_at(["150 m", "500 m", "800 m"]).m_as("ms").round().tolist()
     [200.0, 550.0, 790.0]
     """
-    sonic = integrate(well)
-    sea = well.water_depth if water_depth is None else water_depth
-    floor = 0.0 if sea is None else to_si_scalar(sea, LENGTH.non_negative, "water_depth")
+    sonic, top_of_sea, floor = integrate(well), 0.0, 0.0
+    # An index that jumps hides its gap, where one of empty samples is plain to see.
+    if well.unlogged.any():
+        report_bridged(well, sonic.gaps)
+    if water_depth is not None:
+        floor = to_si_scalar(water_depth, LENGTH.non_negative, "water_depth")
+    elif well.water_depth is not None and to_si_scalar(well.water_depth, LENGTH.non_negative):
+        floor = max(to_si_scalar(well.surface, LENGTH), 0.0)
+    if well.datum_elevation is not None:
+        top_of_sea = float(np.clip(to_si_scalar(well.datum_elevation, LENGTH), 0.0, floor))
     top = sonic.vertical[0]
     if floor > max(top, 0.0) + 1e-6:
         raise InputError(
             f"The water is {floor:g} m deep, but the sonic starts {top:g} m below the datum. "
             "Check water_depth and the elevation, or cut the log at the sea floor."
         )
-    in_water = 2 * floor / to_si_scalar(water_velocity, VELOCITY.positive, "water_velocity")
+    in_water = (
+        2 * (floor - top_of_sea) / to_si_scalar(water_velocity, VELOCITY.positive, "water_velocity")
+    )
+    spans_datum = top < 0 <= sonic.vertical[-1]
     if replacement_velocity is not None:
         velocity = to_si_scalar(replacement_velocity, VELOCITY.positive, "replacement_velocity")
     else:
-        velocity = _assumed_overburden(2 / sonic.slowness_at("top"), top - floor)
-    above = on_well_axis(well, np.array([0.0, floor]))
+        known = spans_datum and well.datum_elevation is not None
+        velocity = _assumed_overburden(
+            2 / sonic.slowness_at("top"), 0.0 if known else top - floor + top_of_sea
+        )
+    levels = np.array([0.0, top_of_sea, floor, top])
+    times = 2 * np.array([0.0, top_of_sea, top_of_sea, top - floor + top_of_sea]) / velocity
+    times[2:] += in_water
+    start = -np.interp(0.0, sonic.vertical, sonic.time) if spans_datum else times[-1]
+    above = well.depth_as(well.domain, from_si(levels[:-1], LENGTH), given_in="depth")
     return joined(
-        well,
-        (above, np.array([0.0, in_water])),
-        (sonic.depth, sonic.time + in_water + 2 * (top - floor) / velocity),
-        "pp_time",
+        well, (to_si(above, LENGTH), times[:-1]), (sonic.depth, sonic.time + start), "pp_time"
     )
 
 
@@ -118,10 +145,15 @@ def ps_time_depth(well: Well, *, time_depth: TimeDepth, vpvs: RatioLike | None =
     vpvs
         The mean Vp/Vs from the datum to the top of the shear log. Without it, the value at the top
         of the log is used, with a warning: shallow rocks are higher, so times come out early.
+
+    Returns
+    -------
+    TimeDepth
+        In PS time, down to the end of the shear log.
     """
     if time_depth.time_domain != "pp_time":
         raise DomainError(f"time_depth is in {time_depth.time_domain}. Give one in pp_time.")
-    depth, time = curve_on_well_axis(well, time_depth)
+    depth, time = pairs(well.on_axis(time_depth))
     ps, pp = integrate(well, "PS"), integrate(well)
     rows = (ps.depth >= depth[0] - 1e-6) & (ps.depth <= depth[-1] + 1e-6)
     if rows.sum() < 2:
@@ -152,13 +184,14 @@ def velocity(well: Well, role: Role) -> Floats:
 
 def integrate(well: Well, mode: Mode = "PP") -> SonicTime:
     """Sum slowness down and up over vertical depth, across gaps, while the hole descends."""
+    well = well.with_gaps()
     down = 1 / velocity(well, "p_sonic")
     up = 1 / velocity(well, "s_sonic") if mode == "PS" else down
     depth, vertical = to_si(well.index, LENGTH), to_si(well.vertical_depth(), LENGTH)
     known = np.flatnonzero(np.isfinite(down + up))
     rows = np.arange(known[0], known[-1] + 1) if known.size else known
     rows = rows[np.diff(depth[rows], prepend=-np.inf) > 0]
-    level = np.flatnonzero(np.diff(vertical[rows]) <= 1e-4 * np.diff(depth[rows]))
+    level = np.flatnonzero(np.diff(vertical[rows]) <= _LEVEL * np.diff(depth[rows]))
     if level.size:
         rows = rows[: level[0] + 1]
         warn(f"Well {well.name!r} stops descending at {depth[rows[-1]]:g} m; time ends there.")
@@ -169,62 +202,42 @@ def integrate(well: Well, mode: Mode = "PP") -> SonicTime:
         )
     slowness = bridged(down, depth)[rows] + bridged(up, depth)[rows]
     steps = np.diff(vertical[rows]) * (slowness[1:] + slowness[:-1]) / 2
-    return SonicTime(depth[rows], vertical[rows], np.append(0.0, np.cumsum(steps)))
+    known = known[known <= rows[-1]]
+    jumps = np.flatnonzero(np.diff(known) > 1)
+    gaps = np.stack([depth[known[jumps]], depth[known[jumps + 1]]], axis=-1)
+    return SonicTime(depth[rows], vertical[rows], np.append(0.0, np.cumsum(steps)), gaps)
 
 
-def on_well_axis(well: Well, vertical: Floats) -> Floats:
-    """Convert depths below the datum to the well's axis; NaN where the hole never gets."""
-    if well.deviation is None or well.domain == "depth":
-        return np.asarray(vertical - to_si_scalar(well.vertical_depth("0 m"), LENGTH))
-    end = max(to_si(well.deviation.depth, LENGTH)[-1], to_si(well.index, LENGTH).max(initial=1.0))
-    along = np.append(np.linspace(0.0, end, 20_001), end + 1e5)
-    down = to_si(well.vertical_depth(from_si(along, LENGTH)), LENGTH)
-    descending = np.logical_and.accumulate(np.diff(down, prepend=-np.inf) > 0)
-    found = np.interp(vertical, down[descending], along[descending], right=np.nan)
-    return np.asarray(np.where(vertical < down[0], vertical - down[0], found))
+def pairs(table: TimeDepth) -> tuple[Floats, Floats]:
+    """Give a table's metres and seconds."""
+    return to_si(table.depth, LENGTH), to_si(table.time, TIME)
 
 
-def table_on_well_axis(well: Well, table: TimeDepth) -> tuple[Floats, Floats]:
-    """Give a table's metres on the well's axis, and its seconds."""
-    depth, time = to_si(table.depth, LENGTH), to_si(table.time, TIME)
-    if table.depth_domain == well.domain:
-        return depth, time
-    if well.domain != "measured_depth":
-        raise DomainError(
-            f"Well {well.name!r} is in {well.domain} but the time-depth table is in "
-            f"{table.depth_domain}. Use the well's logs in measured depth."
-        )
-    if well.elevation is None:
+def report_bridged(well: Well, gaps: Floats) -> None:
+    """Warn if time was carried across more than a little hole without a sonic."""
+    if (length := float(np.diff(gaps).sum())) > _LONGEST_QUIET_GAP:
+        top, base = gaps[np.diff(gaps).argmax()]
         warn(
-            f"The time-depth table is in vertical depth below the datum, but well {well.name!r} "
-            "has no elevation, so it was taken as zero. Give it with well.replace(elevation=...), "
-            "and the deviation too if the hole is not vertical."
+            f"The sonic of well {well.name!r} was bridged over {length:.0f} m, most of all from "
+            f"{top:g} to {base:g} m, so times there are a guess, as are those below "
+            "unless checkshots lie on both sides."
         )
-    along = on_well_axis(well, depth)
-    reached = np.isfinite(along)
-    if reached.sum() < 2:
-        raise InputError(f"Well {well.name!r} ends above the time-depth table. Check its survey.")
-    return along[reached], time[reached]
-
-
-def curve_on_well_axis(well: Well, table: TimeDepth) -> tuple[Floats, Floats]:
-    """Do as `table_on_well_axis`, with enough points to be interpolated along a curved hole."""
-    curve = table_on_well_axis(well, table)
-    return curve if table.depth_domain == well.domain else _following_hole(well, *curve)
 
 
 def _following_hole(well: Well, along: Floats, time: Floats) -> tuple[Floats, Floats]:
     """Fill long steps of a curve, keeping its time linear in vertical depth."""
-    if well.deviation is None or well.domain == "depth":
+    if well.deviation is None or well.domain != "measured_depth":
         return along, time
-    grid = np.arange(max(along[0], 0.0), min(along[-1], _LONGEST_HOLE), _HOLE_STEP)
-    after = np.searchsorted(along, grid, "right")
-    grid = grid[np.minimum(grid - along[after - 1], along[after] - grid) > _HOLE_STEP / 2]
-    points = np.union1d(along, grid)
-    vertical = to_si(well.vertical_depth(from_si(points, LENGTH)), LENGTH)
-    if (np.diff(vertical) <= 1e-4 * np.diff(points)).any():
+    down = to_si(well.depth_as("vertical_depth", from_si(along, LENGTH)), LENGTH)
+    if (np.diff(down) <= _LEVEL * np.diff(along)).any():
         return along, time
-    return points, np.interp(vertical, vertical[np.searchsorted(points, along)], time)
+    table = TimeDepth(
+        depth=from_si(down, LENGTH), time=from_si(time, TIME), depth_domain="vertical_depth"
+    )
+    filled, seconds = pairs(well.on_axis(table))
+    new = np.abs(filled - along[nearest_sample(filled, along)]) > 1.0
+    places = np.searchsorted(along, filled[new])
+    return np.insert(along, places, filled[new]), np.insert(time, places, seconds[new])
 
 
 def joined(

@@ -4,10 +4,14 @@ import numpy as np
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.records import Traces, Wavelet, node
+from seisflow.errors._warnings import warn
+from seisflow.records import Gather, Traces, Volume, Wavelet, node
+from seisflow.records._gaps import muted
 from seisflow.signal._lags import period_of_spectrum
+from seisflow.signal._signals import unit_peak, zeroed
 from seisflow.signal._tapers import cosine_taper
 from seisflow.units import TIME, Floats, QuantityLike, as_quantity, to_si_range, to_si_scalar
+from seisflow.welltie._along_well import edited
 
 __all__ = ["statistical_wavelet"]
 
@@ -28,13 +32,31 @@ def statistical_wavelet(
     Parameters
     ----------
     traces
-        A gather or volume. Every live trace counts equally, whatever its amplitude.
+        A gather or volume. Every live trace counts equally, whatever its amplitude. Those
+        whose spectrum is spoilt are mended or left out, with a warning.
     window
         The times to use, best three wavelet lengths or more. By default all.
     length
         Of the wavelet. By default four periods of the dominant frequency.
+
+    Returns
+    -------
+    Wavelet
+        At the sampling of the traces, and centred on time zero.
     """
+    if isinstance(traces, Gather | Volume):
+        sound, flags = edited(_balanced(traces), ("spiked", "humming", "noisy", "clipped"))
+        traces = sound if sound.live.any() else traces
+        for flag in flags:
+            warn(flag)
     return wavelet_from_spectra(traces, window, length, None)
+
+
+def _balanced(traces: Gather | Volume) -> Gather | Volume:
+    """Give every trace one level, since a loud one counts no more than the rest and is not bad."""
+    rows = unit_peak(traces.samples)
+    level = np.sqrt(np.mean(zeroed(rows) ** 2, axis=-1, keepdims=True))
+    return traces.with_samples(rows / np.where(level > 0, level, 1.0))
 
 
 def wavelet_from_spectra(
@@ -53,7 +75,8 @@ def wavelet_from_spectra(
     size = 2 * fft.next_fast_len(2 * count)
     power = np.zeros(size // 2 + 1)
     for first in range(0, len(rows), _TRACES_AT_ONCE):
-        power += _power(rows[first : first + _TRACES_AT_ONCE].astype(np.float64), size)
+        block = rows[first : first + _TRACES_AT_ONCE]
+        power += _power(np.where(muted(block), np.nan, unit_peak(block)), size)
     if not power.any():
         raise InputError("The traces hold no signal in this window. Choose another.")
     if length is None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import TimeDepth, node
+from seisflow.records import Flag, TimeDepth, node
 from seisflow.signal._lags import dominant_period
 from seisflow.signal._running import running_balance
 from seisflow.signal._warping import alignment_errors, smooth_warp
@@ -25,12 +25,13 @@ from seisflow.units import (
 from seisflow.welltie._least_squares import with_fitted_wavelet
 from seisflow.welltie._reflectivity import seismogram
 from seisflow.welltie._result import Tie
-from seisflow.welltie._synthesis import fit_wavelet, on_trace, quadrature_pair
+from seisflow.welltie._synthesis import fit_wavelet, on_trace, quadrature_pair, with_noise
 
 __all__ = ["stretch"]
 
 _LAG_STEP = 0.000_25
 _PERIODS = 4.0
+_OFTEN = 0.25
 _BALANCED_PERIODS = 10.0
 _TRIAL_PHASES = np.radians([0, -15, 15, -30, 30, -45, 45, -60, 60, -75, 75, -90, 90])
 _STIFFNESS = 5.0
@@ -70,12 +71,25 @@ def stretch(
     hold_phase
         Keep the wavelet's phase. By default it is found again, since a tie that needs stretch
         gives a biased one. A least-squares wavelet is always fitted again.
+
+    Returns
+    -------
+    Tie
+        With the new times, and flagged if a bound held over a quarter of the window.
     """
     bound = to_si_scalar(max_stretch, FRACTION.within(0.0, 0.9), "max_stretch")
+    flags = tie.flags
     if anchors is None:
         reach = to_si_scalar(max_shift, TIME.positive, "max_shift")
         spacing = None if length is None else to_si_scalar(length, TIME.positive, "length")
         old, new = _automatic(tie, bound, reach, spacing, hold_phase)
+        held = np.abs(new - old) > reach - _LAG_STEP / 2
+        held[1:] |= np.abs(np.diff(new - old)) > 0.95 * bound * np.diff(old)
+        if held.mean() > _OFTEN:
+            text = (
+                f"the stretch is at max_stretch or max_shift over {held.mean():.0%} of the window"
+            )
+            flags += (Flag(text, "at_limit"),)
     else:
         old, new = _anchored(tie, anchors, bound)
     table = _moved(tie.time_depth, old, new)
@@ -94,13 +108,15 @@ def stretch(
     )
     mean = np.interp(times[scored], new, new - old).mean()
     phase = math.remainder(to_si_scalar(tie.phase, ANGLE) + match.phase, math.tau)
+    modelled = on_trace(tie.reflectivity, table, wavelet, tie.trace)
     result = tie.replace(
         shift=tie.shift + from_si(mean, TIME, "ms"),
         phase=from_si(phase, ANGLE, "deg"),
         scored=scored,
         time_depth=table,
-        wavelet=wavelet,
-        synthetic=on_trace(tie.reflectivity, table, wavelet, tie.trace),
+        wavelet=with_noise(wavelet, modelled, tie.trace, scored),
+        synthetic=modelled,
+        flags=flags,
     )
     if tie.blind_correlation is None:
         return result
@@ -146,7 +162,7 @@ def _automatic(
     width = _BALANCED_PERIODS * period
     trials = np.where(tie.scored, np.cos(phases) * plain + np.sin(phases) * turned, np.nan)
     near = np.abs(np.arange(tie.scored.size) - (first + last) / 2) <= (last - first) / 2 + margin
-    heard = np.where(near, tie.trace.samples[0], np.nan)
+    heard = np.where(near & tie.trace.usable[0], tie.trace.samples[0], np.nan)
     # Gain in processing puts slow changes of amplitude in real traces.
     trials, trace = (
         running_balance(x - np.nanmean(x, axis=-1, keepdims=True, dtype=np.float64), width)

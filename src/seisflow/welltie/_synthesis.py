@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
 from seisflow.errors import InputError
@@ -11,6 +12,7 @@ from seisflow.records._frozen import adopt
 from seisflow.signal import resample
 from seisflow.signal._convolution import pulse_and_origin
 from seisflow.signal._fourier import quadrature
+from seisflow.signal._signals import unit_peak
 from seisflow.units import TIME, to_si_scalar
 from seisflow.welltie._matching import Mask, Match, best_match
 from seisflow.welltie._reflectivity import seismogram
@@ -35,7 +37,9 @@ def fit_wavelet(
     )
     if np.abs(pair).max() <= 1e-9 * np.abs(plain.samples).max():
         raise InputError("The logs give no reflections: they are constant. Choose other curves.")
-    match, mask = best_match(pair, samples, scored, reach / dt, phase)
+    ours, theirs = np.abs(pair).max(), np.nanmax(np.abs(samples), initial=0.0) or 1.0
+    match, mask = best_match(pair / ours, samples / theirs, scored, reach / dt, phase)
+    match = attrs.evolve(match, gain=match.gain * theirs / ours)
     rotated = math.cos(match.phase) * plain.samples + math.sin(match.phase) * turned.samples
     return match, mask, plain.replace(samples=match.gain * rotated)
 
@@ -54,6 +58,15 @@ def quadrature_pair(wavelet: Wavelet, trace: Gather) -> tuple[Wavelet, Wavelet]:
     rows = slice(pulse.size - margin, 2 * pulse.size + margin)
     plain = Wavelet(room[rows], dt=trace.dt, start=trace.dt * -(origin + margin))
     return plain, plain.replace(samples=turned[rows])
+
+
+def with_noise(wavelet: Wavelet, synthetic: Gather, trace: Gather, scored: Mask) -> Wavelet:
+    """Record in a wavelet how much its tie leaves unexplained, where the wavelet is strong."""
+    ours, theirs = (part.samples[0].astype(np.float64) for part in (synthetic, trace))
+    pair = np.where(scored, [ours, theirs - ours], np.nan) / np.abs(theirs[scored]).max()
+    pair = np.nan_to_num(pair - np.nanmean(pair, axis=1, keepdims=True))
+    signal, noise = (np.sum(np.convolve(x, unit_peak(wavelet.samples)) ** 2) for x in pair)
+    return wavelet.replace(noise=float(noise / max(signal, 1e-6 * noise, 1e-300)))
 
 
 def on_trace(coefficients: Log, time_depth: TimeDepth, wavelet: Wavelet, trace: Gather) -> Gather:

@@ -9,20 +9,21 @@ import numpy as np
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Log, TimeDepth, Traces, Volume, Wavelet, Well, node
+from seisflow.records import Flag, Gather, Log, TimeDepth, Traces, Volume, Wavelet, Well, node
 from seisflow.units import (
     ANGLE,
     LENGTH,
     TIME,
     Floats,
     QuantityLike,
+    as_quantity,
     from_si,
     to_si,
     to_si_range,
     to_si_scalar,
 )
 from seisflow.welltie._along_well import trace_to_tie
-from seisflow.welltie._drift import SonicCalibration, calibrate_sonic
+from seisflow.welltie._drift import Unchecked, calibrated
 from seisflow.welltie._editing import edit_logs
 from seisflow.welltie._least_squares import with_fitted_wavelet
 from seisflow.welltie._matching import Mask, chance
@@ -35,9 +36,9 @@ from seisflow.welltie._reflectivity import (
     spike_series,
 )
 from seisflow.welltie._result import Tie
-from seisflow.welltie._sonic import ps_time_depth, sonic_time_depth
+from seisflow.welltie._sonic import Mode, ps_time_depth, sonic_time_depth
 from seisflow.welltie._statistical import wavelet_from_spectra
-from seisflow.welltie._synthesis import fit_wavelet, on_trace
+from seisflow.welltie._synthesis import fit_wavelet, on_trace, with_noise
 
 __all__ = ["tie"]
 
@@ -65,6 +66,7 @@ def tie(
     phase: QuantityLike | None = None,
     offsets: QuantityLike | None = None,
     edit: bool = True,
+    angles: QuantityLike | None = None,
 ) -> Tie:
     """Tie a well to PP or PS data with one bulk shift and one constant phase, without stretch.
 
@@ -79,6 +81,7 @@ def tie(
     trace
         The seismic data; its domain chooses PP or PS. Of several traces, those along the well are
         taken if both have map positions, and otherwise their stack. A mute is not scored.
+        Spikes, hum and bias are taken out, and bad traces left out, with a warning.
     time_depth
         Checkshots or any other table, passed to `calibrate_sonic`. For PS data it may be in PP
         time, and is then passed to `ps_time_depth`. By default `sonic_time_depth`.
@@ -100,6 +103,15 @@ def tie(
         Those stacked in PS data; see `synthetic`.
     edit
         Whether to apply `edit_logs`. Turn it off for logs that you have edited.
+    angles
+        Those whose mean an angle stack is, as for `sf.inversion.AngleStack`. The wavelet then has
+        its true amplitude, where a tie at normal incidence would put the AVO into it. Only the
+        interval with a shear log is tied.
+
+    Returns
+    -------
+    Tie
+        The shift, phase, wavelet and tied times, and any reason to doubt them in `Tie.flags`.
 
     Examples
     --------
@@ -109,15 +121,17 @@ def tie(
     (12, 12)
     """
     _check_inputs(well, trace, wavelet, length)
-    well = edit_logs(well, shear=trace.domain == "ps_time" or None) if edit else well
-    table, calibration, measured = _starting_times(well, time_depth, trace)
+    mode: Mode = "PS" if trace.domain == "ps_time" else "PP"
+    elastic = mode == "PS" or angles is not None
+    well = edit_logs(well, shear=elastic or None) if edit else well.with_gaps()
+    table, drift, measured = _starting_times(well, time_depth, trace)
     limits = (-math.inf, math.inf) if window is None else to_si_range(window, TIME, "window")
-    rock = column(well, table)
+    rock = column(well, table, shear=elastic)
     reach = _reach(max_shift, 0.0 if measured else _times(rock, table)[0])
     rock = _interval(rock, table, None if window is None else limits)
-    seismic = trace_to_tie(trace, well, table)
+    seismic, repairs = trace_to_tie(trace, well, table)
     scored = _scoring(seismic, rock, table, limits, reach)
-    coefficients = reflectivity(well, rock, table, offsets)
+    coefficients = reflectivity(well, rock, table, offsets, angles)
     if isinstance(wavelet, Wavelet):
         pulse = wavelet
     else:
@@ -126,6 +140,8 @@ def tie(
 
     dt = seismic.dt_seconds
     match, mask, pulse = fit_wavelet(coefficients, table, pulse, seismic, scored, reach, angle)
+    # Drift above or below what is modelled does the tie no harm.
+    calibration = None if drift is None else drift.checked(rock.depth[0], rock.depth[-1])
     table = table.replace(time=from_si(to_si(table.time, TIME) + match.shift * dt, TIME))
     modelled = on_trace(coefficients, table, pulse, seismic)
     ours, theirs = (part.samples[0, mask].astype(np.float64) for part in (modelled, seismic))
@@ -138,14 +154,18 @@ def tie(
         trace=seismic,
         synthetic=modelled,
         scored=mask,
-        wavelet=pulse,
+        wavelet=with_noise(pulse, modelled, seismic, mask),
         time_depth=table,
         calibration=calibration,
         well=well,
-        impedance=impedance_log(well, rock),
+        impedance=impedance_log(well, rock, mode),
         reflectivity=coefficients,
+        angles=None if angles is None else as_quantity(angles, ANGLE),
     )
-    _report_doubts(result, reach)
+    flags = repairs + _report_doubts(result, reach, match.rival * dt)
+    if time_depth is None:
+        flags += (Flag("without checkshots, only the match itself fixes the times", "assumed"),)
+    result = result.replace(flags=flags)
     return with_fitted_wavelet(result, length) if wavelet == "least_squares" else result
 
 
@@ -160,15 +180,15 @@ def _check_inputs(well: Well, trace: Traces, wavelet: object, length: object) ->
 
 def _starting_times(
     well: Well, given: TimeDepth | None, trace: Traces
-) -> tuple[TimeDepth, SonicCalibration | None, bool]:
+) -> tuple[TimeDepth, Unchecked | None, bool]:
     """Give the times to start from, their calibration, and whether the overburden's is known."""
     if given is not None and given.time_domain not in ("pp_time", trace.domain):
         raise DomainError(
             f"time_depth is in {given.time_domain} but the trace is in {trace.domain}. "
             "If the data are converted waves, say so with trace.replace(domain='ps_time')."
         )
-    calibration = None if given is None else calibrate_sonic(well, checkshots=given)
-    table = sonic_time_depth(well) if calibration is None else calibration.time_depth
+    calibration = None if given is None else calibrated(well, given)
+    table = sonic_time_depth(well) if calibration is None else calibration.calibration.time_depth
     if table.time_domain != trace.domain:
         return ps_time_depth(well, time_depth=table), calibration, False
     # A table in PS time nearly always rests on a guess at Vp/Vs above the logs.
@@ -204,10 +224,9 @@ def _scoring(
     trace: Gather, rock: Column, table: TimeDepth, window: tuple[float, float], reach: float
 ) -> Callable[[float], Mask]:
     """Make the function from a shift in samples to the samples that can then be compared."""
-    times, samples, dt = to_si(trace.times, TIME), trace.samples[0], trace.dt_seconds
-    signal = np.isfinite(samples) & (samples != 0)
-    unmuted = np.logical_or.accumulate(signal) & np.logical_or.accumulate(signal[::-1])[::-1]
-    live = unmuted & np.isfinite(samples) & (times > window[0] - 1e-9) & (times < window[1] + 1e-9)
+    times, dt = to_si(trace.times, TIME), trace.dt_seconds
+    unmuted = trace.usable[0]
+    live = unmuted & (times > window[0] - 1e-9) & (times < window[1] + 1e-9)
     logged = _times(rock, table)[rock.has_sonic]
     if not (live & (times > logged[0] - reach) & (times < logged[-1] + reach)).any():
         heard = times[unmuted]
@@ -244,16 +263,24 @@ def _estimate(
     return wavelet_from_spectra(trace, window, length, series[within])
 
 
-def _report_doubts(result: Tie, reach: float) -> None:
-    shift = to_si_scalar(result.shift, TIME)
+def _report_doubts(result: Tie, reach: float, rival: float = math.nan) -> tuple[Flag, ...]:
+    shift, flags = to_si_scalar(result.shift, TIME), []
     if reach > 0 and abs(shift) > reach - 0.01 * result.trace.dt_seconds:
-        warn(
+        text = (
             f"The shift stopped at its limit of {1e3 * shift:+.0f} ms. "
             "Check the datum and the checkshots, or raise max_shift."
         )
+        flags.append(Flag(text, "at_limit"))
     if result.chance > _DOUBTFUL:
-        warn(
+        text = (
             f"A correlation of {result.correlation:.2f} over this window would be reached by "
             f"chance with probability {result.chance:.2f}, so shift and phase may mean nothing. "
             "Check the logs, times and position, or narrow the search with max_shift= and phase=."
         )
+        flags.append(Flag(text, "unresolved"))
+    for flag in flags:
+        warn(flag)
+    if not flags and math.isfinite(rival):
+        text = f"a shift of {1e3 * rival:+.0f} ms fits nearly as well; narrow max_shift"
+        flags.append(Flag(text, "ambiguous"))
+    return tuple(flags)

@@ -19,7 +19,6 @@ from seisflow.units import (
     to_si,
     to_si_scalar,
 )
-from seisflow.welltie._sonic import curve_on_well_axis
 
 __all__ = ["log_to_time", "tops_in_time"]
 
@@ -33,7 +32,9 @@ def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces)
 
     Beds too thin for the new sampling are averaged in time and filtered out, where picking or
     interpolating would fold them into the seismic band. The filter is flat to 0.8 of the Nyquist
-    frequency and zero at it, so a sharp step rings a little. Gaps stay where they are.
+    frequency and zero at it, so a sharp step rings a little. Gaps and unlogged intervals
+    stay gaps. A curve that must not ring, such as a fraction, a code or a direction, is averaged
+    over each sample as suits what it `Log.holds`, and scattered points go to the nearest sample.
 
     Parameters
     ----------
@@ -45,6 +46,11 @@ def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces)
         Traces whose times to share, with NaN beyond the log; or a sample interval, for the whole
         multiples of it that the log covers.
 
+    Returns
+    -------
+    Log
+        In time, with its name and unit.
+
     Examples
     --------
     >>> density = sf.Log("RHOB", index=["1000 m", "1100 m"], values=["2.3 g/cm**3", "2.3 g/cm**3"])
@@ -53,10 +59,13 @@ def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces)
     Log('RHOB', [26] 2.3 to 2.3 g/cm³, pp_time 1000 ms to 1100 ms)
     """
     same_domain(log=log.domain, time_depth=time_depth.depth_domain)
-    time, values = to_si(time_depth.time_at(log.index), TIME), log.values.magnitude
-    time, values = time[np.isfinite(time)], values[np.isfinite(time)]
+    scattered, holds = log.holds == "points", log.holds
+    log = log if scattered else log.with_gaps()
+    time = to_si(time_depth.time_at(log.index), TIME)
+    timed = np.isfinite(time)
+    time, values = time[timed], log.values.magnitude[timed]
     known = np.isfinite(values)
-    if known.sum() < 2:
+    if known.sum() < (1 if scattered else 2):
         raise InputError(f"{log!r} has no values within {time_depth!r}. Check that they overlap.")
     if isinstance(onto, Traces):
         same_domain(onto=onto.domain, time_depth=time_depth.time_domain)
@@ -64,30 +73,64 @@ def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces)
     else:
         dt = to_si_scalar(onto, TIME.positive, "onto")
         first, last = time[known][[0, -1]] / dt
+        if scattered:
+            first, last = round(first), round(last)
         steps = np.arange(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
         index = from_si(dt * steps, TIME, "ms")
         if steps.size == 0:
             raise InputError(f"Log {log.name} is thinner than one sample of {onto}. Use less.")
+    moved = log.replace(
+        index=from_si(time, TIME),
+        values=Quantity(values, log.values.units),
+        domain=time_depth.time_domain,
+        holds=holds,
+    )
+    if scattered:
+        return moved.resample(index)
     times = to_si(index, TIME)
-    cells = np.arange(-_MARGIN * _OVERSAMPLING, (times.size + _MARGIN) * _OVERSAMPLING)
-    edges = times[0] + dt / _OVERSAMPLING * (cells - 0.5)
-    means = np.diff(_integral(edges, time, bridged(values, time))) / np.diff(edges)
-    positions = _OVERSAMPLING * (_MARGIN + np.arange(times.size, dtype=float))
-    filtered = resample_samples(means, positions, _OVERSAMPLING)
     inside = (times >= time[known][0] - 1e-9) & (times <= time[known][-1] + 1e-9)
     inside &= np.interp(times, time, known) >= 0.5
-    result = Quantity(np.where(inside, filtered, np.nan), log.values.units)
-    return log.replace(index=index, values=result, domain=time_depth.time_domain)
+    mean = _band_limited if holds == "reading" else _mean_of_cells
+    result = moved.averaged(lambda x: np.where(inside, mean(x, time, times, dt), np.nan))
+    return moved.replace(index=index, values=Quantity(result, log.values.units), holds=holds)
 
 
 @node
 def tops_in_time(well: Well, *, time_depth: TimeDepth) -> FrozenMap[Quantity]:
-    """Give the two-way time of each of a well's tops; NaN for one beyond the table."""
+    """Give the two-way time of each of a well's tops, also where the hole is level or climbs.
+
+    Parameters
+    ----------
+    well
+        In depth, with its deviation and elevation if the table is in vertical depth.
+    time_depth
+        In any depth domain.
+
+    Returns
+    -------
+    FrozenMap of Quantity
+        Each top's time by its name; NaN for one beyond the table.
+    """
     if well.domain.endswith("time"):
         raise DomainError(f"Well {well.name!r} is in {well.domain} already. Use well.tops.")
-    depth, time = curve_on_well_axis(well, time_depth)
-    table = TimeDepth(depth=from_si(depth, LENGTH), time=from_si(time, TIME, "ms"))
-    return FrozenMap({name: table.time_at(top) for name, top in well.tops.items()}, "top")
+    depths = from_si([to_si_scalar(top, LENGTH) for top in well.tops.values()], LENGTH)
+    times = to_si(well.time_at(depths, time_depth=time_depth), TIME)
+    return FrozenMap(
+        {k: from_si(t, TIME, "ms") for k, t in zip(well.tops, times, strict=True)}, "top"
+    )
+
+
+def _band_limited(values: Floats, time: Floats, times: Floats, dt: float) -> Floats:
+    cells = np.arange(-_MARGIN * _OVERSAMPLING, (times.size + _MARGIN) * _OVERSAMPLING)
+    means = _mean_of_cells(values, time, times[0] + dt / _OVERSAMPLING * cells, dt / _OVERSAMPLING)
+    positions = _OVERSAMPLING * (_MARGIN + np.arange(times.size, dtype=float))
+    return np.asarray(resample_samples(means, positions, _OVERSAMPLING), np.float64)
+
+
+def _mean_of_cells(values: Floats, time: Floats, times: Floats, dt: float) -> Floats:
+    edges = np.append(times, times[-1] + dt) - dt / 2
+    whole = np.asarray(bridged(values, time), np.float64)
+    return np.asarray(np.diff(_integral(edges, time, whole)) / np.diff(edges))
 
 
 def _integral(at: Floats, time: Floats, values: Floats) -> Floats:

@@ -4,7 +4,8 @@ import attrs
 import numpy as np
 
 from seisflow.errors import DomainError, InputError
-from seisflow.records import Record, TimeDepth, Well, node
+from seisflow.records import Flagged, TimeDepth, Well, node
+from seisflow.records._flags import flag_where, implausible
 from seisflow.units import (
     LENGTH,
     TIME,
@@ -15,13 +16,13 @@ from seisflow.units import (
     to_si,
     to_si_scalar,
 )
-from seisflow.welltie._sonic import curve_on_well_axis, integrate
+from seisflow.welltie._sonic import integrate, pairs
 
 __all__ = ["VpVsCheck", "check_vpvs"]
 
 
 @attrs.frozen(kw_only=True)
-class VpVsCheck(Record):
+class VpVsCheck(Flagged):
     """Vp/Vs of some intervals of a well, from its ties and from its logs.
 
     Attributes
@@ -69,13 +70,18 @@ def check_vpvs(
         The boundaries of the intervals. By default the ends of the logs and the tops between.
     isochron_error
         The standard error of each interval's time, on PP and on PS alike (Asuaje, 2016).
+
+    Returns
+    -------
+    VpVsCheck
+        Flagged if any interval is more than three standard errors out.
     """
     if (pp.time_domain, ps.time_domain) != ("pp_time", "ps_time"):
         raise DomainError(
             f"pp is in {pp.time_domain} and ps in {ps.time_domain}. Give pp_time and ps_time."
         )
     sonics = integrate(well), integrate(well, "PS")
-    curves = [curve_on_well_axis(well, table) for table in (pp, ps)]
+    curves = [pairs(well.on_axis(table)) for table in (pp, ps)]
     curves += [(sonic.depth, sonic.time) for sonic in sonics]
     top, base = max(depth[0] for depth, _ in curves), min(depth[-1] for depth, _ in curves)
     if depths is None:
@@ -91,9 +97,14 @@ def check_vpvs(
         )
     tied_pp, tied_ps, log_pp, log_ps = (np.diff(np.interp(edges, *curve)) for curve in curves)
     spread = to_si_scalar(isochron_error, TIME.non_negative, "isochron_error")
-    return VpVsCheck(
+    found = VpVsCheck(
         depths=from_si(edges, LENGTH, well.index.units),
         from_ties=2 * tied_ps / tied_pp - 1,
         from_logs=2 * log_ps / log_pp - 1,
         error=2 * spread / tied_pp * np.hypot(1, tied_ps / tied_pp),
+    )
+    apart = np.abs(found.from_ties - found.from_logs) > 3 * found.error + 1e-6
+    text = "the ties and the sonics disagree about Vp/Vs; check for a tie to the wrong event"
+    return found.replace(
+        flags=flag_where(apart, text, "inconsistent") + implausible(vpvs=found.from_logs)
     )
