@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 
 import seisflow as sf
 from seisflow import inversion
-from seisflow.inversion._joint import avo_matrix
+from seisflow.inversion._elastic_problem import avo_matrix
 from seisflow.inversion._operator import Pulse, on_layers
 from seisflow.signal._convolution import convolve_samples
 from seisflow.testing import assert_close, laws
@@ -50,7 +50,7 @@ def test_the_avo_operators_have_their_adjoints():
     for mode, sign in (("PP", 1), ("PS", -1)):
         stack = inversion.AngleStack(noise(0), wavelet=LOPSIDED, angles="0.4 rad", mode=mode)
         weights = sign * sf.waves._linear.impedance_weights(0.4, (vsvp[1:] + vsvp[:-1]) / 2, mode)
-        matrix = avo_matrix(stack, pulse, vsvp, 0)
+        matrix = avo_matrix(stack.angles, stack.mode, pulse, vsvp, 0)
         laws.is_adjoint(
             lambda layers, w=weights: reflect(np.sum(w.T * np.diff(layers), axis=0), pulse),
             lambda trace, m=matrix: (trace @ m).reshape(3, -1),

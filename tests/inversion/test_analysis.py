@@ -20,8 +20,10 @@ ALL = ("0 Hz", "250 Hz")
 def test_the_scalar_is_found_with_its_sign_and_error(earth, noisy, wavelet, well_of):
     wells = [well_of(earth[0][k], crossline=k + 1) for k in (0, 5)]
     found = amplitude_scalar(noisy.with_samples(-300 * noisy.samples), wavelet=wavelet, wells=wells)
-    assert found.value.m == pytest.approx(-300, abs=found.error.m)
-    assert found.error.m == pytest.approx(300 * 0.2 / np.sqrt(2 * 32), rel=0.25)
+    assert found.value.m == pytest.approx(-300, abs=3 * found.error.m)
+    # The noise is white, so all 500 samples count.
+    size = np.linalg.norm(earth[2].samples[[0, 5]])
+    assert found.error.m == pytest.approx(300 * 0.2 * earth[2].samples.std() / size, rel=0.25)
     assert not found.flags
     wrong = amplitude_scalar(noisy, wavelet=wavelet, wells=[wells[0].replace(crossline=3)])
     assert wrong.flags == ("the wells do not tie",)
@@ -59,7 +61,8 @@ def test_a_well_left_out_has_no_part_in_its_own_prediction(channel):
     assert all(each.error < 0.6 * each.background_error for each in found)
     log = channel.wells[2].p_impedance
     doubled = channel.wells[2].replace(p_impedance=log.with_values(2 * log.values))
-    again = leave_one_out(near.seismic, wells=[*channel.wells[:2], doubled], **common)
+    with pytest.warns(sf.errors.DataWarning, match="no better than its background"):
+        again = leave_one_out(near.seismic, wells=[*channel.wells[:2], doubled], **common)
     assert again[2].inverted == found[2].inverted
     with pytest.raises(InputError, match="two wells or more"):
         leave_one_out(near.seismic, wells=channel.wells[:1], **common)

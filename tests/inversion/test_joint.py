@@ -79,7 +79,8 @@ def test_a_noisy_stack_is_given_less_weight(stacks):
 
 
 def test_shear_impedance_from_one_ps_stack(stacks):
-    found = shear_impedance(stacks[2], background=uniform(*HOST).s_impedance, vpvs=2)
+    clean = stacks[2].replace(wavelet=PULSE.replace(noise=0.0))
+    found = shear_impedance(clean, background=uniform(*HOST).s_impedance, vpvs=2)
     assert contrast(found.impedance) == pytest.approx(0.02, abs=0.003)
     assert found.residual.samples.std() < 0.02 * stacks[2].seismic.samples.std()
     with pytest.raises(InputError, match="not Vs/Vp"):

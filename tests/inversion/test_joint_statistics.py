@@ -17,7 +17,8 @@ from seisflow.inversion import (
     model_based,
     shear_impedance,
 )
-from seisflow.inversion._joint import _noise, avo_matrix
+from seisflow.inversion._elastic_problem import avo_matrix
+from seisflow.inversion._joint import _noise
 from seisflow.inversion._operator import Pulse
 
 UNIT = "kg/m**2/s"
@@ -74,7 +75,7 @@ def test_a_long_gap_leaves_the_error_of_the_rest_as_it_was(near):
 def test_the_noise_of_a_stack_is_measured_whatever_its_gaps(earth, wavelet, known):
     traces = earth[2].samples + np.random.default_rng(0).normal(0, 0.02, (8, 250))
     traces[:, known:] = np.nan
-    assert _noise(traces, Pulse.of(wavelet, 0.002)) == pytest.approx(0.02, rel=0.15)
+    assert _noise(traces, Pulse.of(wavelet, 0.002), np.zeros(8)) == pytest.approx(0.02, rel=0.15)
 
 
 def test_each_interface_takes_fattis_weights_at_its_own_vpvs(near):
@@ -85,7 +86,9 @@ def test_each_interface_takes_fattis_weights_at_its_own_vpvs(near):
     fatti = p / (2 * np.cos(theta) ** 2) - 4 * shear * s
     fatti -= (np.tan(theta) ** 2 / 2 - 2 * shear) * density
     stack = near.replace(angles=sf.Quantity([20, -30], "deg"))
-    matrix = avo_matrix(stack, Pulse((1.0,), 0), np.array([0.3, 0.4, 0.5, 0.6]), 0)
+    matrix = avo_matrix(
+        stack.angles, stack.mode, Pulse((1.0,), 0), np.array([0.3, 0.4, 0.5, 0.6]), 0
+    )
     assert_allclose((matrix @ layers.ravel())[:3], fatti.mean(axis=0))
 
 

@@ -51,7 +51,8 @@ def test_one_step_comes_back_at_its_sample(model_traces, wavelet, blocky):
 
 
 @pytest.mark.parametrize(("noise", "share"), [(0.0, 0.5), (0.1, 0.55), (0.5, 0.72), (1.0, 0.85)])
-def test_defaults_beat_the_background_at_any_noise(earth, wavelet, noise, share):
+def test_white_noise_of_any_level_is_measured_from_the_trace(earth, wavelet, noise, share):
+    wavelet = wavelet.replace(noise=0.0)
     truth, background, clean = earth
     added = np.random.default_rng(0).normal(0, noise * clean.samples.std(), truth.shape)
     seismic = clean.with_samples(clean.samples + added)
@@ -65,7 +66,10 @@ def test_error_is_the_scatter_about_models_drawn_from_the_prior(model_traces, wa
     rng, covariance = np.random.default_rng(3), prior_for(Pulse.of(wavelet, 0.002)).covariance(250)
     truth = 6e6 * np.exp(0.08 * rng.multivariate_normal(np.zeros(250), covariance, 60))
     data = model_traces(truth) + rng.normal(0, 0.015, truth.shape)
-    found = model_based(sf.Gather(data, dt="2 ms"), wavelet=wavelet, background=f"6e6 {UNIT}")
+    wavelet = wavelet.replace(noise=0.0)
+    found = model_based(
+        sf.Gather(data, dt="2 ms"), wavelet=wavelet, background=f"6e6 {UNIT}", edit=False
+    )
     scores = (found.impedance.samples - truth) / found.error.samples
     assert scores[:, 20:-20].std() == pytest.approx(1.0, abs=0.1)
 
@@ -99,7 +103,9 @@ def test_bounds_give_the_constrained_optimum_and_not_a_clipped_one(earth, noisy,
 
 def test_blocky_suits_a_blocky_earth(earth, noisy, wavelet):
     smooth, blocky = (
-        model_based(noisy, wavelet=wavelet, background=earth[1], blocky=choice).impedance
+        model_based(
+            noisy, wavelet=wavelet.replace(noise=0.0), background=earth[1], blocky=choice
+        ).impedance
         for choice in (False, True)
     )
     assert misfit(blocky, earth[0]) < 0.92 * misfit(smooth, earth[0])

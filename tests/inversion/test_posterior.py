@@ -77,7 +77,9 @@ def test_the_damping_is_its_posterior_geometric_mean_with_the_variance_integrate
 def test_gaps_are_filled_by_kriging(modes):
     known, covariance = np.array([1, 0, 1, 1, 0, 1], bool), data_covariance(0.3)
     expected = covariance[:, known] @ np.linalg.solve(covariance[known][:, known], DATA[0, known])
-    assert_allclose(modes.completed(np.where(known, DATA[0], np.nan), 0.3), expected)
+    assert_allclose(
+        modes.completed(np.where(known, DATA[:1], np.nan), np.array([0.3]))[0], expected
+    )
 
 
 def test_a_pulse_is_the_wavelet_half_a_sample_off(wavelet):
@@ -169,7 +171,7 @@ def test_limits_that_just_miss_each_other_are_refused(noisy, wavelet, bounds):
 
 def test_loudness_is_the_rms_of_unmuted_samples_over_the_peak_of_the_wavelet(wavelet):
     samples = np.tile([0.0, 0.0, np.nan, 1.0, -7.0], 16)
-    call = {"wavelet": wavelet, "background": f"6e6 {UNIT}", "damping": 1}
+    call = {"wavelet": wavelet, "background": f"6e6 {UNIT}", "damping": 1, "edit": False}
     # Half a sample off its centre, the wavelet is 0.9735 of its peak.
     with pytest.warns(DataWarning, match="is 0.514 times"):
         model_based(sf.Gather(samples, dt="2 ms"), scale=10, **call)

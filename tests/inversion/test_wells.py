@@ -74,19 +74,19 @@ def test_a_finer_log_is_averaged_and_a_coarser_one_interpolated(well_of):
 
 
 @pytest.mark.parametrize(("ratio", "flagged"), [(1.9, True), (2.1, False), (-2.1, False)])
-def test_the_scalar_has_the_error_of_a_regression_on_two_values_a_period(
-    earth, wavelet, well_of, ratio, flagged
-):
+def test_a_scalar_within_two_errors_of_zero_is_flagged(earth, wavelet, well_of, ratio, flagged):
     synthetic = forward(earth[1].with_samples(earth[0]), wavelet=wavelet).samples[0]
     noise = np.random.default_rng(0).normal(size=250)
     noise -= synthetic * np.linalg.lstsq(synthetic[:, None], noise)[0]
-    # Half a second of a 30 Hz Ricker wavelet, whose dominant frequency is 30.9 Hz.
-    freedom = 2 * 0.5 * 30.93 - 1
-    noise *= 3 * np.sqrt(freedom * (synthetic @ synthetic) / (noise @ noise))
-    seismic = sf.Gather(3 * ratio * synthetic + noise, dt="2 ms")
-    found = amplitude_scalar(seismic, wavelet=wavelet, wells=[well_of(earth[0][0])])
-    assert (found.value.m, found.error.m) == pytest.approx((3 * ratio, 3), rel=1e-3)
-    assert found.degrees_of_freedom == pytest.approx(freedom, rel=1e-3)
+
+    def scalar(gain):
+        seismic = sf.Gather(gain * synthetic + noise, dt="2 ms")
+        return amplitude_scalar(seismic, wavelet=wavelet, wells=[well_of(earth[0][0])])
+
+    error = scalar(1.0).error.m
+    assert error == pytest.approx(1 / np.linalg.norm(synthetic), rel=0.25)
+    found = scalar(ratio * error)
+    assert (found.value.m, found.error.m) == pytest.approx((ratio * error, error), rel=1e-3)
     assert bool(found.flags) == flagged
 
 

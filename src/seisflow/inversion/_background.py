@@ -62,6 +62,10 @@ class Background:
         rows = np.log(self.block(traces), dtype=np.float64)
         return np.asarray(bridged(rows), np.float64) if self.has_gaps else rows
 
+    def known(self, traces: slice | NDArray[np.intp]) -> NDArray[np.bool_] | None:
+        """Tell where some rows have values; None if all of them do everywhere."""
+        return np.isfinite(self.block(traces)) if self.has_gaps else None
+
     def like(self, seismic: AnyTraces) -> AnyTraces:
         """Lay the values out as the seismic data are, without copying a shared row."""
         shape = seismic.samples.shape

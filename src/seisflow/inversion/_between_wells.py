@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.horizons._placement import sample_positions
+from seisflow.horizons._placement import inverse_distance_weight, sample_positions
 from seisflow.inversion._wells import ControlWell, bin_of, places_of
 from seisflow.records import Horizon, Traces
 from seisflow.units import Floats
@@ -59,8 +59,9 @@ class Framework:
             # Past the ends of the traces, a mirror image is a fairer guess than one last reading.
             there = samples[-1] - np.abs(samples[-1] - np.abs(there))
             believed = np.interp(there, samples, trusted)
-            squared = np.sum((places - self.places[home]) ** 2, axis=-1, keepdims=True)
-            weight = (believed + _LAST_RESORT) / (squared + 1e-9)
+            weight = (believed + _LAST_RESORT) * inverse_distance_weight(places, self.places[home])[
+                :, None
+            ]
             total += weight * np.interp(there, samples, curve)
             weights += weight
             covered |= believed > 1e-9

@@ -36,7 +36,7 @@ from seisflow.units import (
 from seisflow.waves._interfaces import INCIDENCE, Mode
 from seisflow.waves._linear import impedance_weights
 
-__all__ = ["AngleStack", "ElasticModel", "log_covariance", "shear_impedance"]
+__all__ = ["AngleStack", "ElasticError", "ElasticModel", "log_covariance", "shear_impedance"]
 
 
 def _angles(angles: QuantityLike) -> Quantity:
@@ -82,7 +82,7 @@ class AngleStack(Record, Generic[AnyTraces]):
         vpvs = registration.vpvs.samples[heard]
         typical = np.nanmean(vpvs if vpvs.size else registration.vpvs.samples, dtype=float)
         wavelet = wavelet_to_pp_time(self.wavelet, vpvs=typical, dt=moved.dt)
-        return self.replace(seismic=moved, wavelet=wavelet)
+        return self.replace(seismic=moved, wavelet=wavelet.replace(noise=self.wavelet.noise))
 
 
 @attrs.frozen(kw_only=True)
@@ -126,11 +126,36 @@ class ElasticModel(Record, Generic[AnyTraces]):
         return _quotient(self.p_impedance, self.s_impedance, IMPEDANCE, RATIO)
 
 
+@attrs.frozen(kw_only=True)
+class ElasticError(ElasticModel[AnyTraces]):
+    """The standard errors of an `ElasticModel`.
+
+    Those of `vp`, `vs` and `vpvs` allow for the correlation between the errors of its parts.
+    """
+
+    _derived: tuple[AnyTraces, AnyTraces, AnyTraces] = attrs.field(repr=False, alias="derived")
+
+    @property
+    def vp(self) -> AnyTraces:
+        """The error of P velocity."""
+        return self._derived[0]
+
+    @property
+    def vs(self) -> AnyTraces:
+        """The error of S velocity."""
+        return self._derived[1]
+
+    @property
+    def vpvs(self) -> AnyTraces:
+        """The error of their ratio."""
+        return self._derived[2]
+
+
 def _quotient(impedance: AnyTraces, divisor: AnyTraces, kind: Kind, result: Kind) -> AnyTraces:
     return like(impedance, to_si(impedance, IMPEDANCE) / to_si(divisor, kind), result.unit)
 
 
-def stack_weights(angles: Quantity, vsvp: Floats, mode: Mode) -> Floats:
+def stack_weights(angles: QuantityLike, vsvp: Floats, mode: Mode) -> Floats:
     """Give what a step in the logarithm of each property adds to a stack, on a new last axis."""
     radians = np.abs(one_row(angles, INCIDENCE, "angles"))
     return np.asarray(polarity(mode) * impedance_weights(radians, vsvp[..., None], mode).mean(-2))
@@ -146,6 +171,7 @@ def shear_impedance(
     bounds: QuantityLike | None = None,
     max_change: RatioLike | None = None,
     blocky: bool = False,
+    lateral: float = 0,
 ) -> Inversion[AnyTraces]:
     """Invert one PS stack for S impedance, in PS time or in PP time.
 
@@ -161,6 +187,13 @@ def shear_impedance(
         Of S impedance.
     vpvs
         A smooth Vp/Vs, in any form that a background can take.
+    damping, bounds, max_change, blocky, lateral
+        As for `model_based`.
+
+    Returns
+    -------
+    Inversion
+        Whose `impedance` is that of S waves.
     """
     if stack.mode != "PS":
         raise InputError("The stack's mode is PP. Use model_based for it, or pass mode='PS'.")
@@ -181,6 +214,7 @@ def shear_impedance(
         bounds=bounds,
         max_change=max_change,
         blocky=blocky,
+        lateral=lateral,
     )
     synthetic = like(seismic, found.synthetic.samples.reshape(rows) * gain, seismic.unit)
     return found.replace(seismic=seismic, synthetic=synthetic)

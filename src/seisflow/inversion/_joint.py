@@ -1,35 +1,56 @@
 """Linear AVO inversion of PP and PS angle stacks together."""
 
-from collections.abc import Sequence
-from typing import Generic
+from collections.abc import Mapping, Sequence
+from typing import Generic, Self, get_args
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import linalg
+from numpy.typing import ArrayLike, NDArray
 
 from seisflow.errors import DomainError, InputError
+from seisflow.errors._warnings import warn
+from seisflow.inversion import _stack_checks as checks
 from seisflow.inversion._background import Background, like
-from seisflow.inversion._elastic import AngleStack, ElasticModel, stack_weights
+from seisflow.inversion._draws import NO_POSTERIOR, standard_errors
+from seisflow.inversion._elastic import AngleStack, ElasticError, ElasticModel
+from seisflow.inversion._elastic_problem import (
+    KINDS,
+    ElasticLimits,
+    Operator,
+    joint_modes,
+    of_all_six,
+)
+from seisflow.inversion._lateral import along_structure
 from seisflow.inversion._model_based import BLOCK, check_amplitude, worth_inverting
-from seisflow.inversion._operator import Pulse, on_layers
-from seisflow.inversion._posterior import Modes, modes_of, prior_for, read_damping
-from seisflow.records import AnyTraces, Record, node
+from seisflow.inversion._noise import is_tied, known_noise, noise_ratio, poor_tie
+from seisflow.inversion._operator import Pulse
+from seisflow.inversion._posterior import modes_of, read_damping
+from seisflow.inversion._solution import Solution
+from seisflow.inversion._wells import ControlWell, Property, listed
+from seisflow.records import AnyTraces, Flag, Flagged, node
+from seisflow.records._flags import implausible
 from seisflow.records._pairing import same_layout
-from seisflow.signal._signals import Samples, bridged
-from seisflow.units import DENSITY, IMPEDANCE, RATIO, Floats, RatioLike, to_si
+from seisflow.signal._signals import bridged
+from seisflow.units import (
+    FRACTION,
+    RATIO,
+    Floats,
+    Quantity,
+    QuantityLike,
+    RatioLike,
+    to_si,
+    to_si_scalar,
+)
 
 __all__ = ["JointInversion", "joint"]
 
 _SPREADS = np.array([0.10, 0.16, 0.035])
 _CORRELATIONS = np.array([[1.0, 0.7, 0.5], [0.7, 1.0, 0.25], [0.5, 0.25, 1.0]])
 """Of ln(P impedance), ln(S impedance) and ln(density) about their trends, in clastic rock."""
-_SURVEYED = 64
-"""How many traces of a stack its noise is measured on."""
 
 
 @attrs.frozen(kw_only=True)
-class JointInversion(Record, Generic[AnyTraces]):
+class JointInversion(Flagged, Generic[AnyTraces]):
     """What an inversion of several angle stacks found.
 
     Attributes
@@ -38,11 +59,17 @@ class JointInversion(Record, Generic[AnyTraces]):
         The three properties, and from them `vp`, `vs` and `vpvs`. NaN wherever any stack or the
         background has a gap or a dead trace.
     error
-        The posterior standard deviation of each property, given the wavelets and the background.
+        The standard error of each property, and of `vp`, `vs` and `vpvs`, as for `Inversion`.
     synthetics
         The data that the result predicts, one for each stack.
     stacks, background
         What went in.
+    damping
+        That used for each trace.
+    noise
+        The RMS noise of each stack, by which it was weighted.
+    prior
+        The 3 x 3 covariance that was assumed.
     """
 
     model: ElasticModel[AnyTraces]
@@ -50,6 +77,54 @@ class JointInversion(Record, Generic[AnyTraces]):
     synthetics: tuple[AnyTraces, ...]
     stacks: tuple[AngleStack[AnyTraces], ...] = attrs.field(repr=False)
     background: ElasticModel[AnyTraces] = attrs.field(repr=False)
+    damping: Floats | None = attrs.field(default=None, repr=False)
+    noise: Floats | None = attrs.field(default=None, repr=False)
+    prior: Floats | None = attrs.field(default=None, repr=False)
+
+    @property
+    def covariance(self) -> Floats:
+        """The 3 x 3 covariance of the errors in the logarithms of `model.parts`, at each sample."""
+        if self.prior is None:
+            raise InputError(NO_POSTERIOR)
+        p, s, density, vp, vs, vpvs = (
+            (getattr(self.error, name).samples / getattr(self.model, name).samples) ** 2
+            for name in KINDS
+        )
+        ps, pd, sd = (p + s - vpvs) / 2, (p + density - vp) / 2, (s + density - vs) / 2
+        return np.moveaxis(
+            np.array([[p, ps, pd], [ps, s, sd], [pd, sd, density]]), (0, 1), (-2, -1)
+        )
+
+    def draw(self, rng: np.random.Generator) -> Self:
+        """Draw one model that the data allow, as `sf.propagate` does.
+
+        Its errors are correlated between the properties too; see `Inversion.draw`.
+
+        Parameters
+        ----------
+        rng
+            The source of randomness.
+
+        Returns
+        -------
+        JointInversion
+            With that `model`, and no error left.
+        """
+        if self.prior is None or self.noise is None or self.damping is None:
+            raise InputError(NO_POSTERIOR)
+        parts, count = self.model.parts, self.model.density.samples.shape[-1]
+        vsvp = 1 / _mean_vpvs(self.background, count)
+        modes = joint_modes(Operator.of(self.stacks, self.noise, vsvp, self.prior))
+        found, error, start = (
+            np.concatenate([part.samples for part in model.parts], axis=-1)
+            for model in (self.model, self.error, self.background)
+        )
+        scores = standard_errors(modes, self.damping, np.log(found / start), rng)
+        drawn = np.split(found * np.exp(scores * error / found), 3, axis=-1)
+        model = ElasticModel.of(
+            [like(p, x.copy(), p.unit) for p, x in zip(parts, drawn, strict=True)]
+        )
+        return self.replace(model=model, error=_errors(model, np.zeros((6, *drawn[0].shape))))
 
 
 @node
@@ -59,6 +134,12 @@ def joint(
     background: ElasticModel[AnyTraces],
     covariance: ArrayLike | None = None,
     damping: RatioLike | None = None,
+    wells: Sequence[ControlWell] | ControlWell = (),
+    bounds: Mapping[str, QuantityLike] | None = None,
+    max_change: RatioLike | None = None,
+    lateral: float = 0,
+    background_error: RatioLike = 0.0,
+    edit: bool = True,
 ) -> JointInversion[AnyTraces]:
     """Invert PP and PS stacks for P impedance, S impedance and density at once.
 
@@ -66,6 +147,9 @@ def joint(
     that of Buland and Omre (2003), with PS added as in Stewart (1990). Each stack is weighted by
     its own noise, which is measured. One operator serves all traces, so it takes the background's
     mean Vp/Vs at each time. Without wide angles, density rests mostly on the prior.
+
+    Stacks that are out of line with each other, reversed, or at odds with their ``angle`` header
+    are flagged, with a warning.
 
     Parameters
     ----------
@@ -78,63 +162,172 @@ def joint(
         Its overall size is fitted to each trace. The default suits sands and shales.
     damping
         As for `model_based`.
+    wells
+        Those with all three logs measure each stack's noise, and check its amplitude, polarity,
+        time and angles.
+    bounds
+        The least and greatest value of any of ``"p_impedance"``, ``"s_impedance"``,
+        ``"density"``, ``"vp"``, ``"vs"`` and ``"vpvs"``, by name, as hard constraints.
+    max_change
+        The greatest share by which the first three may differ from the background, likewise.
+    lateral
+        As for `model_based`, along the dips of the first stack.
+    background_error
+        As for `model_based`, for P impedance. The rest get theirs in proportion to the prior.
+    edit
+        As for `model_based`.
+
+    Returns
+    -------
+    JointInversion
+        The model and its errors, laid out like the stacks, and any doubts in `flags`.
     """
-    first = _checked(stacks, background)
-    count = first.samples.shape[-1]
+    first = shared_traces(stacks)
+    count, prior = first.samples.shape[-1], _read_covariance(covariance)
+    given = read_damping(damping)
+    limits = ElasticLimits.of(bounds, max_change)
+    unsure = to_si_scalar(background_error, FRACTION, "background_error") ** 2 / (
+        prior[0, 0] or 1.0
+    )
     starts = [
-        Background.beside(first, part, kind)
-        for part, kind in zip(background.parts, (IMPEDANCE, IMPEDANCE, DENSITY), strict=True)
+        Background.beside(first, part, KINDS[name])
+        for name, part in zip(get_args(Property), background.parts, strict=True)
     ]
-    data = [stack.seismic.samples.reshape(-1, count) for stack in stacks]
-    live = np.all([worth_inverting(stack.seismic, starts[0]) for stack in stacks], axis=0)
+    sound, repairs = checks.edited_stacks(stacks) if edit else (list(stacks), ())
+    live = np.all([worth_inverting(stack.seismic, starts[0]) for stack in sound], axis=0)
     rows = np.flatnonzero(live)
     if rows.size == 0:
         raise InputError("No bin is live in every stack. Leave out the stack that is dead.")
-    vsvp = 1 / _mean_vpvs(background, count)
-    pulses = [Pulse.of(stack.wavelet, first.dt_seconds) for stack in stacks]
-    surveyed = rows[:: 1 + rows.size // _SURVEYED]
-    noise = np.array([_noise(d[surveyed], pulse) for d, pulse in zip(data, pulses, strict=True)])
-    modes = _modes(stacks, pulses, noise, vsvp, _read_covariance(covariance))
-
-    found = np.full((2, len(live), 3, count), np.nan, first.samples.dtype)
-    synthetics = np.full((len(live), len(stacks), count), np.nan, first.samples.dtype)
-    for block in np.array_split(rows, 1 + rows.size // BLOCK):
-        start = np.hstack(
-            [np.broadcast_to(s.logarithm(block), (block.size, count)) for s in starts]
-        )
-        traces = np.stack([part[block] for part in data], axis=1) / noise[:, None]
-        layers, spread, predicted = _solve(
-            modes, traces.reshape(block.size, -1), start, read_damping(damping)
-        )
-        known = np.isfinite(traces.sum(axis=1) + sum(s.block(block) for s in starts))[:, None]
-        values = np.where(known, np.exp(layers).reshape(-1, 3, count), np.nan)
-        found[:, block] = values, values * spread.reshape(values.shape)
-        synthetics[block] = predicted.reshape(traces.shape) * noise[:, None] + 0 * traces
-    model, error = (
-        ElasticModel.of([like(first, part[:, k], s.unit) for k, s in enumerate(starts)])
-        for part in found
+    vsvp, some = 1 / _mean_vpvs(background, count), checks.surveyed(rows)
+    used, ratios, tied, doubts = _prepared(sound, listed(wells), some, lateral)
+    ratios = ratios if given is None else [0 * ratio for ratio in ratios]
+    in_si = np.repeat(
+        [
+            np.log(to_si_scalar(Quantity(1.0, s.unit), kind))
+            for s, kind in zip(starts, KINDS.values(), strict=False)
+        ],
+        count,
     )
+
+    def start_of(block: NDArray[np.intp]) -> Floats:
+        return np.hstack([np.broadcast_to(s.logarithm(block), (block.size, count)) for s in starts])
+
+    noise = np.array(
+        [
+            _noise(
+                checks.heard(seismic, some),
+                Pulse.of(stack.wavelet, first.dt_seconds),
+                ratio[some],
+                tied=at_wells,
+                wanted=starts[0].known(some),
+            )
+            for stack, seismic, ratio, at_wells in zip(stacks, used, ratios, tied, strict=True)
+        ]
+    )
+
+    def data_of(block: NDArray[np.intp]) -> Floats:
+        return np.hstack(
+            [checks.heard(s, block) / level for s, level in zip(used, noise, strict=True)]
+        )
+
+    operator = Operator.of(stacks, noise, vsvp, prior)
+    modes = joint_modes(operator)
+    six = of_all_six(modes)
+    doubts = doubts or checks.reversed_stack(stacks, modes, data_of(some), start_of(some))
+    values, spreads, synthetics = (
+        np.full((n, len(live), count), np.nan, first.samples.dtype) for n in (3, 6, len(stacks))
+    )
+    # Much of the noise is common to the stacks, so together they are no cleaner than the cleanest.
+    dampings, least = np.full(len(live), np.nan), np.min(ratios, axis=0)
+    for block in np.array_split(rows, 1 + rows.size // BLOCK):
+        start, data = start_of(block), data_of(block)
+        found = Solution.of(
+            modes,
+            operator.sharpest,
+            data,
+            start,
+            given=given,
+            noise=least[block],
+            tied=all(tied),
+            wanted=starts[0].known(block),
+        )
+        deviation, predicted = (
+            (found.deviation, found.synthetic)
+            if limits is None
+            else limits.enforce(found, six, start + in_si)
+        )
+        recorded = np.array([s.samples.reshape(-1, count)[block] for s in used])
+        gaps = 0 * (recorded.sum(axis=0) + sum(s.block(block) for s in starts))
+        squares = found.squared_error(six) + unsure * six.variance
+        values[:, block] = _by_part(np.exp(start + deviation), count) + gaps
+        spreads[:, block] = _by_part(np.sqrt(squares), count)
+        heard = np.isfinite(_by_part(data, count))
+        synthetics[:, block] = np.where(
+            heard, _by_part(predicted, count) * noise[:, None, None], 0 * recorded
+        )
+        dampings[block] = found.damping
+    model = ElasticModel.of(
+        [like(first, part, s.unit) for part, s in zip(values, starts, strict=True)]
+    )
+    for doubt in doubts:
+        warn(doubt)
     return JointInversion(
         model=model,
-        error=error,
+        error=_errors(model, spreads),
         synthetics=tuple(
-            like(stack.seismic, synthetics[:, k], stack.seismic.unit)
-            for k, stack in enumerate(stacks)
+            like(s.seismic, part, s.seismic.unit)
+            for s, part in zip(stacks, synthetics, strict=True)
         ),
         stacks=tuple(stacks),
         background=ElasticModel.of([start.like(first) for start in starts]),
+        damping=dampings.reshape(first.samples.shape[:-1]),
+        noise=noise,
+        prior=prior,
+        flags=repairs
+        + doubts
+        + implausible(vpvs=model.vpvs.samples, density=model.density.as_quantity()),
     )
 
 
-def avo_matrix(stack: AngleStack[AnyTraces], pulse: Pulse, vsvp: Floats, margin: int) -> Floats:
-    """Give the matrix from the logarithms of the three properties, end to end, to one stack."""
-    ratio = np.pad(vsvp, margin, mode="edge")
-    weights = stack_weights(stack.angles, (ratio[1:] + ratio[:-1]) / 2, stack.mode)
-    convolution = pulse.convolution(vsvp.size, margin)
-    return np.hstack([on_layers(convolution * weight) for weight in weights.T])
+def _prepared(
+    stacks: Sequence[AngleStack[AnyTraces]],
+    wells: Sequence[ControlWell],
+    some: NDArray[np.intp],
+    lateral: float,
+) -> tuple[list[AnyTraces], list[Floats], list[bool], tuple[Flag, ...]]:
+    """Give the traces to invert, their noise, whether wells measured it, and any doubts."""
+    used, ratios, tied = [s.seismic for s in stacks], [], []
+    pulses = [Pulse.of(s.wavelet, s.seismic.dt_seconds) for s in stacks]
+    doubts: tuple[Flag, ...] = ()
+    for stack, pulse in zip(stacks, pulses, strict=True):
+        doubts += check_amplitude(checks.heard(stack.seismic, some), pulse)
+        at_wells = checks.AtWells.of(stack, wells)
+        known = known_noise(stack.wavelet, None if at_wells is None else at_wells.scalar(stack))
+        doubts += (() if at_wells is None else at_wells.doubts(stack)) or poor_tie(known)
+        ratios.append(noise_ratio(stack.seismic, pulse, known))
+        tied.append(is_tied(known))
+    doubts += checks.against_headers(stacks) + checks.against_each_other(stacks, some)
+    if reach := to_si_scalar(lateral, RATIO.non_negative, "lateral"):
+        used, ratios = along_structure(used, pulses, ratios, reach)
+    return used, ratios, tied, doubts
 
 
-def _checked(stacks: Sequence[AngleStack[AnyTraces]], background: object) -> AnyTraces:
+def _by_part(rows: Floats, count: int) -> Floats:
+    return rows.reshape(len(rows), -1, count).swapaxes(0, 1)
+
+
+def _errors(model: ElasticModel[AnyTraces], spreads: Floats) -> ElasticError[AnyTraces]:
+    """Turn the errors of the six logarithms into those of the properties."""
+    parts = [getattr(model, name) for name in KINDS]
+    p, s, density, vp, vs, vpvs = (
+        like(part, part.samples * spread.reshape(part.samples.shape), part.unit)
+        for part, spread in zip(parts, spreads, strict=True)
+    )
+    return ElasticError(p_impedance=p, s_impedance=s, density=density, derived=(vp, vs, vpvs))
+
+
+def shared_traces(stacks: Sequence[AngleStack[AnyTraces]]) -> AnyTraces:
+    """Give the first of some stacks, having checked that all lie on the same bins and PP times."""
     if not isinstance(stacks, Sequence) or not stacks:
         raise InputError("stacks must be a list of one or more sf.inversion.AngleStack.")
     for stack in stacks:
@@ -172,49 +365,18 @@ def _mean_vpvs(background: ElasticModel[AnyTraces], count: int) -> Floats:
     return np.asarray(mean, dtype=np.float64)
 
 
-def _noise(traces: Samples, pulse: Pulse) -> float:
+def _noise(
+    traces: Floats,
+    pulse: Pulse,
+    ratio: Floats,
+    *,
+    tied: bool = False,
+    wanted: NDArray[np.bool_] | None = None,
+) -> float:
     """Give a stack's RMS noise, as an inversion of it alone finds it."""
-    modes, filled = modes_of(pulse, traces.shape[1]), np.nan_to_num(traces)
-    check_amplitude(filled, pulse)
-    misfit = filled @ modes.data.T
-    damping = modes.damping_for(misfit)
-    power = modes.prior_variance(misfit, modes.gains(damping)) * damping * modes.power[-1]
-    return float(np.sqrt(np.median(power) / np.isfinite(traces).mean())) or 1.0
-
-
-def _modes(
-    stacks: Sequence[AngleStack[AnyTraces]],
-    pulses: list[Pulse],
-    noise: Floats,
-    vsvp: Floats,
-    covariance: Floats,
-) -> Modes:
-    margin = max(pulse.margin for pulse in pulses)
-    # Keeping only what each wavelet can make shrinks the matrix to be factored severalfold.
-    bases = [modes_of(pulse, vsvp.size).data for pulse in pulses]
-    operator = np.vstack(
-        [
-            basis @ avo_matrix(stack, pulse, vsvp, margin) / level
-            for stack, pulse, basis, level in zip(stacks, pulses, bases, noise, strict=True)
-        ]
+    modes = modes_of(pulse, traces.shape[1])
+    level = np.zeros((1, modes.count))
+    found = Solution.of(
+        modes, pulse, traces, level, given=None, noise=ratio, tied=tied, wanted=wanted
     )
-    in_time = prior_for(min(pulses, key=lambda p: p.period)).covariance(vsvp.size + 2 * margin)
-    modes = Modes.of(operator, np.kron(covariance, in_time).astype(float), margin, properties=3)
-    return attrs.evolve(modes, data=modes.data @ linalg.block_diag(*bases))
-
-
-def _solve(
-    modes: Modes, data: Floats, start: Floats, given: float | None
-) -> tuple[Floats, Floats, Floats]:
-    """Give the logarithms of the properties, their standard deviations, and the synthetics."""
-    expected = start @ modes.hearing.T
-    residual = data - expected @ modes.data
-    misfit = np.nan_to_num(residual) @ modes.data.T
-    damping = modes.damping_for(misfit, given)
-    for row in np.flatnonzero(np.isnan(residual).any(axis=1)):
-        misfit[row] = modes.data @ modes.completed(residual[row], damping[row])
-    gains = modes.gains(damping)
-    variance = modes.prior_variance(misfit, gains) / np.isfinite(data).mean(axis=1)
-    misfit *= gains
-    synthetics = (expected + misfit * modes.power) @ modes.data
-    return start + misfit @ modes.layers, modes.spread(damping, variance), synthetics
+    return float(np.sqrt(np.median(found.variance * found.damping) * modes.power[-1])) or 1.0

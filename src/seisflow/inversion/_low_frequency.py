@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,10 +14,11 @@ from seisflow.inversion._wells import (
     ControlWell,
     Property,
     kind_of,
+    listed,
     log_beside,
     wells_with,
 )
-from seisflow.records import AnyTraces, Horizon, node
+from seisflow.records import AnyTraces, Horizon, Traces, node
 from seisflow.signal._fourier import apply_zero_phase, trapezoid_corners, trapezoid_response
 from seisflow.signal._signals import bridged
 from seisflow.units import Floats, QuantityLike
@@ -40,12 +42,15 @@ def low_frequency_model(
     Their logarithms are averaged by inverse squared distance, so each well is honoured at its own
     bin, and filtered. Gaps within a log are bridged, and holes in a horizon take the nearest pick.
 
+    Where a well has P impedance but no shear, its S impedance is taken from the Vp/Vs of the wells
+    that have both, so that the two models do not make a Vp/Vs that no well measured.
+
     Parameters
     ----------
     seismic
         Gives the bins and times; its samples are not used.
     wells
-        Those without the log are passed over.
+        Those without the log are passed over, except as above.
     horizons
         On the same bins and in the same time. Without any, the layers are flat.
     log
@@ -54,12 +59,17 @@ def low_frequency_model(
         The filter, as for `sf.signal.bandpass`. The default is that of Quijada (2009).
     extrapolate
         Whether to hold the end values above and below the logs. Otherwise the model is NaN there.
+
+    Returns
+    -------
+    Gather or Volume
+        The property in SI, laid out like the seismic data.
     """
-    used = wells_with(wells, log)
+    used = wells_for(wells, log)
     frame = Framework.of(seismic, used, horizons)
     model = np.empty((len(frame.places), seismic.samples.shape[-1]), seismic.samples.dtype)
     corners = trapezoid_corners(band, seismic.dt_seconds)
-    logs = np.array([log_beside(seismic, well, log) for well in used])
+    logs = logs_of(seismic, used, log, frame, corners)
     for first in range(0, len(model), BLOCK):
         rows = slice(first, first + BLOCK)
         model[rows] = spread_logs(logs, frame, rows, corners, seismic.dt_seconds)
@@ -69,11 +79,44 @@ def low_frequency_model(
     return like(seismic, model, kind_of(log).unit)
 
 
+def wells_for(wells: Sequence[ControlWell] | ControlWell, log: Property) -> list[ControlWell]:
+    """Keep the wells that take part in the model of a property."""
+    logged = wells_with(wells, log)
+    if log != "s_impedance" or all(well.p_impedance is None for well in logged):
+        return logged
+    return [w for w in listed(wells) if w.s_impedance is not None or w.p_impedance is not None]
+
+
+def logs_of(
+    seismic: Traces, wells: Sequence[ControlWell], log: Property, frame: Framework, corners: Floats
+) -> Floats:
+    """Give each well's logarithm of a property, with shear supplied where only P was logged."""
+
+    def beside(name: Property) -> Floats:
+        unknown = np.full(seismic.samples.shape[-1], np.nan)
+        return np.array(
+            [unknown if getattr(w, name) is None else log_beside(seismic, w, name) for w in wells]
+        )
+
+    logs = beside(log)
+    if log == "s_impedance":
+        p = beside("p_impedance")
+        both = np.flatnonzero(np.isfinite(p - logs).any(axis=1))
+        if both.size and np.isnan(logs[np.isfinite(p)]).any():
+            known = attrs.evolve(frame, bins=[frame.bins[k] for k in both])
+            ratio = spread_logs(
+                (p - logs)[both], known, np.array(frame.bins), corners, seismic.dt_seconds
+            )
+            logs = np.where(np.isnan(logs), p - np.log(ratio), logs)
+    return logs
+
+
 def spread_logs(
     logs: Floats, frame: Framework, rows: slice | NDArray[np.intp], corners: Floats, dt: float
 ) -> Floats:
     """Give the model at some traces, from the logarithms of the logs."""
-    fade = 1 / (corners[3] * dt)
+    fade, logged = 1 / (corners[3] * dt), np.flatnonzero(np.isfinite(logs).any(axis=1))
+    logs, frame = logs[logged], attrs.evolve(frame, bins=[frame.bins[k] for k in logged])
     curves, trust = map(np.array, zip(*(_continued(log, fade) for log in logs), strict=True))
     blended, covered = frame.blend(curves, trust, rows)
     return np.where(covered, np.exp(filtered(blended, corners, dt)), np.nan)

@@ -12,20 +12,28 @@ from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.inversion._background import Background, like
 from seisflow.inversion._constrained import NormalEquations
+from seisflow.inversion._lateral import along_structure
 from seisflow.inversion._limits import Limits
+from seisflow.inversion._noise import is_tied, known_noise, noise_ratio, poor_tie
 from seisflow.inversion._operator import Pulse
 from seisflow.inversion._posterior import modes_of, read_damping
 from seisflow.inversion._result import Inversion
-from seisflow.records import AnyTraces, Estimate, Traces, Wavelet, node
+from seisflow.inversion._solution import Solution
+from seisflow.records import AnyTraces, Estimate, Flag, Traces, Wavelet, flags_of, node
+from seisflow.records._flags import implausible
+from seisflow.records._gaps import muted
 from seisflow.signal._signals import Samples
 from seisflow.units import (
+    FRACTION,
     IMPEDANCE,
     RATIO,
     Floats,
+    Quantity,
     QuantityLike,
     RatioLike,
     to_si_scalar,
 )
+from seisflow.welltie._along_well import edited
 
 __all__ = ["forward", "model_based"]
 
@@ -35,6 +43,8 @@ _LOUDEST = 1.0
 """The RMS reflection amplitude, in wavelet peaks, that no earth can reach."""
 _LOUD = 0.2
 """The same, that few can."""
+_FAINT, _ROUNDING = 1e-4, 1e-12
+"""The same, that is less than any gives, and that the model of a uniform earth may have."""
 
 
 @node
@@ -68,12 +78,15 @@ def model_based(
     bounds: QuantityLike | None = None,
     max_change: RatioLike | None = None,
     blocky: bool = False,
+    lateral: float = 0,
+    background_error: RatioLike = 0.0,
+    edit: bool = True,
 ) -> Inversion[AnyTraces]:
     """Find the impedance that fits the data and otherwise stays near a background.
 
-    This is the model-based inversion of Russell and Hampson (1991) in Bayesian form. Each trace
-    is solved by itself, so the result does not depend on how a survey is split up. The operator
-    is factored once, and kept for the next call with the same wavelet and trace length.
+    This is the model-based inversion of Russell and Hampson (1991) in Bayesian form. A survey
+    gives the same result whole or inline by inline, unless `lateral` is used. The operator is
+    factored once, and kept for the next call with the same wavelet and trace length.
 
     Parameters
     ----------
@@ -85,18 +98,33 @@ def model_based(
         The low frequencies of impedance: traces that match the data, or one trace, log in time
         or value for them all. Where it is unknown, so is the result.
     scale
-        Multiplies the wavelet; see `amplitude_scalar`. Data that are too loud for it are noticed.
-        Data that are too quiet are not: they return the background, with errors that are too small.
+        Multiplies the wavelet; see `amplitude_scalar`, whose error and misfit are used too. Data
+        that are far too loud or too quiet for it are noticed.
     damping
         The soft constraint: the power of the noise over that of the signal at its strongest
-        frequency. More stays closer to the background. By default each trace's likeliest value,
-        which cannot see noise that has the spectrum of the signal; see `damping_at_wells`.
+        frequency. More stays closer to the background. By default it follows the most noise that
+        the trace, its neighbours or the wavelet's tie show, and is about 0.25 where the last two
+        cannot tell. Noisy data then also defer to the background at the frequencies that it holds.
+        For one modelled trace with little noise, give a small value such as 0.001.
     bounds
         The least and greatest impedance, as a hard constraint.
     max_change
         The greatest share by which the result may differ from the background, likewise.
     blocky
         Whether to prefer few sharp steps to many gentle ones. It is some hundred times slower.
+    lateral
+        Ties each trace to its neighbours along the dips of the data, with a weight that falls by
+        a factor of e over this many traces. It calms a noisy section, and blurs faults and edges.
+    background_error
+        The relative error of the background, as at wells left out, to add to the result's. The
+        error already allows for low frequencies that vary as much as those of the data.
+    edit
+        Whether to mend or leave out bad traces first, by `sf.signal.check_traces`.
+
+    Returns
+    -------
+    Inversion
+        The impedance and its error, laid out like the data, and any doubts in `flags`.
 
     Examples
     --------
@@ -109,21 +137,34 @@ def model_based(
     """
     gain = to_si_scalar(scale.value if isinstance(scale, Estimate) else scale, RATIO, "scale")
     model = Background.beside(seismic, background, IMPEDANCE)
+    at_wells = known_noise(wavelet, scale)
     problem = _Problem(
         pulse=Pulse.of(wavelet, seismic.dt_seconds, gain),
         count=seismic.samples.shape[-1],
         damping=read_damping(damping),
         limits=Limits.of(bounds, max_change, model),
         blocky=blocky,
+        tied=is_tied(at_wells),
+        gain_error=abs(float(scale.error) / gain) if isinstance(scale, Estimate) and gain else 0.0,
+        background_error=to_si_scalar(background_error, FRACTION, "background_error"),
     )
-    data = seismic.samples.reshape(-1, problem.count)
-    check_amplitude(data, problem.pulse)
+    sound, repairs = edited(seismic) if edit else (seismic, ())
+    doubts = check_amplitude(sound.samples.reshape(-1, problem.count), problem.pulse)
+    doubts += poor_tie(at_wells)
+    noise, used = np.zeros(seismic.samples.size // problem.count), sound
+    if problem.damping is None:
+        noise = noise_ratio(sound, problem.pulse, at_wells)
+    if reach := to_si_scalar(lateral, RATIO.non_negative, "lateral"):
+        (used,), (noise,) = along_structure([used], [problem.pulse], [noise], reach)
+    data = used.samples.reshape(-1, problem.count)
     results, dampings = np.empty((3, *data.shape), data.dtype), np.empty(len(data))
 
     def solve(share: slice) -> None:
         for first in range(share.start, share.stop, BLOCK):
             rows = slice(first, min(first + BLOCK, share.stop))
-            dampings[rows] = problem.solve(data[rows], model.logarithm(rows), results[:, rows])
+            dampings[rows] = problem.solve(
+                data[rows], model.logarithm(rows), model.known(rows), noise[rows], results[:, rows]
+            )
             if problem.limits is not None:
                 problem.limits.tidy(results[0, rows], model.block(rows))
 
@@ -133,11 +174,13 @@ def model_based(
     else:
         modes_of(problem.pulse, problem.count)  # Factored before the threads would each do it.
         over_blocks(solve, len(data), least=8 * BLOCK)
-    dead = ~worth_inverting(seismic, model)
+    dead = ~worth_inverting(sound, model)
     results[:2, dead] = dampings[dead] = np.nan
     results[2, dead] = 0 * data[dead]
     if model.has_gaps:
         np.copyto(results[:2], np.nan, where=np.isnan(model.rows))
+    for doubt in doubts:
+        warn(doubt)
     return Inversion(
         impedance=like(seismic, results[0], model.unit),
         error=like(seismic, results[1], model.unit),
@@ -145,6 +188,16 @@ def model_based(
         seismic=seismic,
         background=model.like(seismic),
         damping=dampings.reshape(seismic.samples.shape[:-1]),
+        wavelet=wavelet.replace(samples=gain * wavelet.samples),
+        flags=repairs + doubts + flags_of(scale) + _beyond_rocks(results[0], model),
+    )
+
+
+def _beyond_rocks(impedance: Samples, model: Background) -> tuple[Flag, ...]:
+    """Flag an impedance that no rock has, for P waves or for S waves."""
+    low, high = (end.reduce(impedance, axis=None, initial=np.nan) for end in (np.fmin, np.fmax))
+    return implausible(
+        s_impedance=Quantity(low, model.unit), p_impedance=Quantity(high, model.unit)
     )
 
 
@@ -166,40 +219,58 @@ class _Problem:
     damping: float | None
     limits: Limits | None
     blocky: bool
+    tied: bool
+    gain_error: float
+    background_error: float
 
-    def solve(self, data: Samples, start: Floats, out: Samples) -> Floats:
+    def solve(
+        self,
+        data: Samples,
+        start: Floats,
+        wanted: NDArray[np.bool_] | None,
+        noise: Floats,
+        out: Samples,
+    ) -> Floats:
         """Write the impedance, error and synthetic of some traces, and give their dampings."""
-        modes, known = modes_of(self.pulse, self.count), np.isfinite(data)
-        expected = start @ modes.hearing.T
-        filled = data if known.all() else np.where(known, data, expected @ modes.data)
-        misfit = filled @ modes.data.T - expected
-        damping = modes.damping_for(misfit, self.damping)
-        gains = modes.gains(damping)
-        variance = modes.prior_variance(misfit, gains) * self.count / known.sum(axis=1).clip(1)
-        misfit *= gains
-        layers = misfit @ modes.layers
+        modes, mutes = modes_of(self.pulse, self.count), muted(data)
+        heard = np.where(mutes, np.nan, data) if mutes.any() else data
+        found = Solution.of(
+            modes,
+            self.pulse,
+            heard,
+            start,
+            given=self.damping,
+            noise=noise,
+            tied=self.tied,
+            wanted=wanted,
+        )
+        layers, squares, out[2] = found.deviation, found.squared_error(modes), found.synthetic
+        if self.gain_error:
+            squares += (self.gain_error * layers) ** 2
+        if mutes.any():
+            squares = np.where(mutes, np.maximum(squares, found.variance[:, None]), squares)
         layers += start
-        np.matmul(expected + misfit * modes.power, modes.data, out=out[2])
-
         starts = np.broadcast_to(start, layers.shape)
-        for row in np.flatnonzero(self._needs_own_solution(layers, start, known)):
+        for row in np.flatnonzero(
+            self._needs_own_solution(layers, start) & np.isfinite(heard).any(axis=1)
+        ):
+            trace = heard[row] - (0.0 if self.damping else found.deferred[row] @ modes.data)
             layers[row], out[2, row] = self._own_solution(
-                data[row], starts[row], damping[row] * modes.power[-1], variance[row]
+                trace, starts[row], found.damping[row] * modes.power[-1], found.variance[row]
             )
         np.exp(layers, out=out[0])
-        if not known.all():
-            out[:, ~known] = np.nan
-        np.multiply(modes.spread(damping, variance), out[0], out=out[1])
-        return damping
+        np.multiply(np.sqrt(squares + self.background_error**2), out[0], out=out[1])
+        out[2, mutes] = 0.0
+        if np.isnan(data).any():
+            out[:, np.isnan(data)] = np.nan
+        return found.damping
 
-    def _needs_own_solution(
-        self, layers: Floats, start: Floats, known: NDArray[np.bool_]
-    ) -> NDArray[np.bool_]:
-        special = ~known.all(axis=1) | self.blocky
+    def _needs_own_solution(self, layers: Floats, start: Floats) -> NDArray[np.bool_]:
+        special = np.full(len(layers), self.blocky)
         if self.limits is not None:
             least, most = self.limits.room(start) + start
             special |= ((layers < least) | (layers > most)).any(axis=1)
-        return np.asarray(special & known.any(axis=1))
+        return special
 
     def _own_solution(
         self, trace: Floats, start: Floats, weight: float, variance: float
@@ -220,7 +291,7 @@ class _Problem:
         return NormalEquations.of(self.pulse, self.count)
 
 
-def check_amplitude(data: Samples, pulse: Pulse) -> None:
+def check_amplitude(data: Samples, pulse: Pulse) -> tuple[Flag, ...]:
     """Refuse data that the wavelet cannot have made, and doubt those that it hardly could."""
     some = data[:: 1 + len(data) // BLOCK]
     heard = some[np.isfinite(some) & (some != 0)].astype(np.float64)
@@ -233,4 +304,9 @@ def check_amplitude(data: Samples, pulse: Pulse) -> None:
     if loudness > _LOUDEST:
         raise InputError(f"{found}, which no reflections can give. {remedy}")
     if loudness > _LOUD:
-        warn(f"{found}, more than most rocks reflect, so contrasts may be far too large. {remedy}")
+        text = f"{found}, more than most rocks reflect, so contrasts may be far too large. {remedy}"
+    elif _ROUNDING < loudness < _FAINT:
+        text = f"{found}, less than rocks reflect, so little was added to the background. {remedy}"
+    else:
+        return ()
+    return (Flag(text, "implausible"),)

@@ -5,6 +5,8 @@ half-way between two samples, and the wavelet is read half a sample off its own.
 reflection on either sample instead would shift every inverted step by half an interval.
 """
 
+import functools
+
 import attrs
 import numpy as np
 
@@ -49,7 +51,7 @@ class Pulse:
         heard = np.flatnonzero(np.abs(self.values) > 0.01 * np.abs(self.values).max())
         return int(np.abs(heard + self.first).max())
 
-    @property
+    @functools.cached_property
     def period(self) -> float:
         """The dominant period, in samples."""
         return dominant_period(np.array(self.values), longest=np.inf)

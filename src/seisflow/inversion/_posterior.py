@@ -10,6 +10,7 @@ import math
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from seisflow.inversion._operator import Pulse
@@ -20,6 +21,7 @@ _DAMPINGS = np.geomspace(5e-4, 50.0, 21)
 _IN_BAND = 1e-3
 """Weaker modes say nothing of the noise that matters, since processing filters them out."""
 _SILENT = 1e-8
+_STEPS, _SETTLED = 2000, 1e-18
 
 
 @attrs.frozen
@@ -58,6 +60,10 @@ class Modes:
         The variance of each mode for a prior of unit variance.
     variance
         That of each layer under the prior.
+    covariance
+        Layer x layer, under the prior.
+    count
+        The layers of each property.
     """
 
     data: Floats
@@ -65,6 +71,8 @@ class Modes:
     layers: Floats
     power: Floats
     variance: Floats
+    covariance: Floats
+    count: int
 
     @classmethod
     def of(cls, operator: Floats, covariance: Floats, margin: int, properties: int = 1) -> "Modes":
@@ -89,8 +97,16 @@ class Modes:
         hearing, parts = inside(whole).copy(), by_property(whole)
         by_property(hearing)[..., 0] += parts[..., :margin].sum(axis=-1)
         by_property(hearing)[..., -1] += parts[..., parts.shape[-1] - margin :].sum(axis=-1)
-        variance = inside(np.diag(covariance)[None])[0]
-        return cls(data, hearing, inside(data @ spread), power[kept], variance)
+        prior = inside(inside(covariance).T)
+        return cls(
+            data,
+            hearing,
+            inside(data @ spread),
+            power[kept],
+            prior.diagonal(),
+            prior,
+            len(prior) // properties,
+        )
 
     def damping_for(self, misfit: Floats, given: float | None = None) -> Floats:
         """Give each trace's ratio of noise to peak signal power, from its modes (MacKay, 1992).
@@ -116,6 +132,20 @@ class Modes:
         band = self._band
         return np.asarray(np.mean(misfit[:, band] ** 2 * gains[:, band], axis=1))
 
+    def signal_variance(
+        self, misfit: Floats, damping: Floats, white: Floats, coloured: Floats
+    ) -> Floats:
+        """Do as `prior_variance` beside noise that is `white`, and `coloured` like the signal."""
+        weights = self.power * self.gains(damping) ** 2
+        expected = (1 + coloured) * (weights @ self.power)
+        expected += white * self.power[-1] * weights.sum(axis=1)
+        return np.asarray(np.vecdot(misfit**2, weights) / expected)
+
+    def posterior(self, damping: float, rows: NDArray[np.intp] | slice = slice(None)) -> Floats:
+        """Give some rows of the posterior covariance, for a prior of unit variance."""
+        gains = self.gains(np.array([damping]))
+        return np.asarray(self.covariance[rows] - self.layers[:, rows].T * gains @ self.layers)
+
     def spread(self, damping: Floats, variance: Floats) -> Floats:
         """Give the posterior standard deviation, trace x layer, for each prior variance."""
         # It is smooth in the damping, so a few rungs serve any number of traces.
@@ -127,13 +157,28 @@ class Modes:
         weights[traces, rows.reshape(2, -1)] = 1 - (rungs - lower), rungs - lower
         return np.asarray(weights * np.sqrt(variance)[:, None] @ np.sqrt(np.maximum(left, 0.0)))
 
-    def completed(self, residual: Floats, damping: float) -> Floats:
-        """Fill the gaps of one residual with their expected values, which then carry no weight."""
-        missing = np.isnan(residual)
-        filled, there = np.where(missing, 0.0, residual), self.data[:, missing]
-        predictor = there.T * (self.power / (self.power + self.power[-1] * damping))
-        system = np.eye(len(predictor)) - predictor @ there
-        filled[missing] = np.linalg.solve(system, predictor @ (self.data @ filled))
+    def completed(self, residual: Floats, damping: Floats) -> Floats:
+        """Fill the gaps of residuals with their expected values, which then carry no weight.
+
+        Conjugate gradients solve for every trace at once, however their gaps differ.
+        """
+        missing, shares = np.isnan(residual), self.power * self.gains(damping)
+        filled = np.where(missing, 0.0, residual)
+
+        def predicted(rows: Floats) -> Floats:
+            return np.asarray(missing * (rows @ self.data.T * shares @ self.data))
+
+        left = direction = predicted(filled)
+        size = np.vecdot(left, left)
+        enough = _SETTLED * size
+        for _ in range(_STEPS):
+            if not (active := size > enough).any():
+                break
+            moved = direction - predicted(direction)
+            step = (active * size / np.where(active, np.vecdot(direction, moved), 1.0))[:, None]
+            filled, left = filled + step * direction, left - step * moved
+            size, before = np.vecdot(left, left), np.where(active, size, np.inf)
+            direction = left + (size / before)[:, None] * direction
         return filled
 
     @property

@@ -3,6 +3,7 @@
 import numpy as np
 
 from seisflow.errors import InputError
+from seisflow.errors._warnings import warn
 from seisflow.inversion._background import Background, like
 from seisflow.inversion._low_frequency import filtered, filtered_log
 from seisflow.inversion._model_based import worth_inverting
@@ -11,6 +12,7 @@ from seisflow.records import AnyTraces, node
 from seisflow.signal._fourier import trapezoid_corners
 from seisflow.signal._signals import Samples, zeroed
 from seisflow.units import IMPEDANCE, Floats, Quantity, QuantityLike, as_quantity
+from seisflow.welltie._along_well import edited
 
 __all__ = ["band_limited", "recursive"]
 
@@ -76,6 +78,11 @@ def band_limited(
         Low frequencies to use instead, as for `model_based`. They should end where `band` begins.
     log
         ``"s_impedance"`` for PS data.
+
+    Returns
+    -------
+    Gather or Volume
+        The impedance. It is the background in a mute, and NaN on traces that are dead or bad.
     """
     dt, measured = seismic.dt_seconds, log_beside(seismic, well, log)
     corners = trapezoid_corners(band, dt)
@@ -85,10 +92,17 @@ def band_limited(
         low = filtered_log(measured, np.array([0.0, 0.0, *corners[:2]]), dt)
         background = Quantity(np.exp(low), kind_of(log).unit)
     model = Background.beside(seismic, background, IMPEDANCE)
+    seismic, doubts = edited(seismic)
+    for doubt in doubts:
+        warn(doubt)
     relative = filtered(_integral(seismic.samples.reshape(-1, measured.size)), corners, dt)
     relative[~seismic.live.ravel()] = np.nan
+    mutes = seismic.muted.reshape(relative.shape)
+    relative[mutes] *= 0.0
     pair = np.stack([filtered_log(measured, corners, dt), relative[bin_of(seismic, well)]])
-    wanted, found = np.linalg.norm(pair[:, np.isfinite(pair).all(axis=0)], axis=1)
+    wanted, found = np.linalg.norm(
+        pair[:, np.isfinite(pair).all(axis=0) & ~mutes[bin_of(seismic, well)]], axis=1
+    )
     if found == 0:
         raise InputError(f"No live data lie beside the log of well {well.name!r}. Choose another.")
     return like(seismic, model.rows * np.exp(relative * wanted / found), model.unit)

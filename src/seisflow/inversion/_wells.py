@@ -136,10 +136,15 @@ def kind_of(log: str) -> Kind:
     return DENSITY if log == "density" else IMPEDANCE
 
 
+def listed(wells: Sequence[ControlWell] | ControlWell) -> list[ControlWell]:
+    """Accept one well or several."""
+    return list(wells) if isinstance(wells, Sequence) else [wells]
+
+
 def wells_with(wells: Sequence[ControlWell] | ControlWell, log: str) -> list[ControlWell]:
     """Keep the wells that have a log, of which there must be one."""
     check_choice(log, (*get_args(Property), "ps_time"), "log")
-    given = list(wells) if isinstance(wells, Sequence) else [wells]
+    given = listed(wells)
     if kept := [well for well in given if getattr(well, log) is not None]:
         return kept
     raise InputError(f"None of the {len(given)} wells has a {log} log. Add one that does.")

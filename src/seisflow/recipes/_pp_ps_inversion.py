@@ -1,6 +1,8 @@
 """From PP and PS stacks, wells and horizons to elastic properties, as at Manitou Lake."""
 
-from collections.abc import Sequence
+import contextlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, get_args
 
 import attrs
@@ -8,17 +10,25 @@ import attrs
 from seisflow import inversion, petro
 from seisflow.errors import InputError
 from seisflow.flow import Pipeline, step
-from seisflow.inversion import AngleStack, ControlWell, ElasticModel, JointInversion, Registration
+from seisflow.inversion import (
+    AngleStack,
+    ControlWell,
+    ElasticModel,
+    JointInversion,
+    Registration,
+    WellAnalysis,
+)
 from seisflow.inversion._wells import LOW_BAND, Property
-from seisflow.records import Horizon, Record, node
+from seisflow.records import Flagged, Horizon, flags_of, node
 from seisflow.records._node import checked
-from seisflow.units import QuantityLike, RatioLike
+from seisflow.signal._lags import dominant_period
+from seisflow.units import FREQUENCY, QuantityLike, RatioLike, from_si
 
 __all__ = ["ElasticStudy", "RegisteredStacks", "pp_ps_inversion"]
 
 
 @attrs.frozen(kw_only=True)
-class RegisteredStacks(Record):
+class RegisteredStacks(Flagged):
     """Stacks that are all in PP time, and the registration that took them there."""
 
     stacks: tuple[AngleStack[Any], ...]
@@ -26,7 +36,7 @@ class RegisteredStacks(Record):
 
 
 @attrs.frozen(kw_only=True)
-class ElasticStudy(Record):
+class ElasticStudy(Flagged):
     """The results of `pp_ps_inversion`, in PP time and laid out like the stacks.
 
     Attributes
@@ -37,11 +47,18 @@ class ElasticStudy(Record):
         Its `model` holds both impedances, density, both velocities and Vp/Vs.
     vs_residual
         Vs less that of shale with the same Vp: positive in sand.
+    at_wells
+        The result beside each well's P and S impedance, up to twice the dominant frequency. These
+        wells built the background, so it flatters.
+    left_out
+        The same with each well left out in turn, if that was asked for.
     """
 
     registration: Registration[Any]
     inversion: JointInversion[Any]
     vs_residual: Any
+    at_wells: tuple[WellAnalysis, ...] = ()
+    left_out: tuple[WellAnalysis, ...] = ()
 
 
 @node
@@ -54,6 +71,10 @@ def pp_ps_inversion(
     max_shift: QuantityLike | None = "30 ms",
     band: QuantityLike = LOW_BAND,
     shale: petro.Relation | None = None,
+    bounds: Mapping[str, QuantityLike] | None = None,
+    max_change: RatioLike | None = None,
+    lateral: float = 0,
+    blind: bool = False,
 ) -> Pipeline[Sequence[AngleStack[Any]], ElasticStudy]:
     """Register PS to PP stacks, invert them together, and look for sand in the Vs residual.
 
@@ -75,6 +96,15 @@ def pp_ps_inversion(
         Of the low-frequency model.
     shale
         The relation of Vs to Vp in shale; by default the mudrock line.
+    bounds, max_change, lateral
+        For `sf.inversion.joint`, which also checks each stack against the wells.
+    blind
+        Whether to predict each well from the others too, by `sf.inversion.leave_one_out`.
+
+    Returns
+    -------
+    Pipeline
+        From the stacks to an `ElasticStudy`, which holds the flags of every step.
 
     Examples
     --------
@@ -96,7 +126,17 @@ def pp_ps_inversion(
         ps_horizons=ps_horizons,
         vpvs=vpvs,
         max_shift=max_shift,
-    ) >> step(_invert, wells=wells, horizons=horizons, band=band, shale=shale)
+    ) >> step(
+        _invert,
+        wells=wells,
+        horizons=horizons,
+        band=band,
+        shale=shale,
+        bounds=bounds,
+        max_change=max_change,
+        lateral=lateral,
+        blind=blind,
+    )
 
 
 @checked
@@ -136,6 +176,10 @@ def _invert(
     horizons: Sequence[Horizon] | Horizon,
     band: QuantityLike,
     shale: petro.Relation | None,
+    bounds: Mapping[str, QuantityLike] | None = None,
+    max_change: RatioLike | None = None,
+    lateral: float = 0,
+    blind: bool = False,
 ) -> ElasticStudy:
     seismic = data.stacks[0].seismic
     background = ElasticModel.of(
@@ -146,9 +190,51 @@ def _invert(
             for log in get_args(Property)
         ]
     )
-    found = inversion.joint(data.stacks, background=background)
+    found = inversion.joint(
+        data.stacks,
+        background=background,
+        wells=wells,
+        bounds=bounds,
+        max_change=max_change,
+        lateral=lateral,
+    )
     residual = petro.vs_residual(found.model.vs, vp=found.model.vp, relation=shale)
-    return ElasticStudy(registration=data.registration, inversion=found, vs_residual=residual)
+    dt = seismic.dt_seconds
+    period = min(dominant_period(stack.wavelet.samples, longest=math.inf) for stack in data.stacks)
+    heard = from_si([0.0, min(2 / period, 0.4) / dt], FREQUENCY)
+    at_wells: list[WellAnalysis] = []
+    left_out: list[WellAnalysis] = []
+    for log in get_args(Property)[:2]:
+        logged = [well for well in wells if getattr(well, log) is not None]
+        at_wells += _analysed(found, logged, heard, log)
+        if blind and len(logged) > 1:
+            left_out += inversion.leave_one_out(
+                data.stacks,
+                wells=wells,
+                band=heard,
+                horizons=horizons,
+                background_band=band,
+                log=log,
+            )
+    if blind and not left_out:
+        raise InputError("blind=True needs two wells or more with the same log. Add one.")
+    return ElasticStudy(
+        registration=data.registration,
+        inversion=found,
+        vs_residual=residual,
+        at_wells=tuple(at_wells),
+        left_out=tuple(left_out),
+        flags=flags_of(data),
+    )
+
+
+def _analysed(
+    found: JointInversion[Any], wells: Sequence[ControlWell], band: QuantityLike, log: Property
+) -> Iterator[WellAnalysis]:
+    for well in wells:
+        # A well on a dead trace still serves the background.
+        with contextlib.suppress(InputError):
+            yield inversion.analyse_at_well(found, well=well, band=band, log=log)
 
 
 def _listed(horizons: Sequence[Horizon] | Horizon) -> Sequence[Horizon]:
