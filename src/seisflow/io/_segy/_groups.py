@@ -14,8 +14,8 @@ from seisflow.io._segy._headers import HeaderChoices
 from seisflow.io._segy._numbers import Bytes
 from seisflow.io._segy._options import SegyOptions
 from seisflow.io._segy._scan import expand_runs, first_look, scan
-from seisflow.io._segy._volume import bin_traces, locate_bins, on_grid
-from seisflow.records import Gather, Horizon
+from seisflow.io._segy._volume import as_volume, bin_traces, locate_bins, on_grid
+from seisflow.records import Gather, Grid, Horizon, Volume
 from seisflow.records._domains import domain_kind
 from seisflow.units import Floats, Quantity, as_unit, convert, is_kind
 
@@ -96,11 +96,21 @@ class Source:
 
     file: SegyFile
     meaning: Meaning
+    span: Mapping[str, Floats]
+    """Line numbers found in a sample of the traces, with the least and the greatest of all."""
 
     def read(self, rows: Rows) -> tuple[Gather, Bytes]:
         """Read some traces as a gather, and give the bytes of their headers too."""
         headers, samples = self.file.read(rows)
         return self.meaning.gather(headers, samples), headers
+
+    def volume(self, traces: Gather, grid: Grid, bins: Rows) -> Volume:
+        """Put traces that were read into some bins of a grid, as `read_volume` would."""
+        return as_volume(traces, self.file.path.name, (grid, bins))
+
+    def lines(self, inline: Floats, crossline: Floats) -> Grid:
+        """Make the grid that `read_volume` would for these bins, with the lines that they skip."""
+        return bin_traces(inline, crossline, self.file.path.name)[0]
 
     def headers(self, rows: Rows) -> Bytes:
         """Read only the bytes of some traces' headers."""
@@ -166,7 +176,10 @@ def open_source(
             f"sf.io.inspect_segy and pass headers={{{name!r}: byte}}, or choose another by=."
         )
     meaning.warn_of_doubts(file.path.name)
-    return Source(file, meaning), Groups.of(names, found.keys, found.edges)
+    named = meaning.header_map.read(found.telling)
+    live = named["dead"].magnitude == 0 if "dead" in named else slice(None)
+    span = {n: np.unique(named[n].magnitude[live]) for n in ("inline", "crossline") if n in named}
+    return Source(file, meaning, span), Groups.of(names, found.keys, found.edges)
 
 
 def describe_key(key: dict[str, float]) -> str:

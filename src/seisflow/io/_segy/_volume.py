@@ -64,21 +64,29 @@ def read_volume(
     """
     windows = {"inline": inlines, "crossline": crosslines}
     rows = _within(path, headers, {key: ends for key, ends in windows.items() if ends}, options)
-    traces = read_segy(path, headers=headers, traces=rows, **options)
+    return as_volume(read_segy(path, headers=headers, traces=rows, **options), str(path))
+
+
+def as_volume(traces: Gather, name: str, placed: tuple[Grid, Rows] | None = None) -> Volume:
+    """Put a file's traces in their bins. `placed` gives a grid and the flat position of each."""
     named = dict(traces.headers)
     dead = named.pop("dead").magnitude != 0 if "dead" in named else np.zeros(len(traces), bool)
     east, north = _pop_positions(named)
-    inline, crossline = _pop_line_numbers(named, dead, east, north)
-    # A dead trace with a blank header belongs to no bin.
-    kept = ~(dead & (inline == 0) & (crossline == 0)) | dead.all()
-    grid, bins = bin_traces(inline[kept], crossline[kept], str(path))
+    if placed is None:
+        inline, crossline = _pop_line_numbers(named, dead, east, north)
+        # A dead trace with a blank header belongs to no bin.
+        kept = ~(dead & (inline == 0) & (crossline == 0)) | dead.all()
+        grid, bins = bin_traces(inline[kept], crossline[kept], name)
+    else:
+        named = {key: header for key, header in named.items() if key not in ("inline", "crossline")}
+        (grid, bins), kept = placed, np.ones(len(traces), bool)
     if east is not None and north is not None:
         grid = locate_bins(grid, bins, east[kept], north[kept], trusted=~dead[kept])
     maps = {}
-    for name, header in named.items():
-        if name not in ("line_sequence", "file_sequence"):
+    for key, header in named.items():
+        if key not in ("line_sequence", "file_sequence"):
             values = np.where(dead & (header.magnitude == 0), np.nan, header.magnitude)
-            maps[name] = Quantity(on_grid(values[kept], bins, grid.shape), header.units)
+            maps[key] = Quantity(on_grid(values[kept], bins, grid.shape), header.units)
     return Volume(
         adopt(_cube(traces, kept, dead, bins, grid.shape)),
         dt=traces.dt,
