@@ -304,7 +304,7 @@ def _position_names(parts: Labelled) -> dict[str, str]:
         unit = _unit(parts.coords[name], name) if name in parts.coords else None
         return bool(unit) and is_kind(Quantity(1.0, as_unit(unit or "")), LENGTH)
 
-    if ours := {name: name for name in ("easting", "northing") if name in parts.coords}:
+    if ours := {str(name): str(name) for name in ("easting", "northing") if name in parts.coords}:
         return ours
     pairs = (pair for pair in _OTHER_POSITION_NAMES if all(map(is_length, pair)))
     return dict(zip(("easting", "northing"), next(pairs, ()), strict=False))
