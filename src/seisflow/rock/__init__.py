@@ -1,5 +1,9 @@
 """Effective media, fluids, cracks and anisotropy, for one sample or a whole log."""
 
+from seisflow.rock._anisotropic.averages import orientation_average
+from seisflow.rock._anisotropic.plugs import ThomsenFit, fit_thomsen
+from seisflow.rock._anisotropic.speeds import vertical_sonics
+from seisflow.rock._anisotropic.symmetry import Symmetry, symmetry
 from seisflow.rock._anisotropy import (
     RuegerParameters,
     TransverselyIsotropic,
@@ -75,7 +79,9 @@ __all__ = [
     "Relaxation",
     "RockModel",
     "RuegerParameters",
+    "Symmetry",
     "Template",
+    "ThomsenFit",
     "TransverselyIsotropic",
     "TsvankinParameters",
     "backus",
@@ -93,6 +99,7 @@ __all__ = [
     "eshelby_cheng",
     "fit_by_facies",
     "fit_model",
+    "fit_thomsen",
     "fractures_from_cracks",
     "from_impedances",
     "from_moduli",
@@ -114,6 +121,7 @@ __all__ = [
     "live_oil",
     "mineral",
     "mineral_sources",
+    "orientation_average",
     "orthorhombic_tensor",
     "patchy",
     "poisson_from_vpvs",
@@ -126,9 +134,11 @@ __all__ = [
     "soft_sand",
     "standard_linear_solid",
     "stiff_sand",
+    "symmetry",
     "template",
     "thomsen",
     "tsvankin",
+    "vertical_sonics",
     "voigt",
     "vpvs_from_poisson",
     "vti_tensor",

@@ -44,7 +44,7 @@ __all__ = [
 ]
 
 # Half the relative excess of one stiffness over another, as epsilon and gamma are.
-_CONTRAST = attrs.evolve(RATIO, example="0.1", low=-0.5 + 1e-12)
+CONTRAST = attrs.evolve(RATIO, example="0.1", low=-0.5 + 1e-12)
 # Enough to pass a tensor that was printed to four figures.
 _SYMMETRY_TOLERANCE = 1e-3
 
@@ -314,7 +314,9 @@ def _check_symmetry(voigt: Floats, ideal: Floats, symmetry: str) -> None:
     warn_outside(
         departure > _SYMMETRY_TOLERANCE * voigt.max(axis=(-1, -2)),
         f"The tensor is not {symmetry}, by more than {_SYMMETRY_TOLERANCE:.1%} of its stiffness",
-        "The parameters describe only part of it. Rotate it into its own axes first.",
+        "The parameters describe only part of it. If it is tilted, "
+        "sf.rock.symmetry(tensor).aligned is the same medium in its own axes, and the "
+        "shares there say which symmetry it has.",
     )
 
 
@@ -326,7 +328,7 @@ def _vertical_si(
         vp0=(vp0, VELOCITY),
         vs0=(vs0, VELOCITY),
         density=(density, DENSITY),
-        **{name: (value, _CONTRAST) for name, value in parameters.items()},
+        **{name: (value, CONTRAST) for name, value in parameters.items()},
     )
     return rho * p**2, rho * s**2, rho.copy(), ratios
 

@@ -2,13 +2,15 @@
 
 import functools
 import math
+from typing import overload
 
 import numpy as np
 
 from seisflow._kernels import kernel, over_blocks
 from seisflow.errors import InputError
-from seisflow.records import Material, node
+from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._frozen import adopt
+from seisflow.rock._anisotropic.layering import shared_form, stiffness_of
 from seisflow.rock._anisotropy import TransverselyIsotropic, transversely_isotropic
 from seisflow.units import LENGTH, Floats, QuantityLike, to_si_scalar
 
@@ -19,21 +21,38 @@ _CHUNK = 4096
 _TERMS = 7
 
 
-@node
+@overload
 def backus(
     material: Material, *, step: QuantityLike, window: QuantityLike
-) -> TransverselyIsotropic:
-    """Average a log of isotropic layers into the anisotropic medium that a long wave sees.
+) -> TransverselyIsotropic: ...
+@overload
+def backus(
+    material: StiffnessTensor, *, step: QuantityLike, window: QuantityLike
+) -> StiffnessTensor: ...
+@node
+def backus(
+    material: Material | StiffnessTensor, *, step: QuantityLike, window: QuantityLike
+) -> TransverselyIsotropic | StiffnessTensor:
+    """Average a log of thin horizontal layers into the anisotropic medium that a long wave sees.
+
+    For isotropic layers 1/c33 = <1/M>, 1/c44 = <1/μ> and c66 = <μ> (Backus, 1962). Layers of any
+    symmetry are averaged by the calculus of Schoenberg and Muir (1989).
 
     Parameters
     ----------
     material
-        One for each sample, as from `Material.from_well`. A batch of logs runs along its last axis.
+        One material or tensor for each sample, as from `Material.from_well` or `from_thomsen`. A
+        batch of logs runs along its last axis.
     step
         The even spacing of the samples, each of which stands for a layer that thick.
     window
         The length to average over, centred on each sample. It need not be a whole number of
         samples. Keep it below a third of the shortest wavelength (Liner and Fei, 2006).
+
+    Returns
+    -------
+    TransverselyIsotropic or StiffnessTensor
+        The medium at each sample: the first for materials, and the second for tensors.
 
     Notes
     -----
@@ -49,7 +68,6 @@ def backus(
     >>> print(f"{medium.vp0[10]:.0f~P}, epsilon {medium.epsilon.magnitude[10]:.2f}")
     2530 m/s, epsilon 0.27
     """
-    logs = material.si()
     if not material.shape:
         raise InputError("material is a single layer. Give one for each sample of a log.")
     samples = to_si_scalar(window, LENGTH.positive, "window") / to_si_scalar(
@@ -57,12 +75,35 @@ def backus(
     )
     # How many neighbours the window covers on each side; rounding must not add a sliver of one.
     reach = min(max(round((samples - 1) / 2, 9), 0), material.shape[-1])
+    if isinstance(material, StiffnessTensor):
+        return _of_tensors(material, reach)
+    logs = material.si()
     results = [np.empty(material.shape) for _ in range(6)]
     for row in np.ndindex(material.shape[:-1]):
         layers = [adopt(np.ascontiguousarray(log[row])) for log in logs]
         work = functools.partial(_average, layers, reach, [result[row] for result in results])
         over_blocks(work, material.shape[-1], least=50_000)
     return transversely_isotropic(*map(adopt, results))
+
+
+def _of_tensors(layers: StiffnessTensor, reach: float) -> StiffnessTensor:
+    (voigt, density), whole = layers.si(), int(reach)
+    known = ~np.isnan(voigt.sum(axis=(-1, -2)) + density)
+    # 36 entries, the density and the weight, padded to whole sets of the kernel's terms.
+    terms = np.zeros((*layers.shape, 6 * _TERMS))
+    terms[..., :36] = shared_form(voigt).reshape(*layers.shape, 36)
+    terms[..., 36], terms[..., 37] = density, 1.0
+    terms[~known] = 0.0
+    for row in np.ndindex(layers.shape[:-1]):
+        for columns in np.split(terms[row], 6, axis=-1):
+            sums = np.empty(columns.shape)
+            padded = np.ascontiguousarray(np.pad(columns, ((whole + 1, whole + 1), (0, 0))))
+            _window_sums(padded, 2 * whole + 1, float(reach - whole), sums)
+            columns[:] = sums
+    means = terms / np.where(known, terms[..., 37], np.nan)[..., None]
+    return StiffnessTensor.from_si(
+        stiffness_of(means[..., :36].reshape(voigt.shape)), means[..., 36]
+    )
 
 
 def _average(layers: list[Floats], reach: float, results: list[Floats], block: slice) -> None:

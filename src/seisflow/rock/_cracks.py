@@ -1,4 +1,4 @@
-"""Aligned, sealed, penny-shaped cracks in an isotropic solid."""
+"""Aligned, sealed, penny-shaped cracks in a solid."""
 
 from collections.abc import Sequence
 from typing import Literal, Self
@@ -9,12 +9,15 @@ import numpy as np
 from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, Record, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
+from seisflow.rock._anisotropic.eshelby import hill_tensor
 from seisflow.rock._arguments import Conversion, aligned, fill_si, one_or_more, only_solids
 from seisflow.rock._linear_slip import Fractures
 from seisflow.rock._spheroids import eshelby_tensor
 from seisflow.rock._tensors import (
+    invert,
     isotropic_matrix,
     kelvin_eigenvalues,
+    medium_si,
     rotated,
     rotation_matrix,
     vti_matrix,
@@ -173,27 +176,63 @@ def hudson(
         )
     elif order != "pade":
         _check_dilute(sets)
-    return _cracked(host, sets, corrections)
+    turned_back = (
+        rotated(change, _turn(each)) for each, change in zip(sets, corrections, strict=True)
+    )
+    return _cracked(host, sets, sum(turned_back, np.zeros((6, 6))))
 
 
 @node
-def eshelby_cheng(host: Material, *, cracks: Cracks | Sequence[Cracks]) -> StiffnessTensor:
-    """Add sparse oblate spheroids of any aspect ratio and fill (Eshelby, 1957; Cheng, 1993).
+def eshelby_cheng(
+    host: Material | StiffnessTensor,
+    *,
+    cracks: Cracks | Sequence[Cracks],
+    differential: bool = False,
+) -> StiffnessTensor:
+    """Add aligned cracks or pores of any aspect ratio and fill to a solid of any symmetry.
 
-    The model is first order in porosity, and holds up to a crack density of about 0.1. For thin
-    cracks it tends to the first order of `hudson`.
+    Each set changes the stiffness C by φ ΔC (1 + S C⁻¹ ΔC)⁻¹, where φ is its porosity, ΔC its
+    contrast with the host and S its Eshelby tensor (Eshelby, 1957; Cheng, 1993). That is first
+    order in porosity, and holds up to a crack density of about 0.1. For thin cracks it tends to the
+    first order of `hudson`.
+
+    Parameters
+    ----------
+    host
+        The uncracked rock. For a tensor, S is integrated numerically (Mura, 1987), which takes a
+        few milliseconds a sample.
+    cracks
+        One set or several. `Cracks.from_porosity` makes pores, and an aspect ratio of 1 spheres.
+    differential
+        Add them a little at a time, each to the anisotropic mixture so far (Hornby et al., 1994).
+        That holds at any porosity, and takes some twenty times as long or more.
+
+    Returns
+    -------
+    StiffnessTensor
+        The cracked rock, with the mass of the fill. It is NaN where it is not positive definite.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3",
+    ...                              epsilon=0.2, delta=0.1, gamma=0.2)
+    >>> cracked = eshelby_cheng(shale, cracks=Cracks(crack_density=0.03, aspect_ratio=0.01))
+    >>> fitted = sf.rock.tsvankin(cracked)
+    >>> bool(fitted.epsilon2 < 0.15 < fitted.epsilon1)
+    True
     """
-    host = only_solids(host, "host")
+    if isinstance(host, Material):
+        host = only_solids(host, "host")
+    else:
+        solid = np.isfinite(invert(host.si()[0], "host"))
+        host = StiffnessTensor.from_si(np.where(solid, host.si()[0], np.nan), host.si()[1])
     sets = _checked_sets(host, cracks)
-    stiffness = isotropic_matrix(*host.si()[:2])
-    corrections = []
-    for each in sets:
-        contrast = isotropic_matrix(*fill_si(each.fill)[:2]) - stiffness
-        eshelby = eshelby_tensor(np.asarray(each.aspect_ratio.m), np.asarray(host.poisson.m))
-        concentration = np.linalg.inv(np.eye(6) + eshelby @ np.linalg.inv(stiffness) @ contrast)
-        corrections.append(np.asarray(each.porosity.m)[..., None, None] * contrast @ concentration)
+    stiffness = medium_si(host, "host")[0]
+    if differential:
+        return _cracked(host, sets, _grown(stiffness, sets) - stiffness)
     _check_dilute(sets)
-    return _cracked(host, sets, corrections)
+    poisson = np.asarray(host.poisson.m) if isinstance(host, Material) else None
+    return _cracked(host, sets, _dilute_change(stiffness, sets, poisson))
 
 
 @node
@@ -240,9 +279,11 @@ def crack_density(
     return from_si(first / _dry_response(bulk, shear)[1], RATIO)
 
 
-def _checked_sets(host: Material, cracks: Cracks | Sequence[Cracks]) -> list[Cracks]:
+def _checked_sets(
+    host: Material | StiffnessTensor, cracks: Cracks | Sequence[Cracks]
+) -> list[Cracks]:
     sets = one_or_more(cracks, Cracks, "cracks")
-    parts = {"host": host.si()[0]}
+    parts = {"host": host.si()[-1]}
     for n, each in enumerate(sets, start=1):
         parts[f"fill of set {n}"] = fill_si(each.fill)[0]
         for name in ("crack_density", "aspect_ratio", "azimuth", "inclination"):
@@ -289,13 +330,64 @@ def _check_dilute(sets: list[Cracks]) -> None:
     )
 
 
-def _cracked(host: Material, sets: list[Cracks], corrections: list[Floats]) -> StiffnessTensor:
-    """Turn each set's correction from a vertical normal to its own, and add them to the host."""
-    bulk, shear, host_density = host.si()
-    voigt, density = isotropic_matrix(bulk, shear), host_density
-    for each, correction in zip(sets, corrections, strict=True):
-        turn = rotation_matrix(np.radians(each.azimuth.m), np.radians(each.inclination.m))
-        voigt = voigt + rotated(correction, turn)
+def _turn(cracks: Cracks) -> Floats:
+    """Give the rotation from a vertical normal to that of a set."""
+    return rotation_matrix(np.radians(cracks.azimuth.m), np.radians(cracks.inclination.m))
+
+
+def _dilute_change(stiffness: Floats, sets: list[Cracks], poisson: Floats | None = None) -> Floats:
+    """Give the change to first order in porosity. A host with a `poisson` is isotropic."""
+    change = np.zeros((6, 6))
+    for each in sets:
+        turn, aspect_ratio = _turn(each), np.asarray(each.aspect_ratio.m)
+        host = rotated(stiffness, turn.mT)
+        if poisson is None:
+            constraint = hill_tensor(host, aspect_ratio)
+        else:
+            constraint = eshelby_tensor(aspect_ratio, poisson) @ np.linalg.inv(stiffness)
+        contrast = isotropic_matrix(*fill_si(each.fill)[:2]) - host
+        strained = contrast @ np.linalg.inv(np.eye(6) + constraint @ contrast)
+        change = change + np.asarray(each.porosity.m)[..., None, None] * rotated(strained, turn)
+    return change
+
+
+def _grown(stiffness: Floats, sets: list[Cracks]) -> Floats:
+    """Integrate the dilute change over -ln(1 - porosity), by Runge and Kutta's fourth order."""
+    porosity = np.asarray(sum(each.porosity.m for each in sets))
+    porosity = drop_unphysical(
+        porosity, porosity > 0.95, "The pores take up the whole rock", "Lower their porosity."
+    )
+    stretch = np.where(porosity > 0, -np.log1p(-porosity) / np.maximum(porosity, 1e-300), 1.0)
+    stretch = (stretch + 0 * porosity)[..., None, None]
+
+    def rate(medium: Floats) -> Floats:
+        return np.asarray(stretch * _dilute_change(medium, sets))
+
+    left = np.ones(())
+    while (left > 0).any():
+        first = rate(stiffness)
+        # No step may change any modulus by more than a fifth.
+        relative = np.nan_to_num(np.linalg.inv(stiffness) @ first)
+        fastest = np.abs(np.linalg.eigvals(relative)).max(axis=-1)[..., None, None]
+        step = np.minimum(left, 0.2 / np.maximum(fastest, 0.2))
+        second = rate(stiffness + step / 2 * first)
+        third = rate(stiffness + step / 2 * second)
+        fourth = rate(stiffness + step * third)
+        stiffness = stiffness + step / 6 * (first + 2 * second + 2 * third + fourth)
+        moduli = kelvin_eigenvalues(stiffness)[..., None, :]
+        # Rock that has all but fallen apart would take steps without end.
+        apart = moduli[..., :1] < 1e-7 * moduli[..., -1:]
+        left = np.where(apart | (np.isnan(moduli[..., :1])), 0.0, left - step)
+    return stiffness
+
+
+def _cracked(
+    host: Material | StiffnessTensor, sets: list[Cracks], change: Floats
+) -> StiffnessTensor:
+    """Add a change of stiffness to the host, and put each set's fill in the place of rock."""
+    stiffness, host_density = medium_si(host, "host")
+    voigt, density = stiffness + change, host_density
+    for each in sets:
         density = density + each.porosity.m * (fill_si(each.fill)[2] - host_density)
     broken = kelvin_eigenvalues(voigt)[..., 0] < 0
     warn_outside(

@@ -7,11 +7,14 @@ import numpy as np
 
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Log, Material, Record, Well, node
+from seisflow.records import Log, Material, Record, StiffnessTensor, Well, node
+from seisflow.rock._anisotropic.substitution import drain_tensor, saturate_tensor
+from seisflow.rock._anisotropy import CONTRAST, from_thomsen
+from seisflow.rock._anisotropy import thomsen as read_thomsen
 from seisflow.rock._arguments import fill_si, fresh_material
-from seisflow.rock._gassmann import drain, pore_system, saturate
+from seisflow.rock._gassmann import drain, pore_system, saturate, tensor_pores
 from seisflow.rock._zones import Zone
-from seisflow.units import Floats, QuantityLike, RatioLike
+from seisflow.units import Floats, Quantity, QuantityLike, RatioLike
 
 __all__ = ["FluidReplacement", "replace_fluid"]
 
@@ -30,6 +33,9 @@ class FluidReplacement(Record):
         1 where no frame explains the logs and 0 where one does; NaN outside the zone and in gaps.
     replaced, unexplained, missing
         How many samples of the zone were changed, fit no frame, or lacked a log or an argument.
+    tensor, dry_tensor
+        If Thomsen's parameters were given, the rock with its new fluid, and its frame; NaN outside
+        the zone. `dry` then has the frame's vertical velocities.
     """
 
     well: Well
@@ -38,6 +44,8 @@ class FluidReplacement(Record):
     replaced: int
     unexplained: int
     missing: int
+    tensor: StiffnessTensor | None = attrs.field(default=None, repr=False)
+    dry_tensor: StiffnessTensor | None = attrs.field(default=None, repr=False)
 
 
 @node
@@ -50,6 +58,9 @@ def replace_fluid(
     porosity: RatioLike | None = None,
     window: tuple[QuantityLike, QuantityLike] | None = None,
     on_failure: Literal["gap", "keep"] = "gap",
+    epsilon: RatioLike | None = None,
+    delta: RatioLike | None = None,
+    gamma: RatioLike | None = None,
 ) -> FluidReplacement:
     """Predict a well's sonics and density with another pore fluid (Gassmann, 1951).
 
@@ -70,6 +81,15 @@ def replace_fluid(
     on_failure
         What becomes of the samples that fit no frame or lack an input: gaps, or the values that
         were logged. Either way one warning counts them.
+    epsilon, delta, gamma
+        Thomsen's parameters of the rock as logged, each one value or a log. With any of them the
+        sonics are taken as vertical, and the fluid is replaced as in `brown_korringa`. Those that
+        are logs of the well are changed in it.
+
+    Returns
+    -------
+    FluidReplacement
+        The changed well, the frame, and where the logs fit none.
     """
     check_choice(on_failure, ("gap", "keep"), "on_failure")
     zone = Zone.of(well, window)
@@ -85,23 +105,62 @@ def replace_fluid(
         phi, impossible = zone.cut_fraction(porosity, "porosity"), np.asarray(False)
     old, new = (pore_system(grains, fluid, phi) for fluid in (before, after))
     missing = np.isnan(sum([*old, *new], bulk + density))
-    frame, dry_density = drain(bulk, density, *old)
-    unexplained = (np.isnan(frame) | impossible) & ~missing
-    frame, dry_density = (np.where(unexplained, np.nan, part) for part in (frame, dry_density))
-    new_bulk, new_density = saturate(frame, dry_density, *new)
-    changed = fresh_material(np.where(phi == 0, frame, new_bulk), shear, new_density)
+    given = {"epsilon": epsilon, "delta": delta, "gamma": gamma}
+    thomsen = {name: value for name, value in given.items() if value is not None}
+    tensor = dry_tensor = None
+    if thomsen:
+        contrasts = {name: zone.cut(value, CONTRAST, name) for name, value in thomsen.items()}
+        missing |= np.isnan(sum(contrasts.values()))
+        fills = [
+            tensor_pores(grains, fluid, np.where(impossible, np.nan, phi))
+            for fluid in (before, after)
+        ]
+        dry_tensor, tensor = _in_vti(zone.material(), contrasts, *fills)
+        dry, changed = _vertical(dry_tensor), _vertical(tensor)
+    else:
+        frame, dry_density = (np.where(impossible, np.nan, x) for x in drain(bulk, density, *old))
+        dry = fresh_material(
+            frame, np.where(np.isnan(frame) | missing, np.nan, shear), dry_density + 0 * frame
+        )
+        new_bulk, new_density = saturate(frame, dry.si()[2], *new)
+        changed = fresh_material(np.where(phi == 0, frame, new_bulk), shear, new_density)
+    unexplained = np.isnan(dry.si()[0]) & ~missing
     failed = unexplained | missing
     _report(int(unexplained.sum()), int(missing.sum()), failed.size, on_failure)
+    keep = failed & (on_failure == "keep")
+    result = zone.with_elastic_logs(changed.vp, changed.vs, changed.density, keep=keep)
+    for name, log in thomsen.items():
+        if tensor is not None and isinstance(log, Log) and log.name in well:
+            values = log.values.magnitude.copy()
+            found = getattr(read_thomsen(tensor), name).m_as(log.values.units)
+            values[zone.rows] = np.where(keep, values[zone.rows], found)
+            result = result.with_logs(log.with_values(Quantity(values, log.values.units)))
     return FluidReplacement(
-        well=zone.with_elastic_logs(
-            changed.vp, changed.vs, changed.density, keep=failed & (on_failure == "keep")
-        ),
-        dry=fresh_material(*map(zone.pad, (frame, np.where(failed, np.nan, shear), dry_density))),
+        well=result,
+        dry=fresh_material(*map(zone.pad, dry.si())),
         flags=zone.log("UNEXPLAINED", np.where(missing, np.nan, unexplained)),
         replaced=int((~failed).sum()),
         unexplained=int(unexplained.sum()),
         missing=int(missing.sum()),
+        tensor=tensor and StiffnessTensor.from_si(*map(zone.pad, tensor.si())),
+        dry_tensor=dry_tensor and StiffnessTensor.from_si(*map(zone.pad, dry_tensor.si())),
     )
+
+
+def _in_vti(
+    logged: Material, contrasts: dict[str, Floats], old: list[Floats], new: list[Floats]
+) -> tuple[StiffnessTensor, StiffnessTensor]:
+    """Give the frame of a VTI rock, and the rock with its new fluid."""
+    wet = from_thomsen(vp0=logged.vp, vs0=logged.vs, density=logged.density, **contrasts)
+    dry = drain_tensor(*wet.si(), *old)
+    return StiffnessTensor.from_si(*dry), StiffnessTensor.from_si(*saturate_tensor(*dry, *new))
+
+
+def _vertical(tensor: StiffnessTensor) -> Material:
+    """Give the isotropic rock with the same vertical velocities, or the nearest to it."""
+    voigt, density = tensor.si()
+    shear = voigt[..., 3, 3].copy()
+    return fresh_material(np.maximum(voigt[..., 2, 2] - 4 / 3 * shear, 0), shear, density.copy())
 
 
 def _density_porosity(

@@ -1,5 +1,7 @@
 """Filling and emptying connected pores at low frequency (Gassmann, 1951)."""
 
+from typing import overload
+
 import numpy as np
 
 from seisflow._kernels import kernel
@@ -7,6 +9,7 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape, paired
+from seisflow.rock._anisotropic.substitution import VOLUMETRIC, drain_tensor, saturate_tensor
 from seisflow.rock._arguments import fill_si, fresh_material
 from seisflow.rock._mixing import harmonic
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
@@ -19,7 +22,6 @@ __all__ = ["brown_korringa", "dry_frame", "gassmann", "patchy"]
 
 # Relative room for rounding, so that a rock exactly on a bound counts as inside it.
 _SLACK = 1e-9
-_VOLUMETRIC = np.array([1.0, 1, 1, 0, 0, 0])
 
 
 @node
@@ -57,26 +59,68 @@ def gassmann(
     return Material._unchecked(np.asarray(bulk), shear, wet_density)
 
 
-@node
+@overload
 def dry_frame(
     saturated: Material, *, mineral: Material, fluid: Material | None, porosity: RatioLike
-) -> Material:
-    """Empty the pores of a saturated rock: the exact inverse of `gassmann`.
+) -> Material: ...
+@overload
+def dry_frame(
+    saturated: StiffnessTensor | Material,
+    *,
+    mineral: StiffnessTensor | Material,
+    fluid: Material | None,
+    porosity: RatioLike,
+) -> Material | StiffnessTensor: ...
+@node
+def dry_frame(
+    saturated: StiffnessTensor | Material,
+    *,
+    mineral: StiffnessTensor | Material,
+    fluid: Material | None,
+    porosity: RatioLike,
+) -> Material | StiffnessTensor:
+    """Empty the pores of a saturated rock: the exact inverse of `gassmann`, or `brown_korringa`.
 
     No frame explains a rock that is stiffer than its mineral, or softer than a suspension of it.
     Such samples become NaN, with a warning that counts them. Rock without pores is left as it is.
+
+    Parameters
+    ----------
+    saturated
+        The rock with its pores full.
+    mineral
+        What the frame is made of.
+    fluid
+        What fills the pores; None if they are empty already.
+    porosity
+        The pores' share of the volume.
+
+    Returns
+    -------
+    Material or StiffnessTensor
+        The dry rock: a tensor if the rock or its mineral is one.
     """
+    if not isinstance(saturated, Material) or not isinstance(mineral, Material):
+        voigt, density = medium_si(saturated, "saturated")
+        pores = tensor_pores(mineral, fluid, porosity, saturated=density)
+        stiffness, dry_density = drain_tensor(voigt, density, *pores)
+        given = sum(pores[1:], density + voigt[..., 0, 0] + pores[0][..., 0])
+        return StiffnessTensor.from_si(stiffness, _explained(dry_density, given))
     bulk, shear, density = saturated.si()
     pores = pore_system(mineral, fluid, porosity, saturated=bulk)
     frame, dry_density = drain(bulk, density, *pores)
-    frame = drop_unphysical(
-        frame,
-        np.isnan(frame) & ~np.isnan(sum(pores, bulk + density)),
+    return fresh_material(_explained(frame, sum(pores, bulk + density)), shear, dry_density)
+
+
+def _explained(found: Floats, given: Floats) -> Floats:
+    """Report the gaps in a dry rock that were not in what it was found from."""
+    return drop_unphysical(
+        found,
+        np.isnan(found) & ~np.isnan(given),
         "No dry frame explains the saturated rock",
         "It must be softer than the mineral, stiffer than a suspension and heavier than its fluid. "
         "Check the mineral and the porosity.",
     )
-    return fresh_material(frame, shear, dry_density)
 
 
 @node
@@ -116,24 +160,46 @@ def brown_korringa(
 ) -> StiffnessTensor:
     """Saturate a dry rock of any symmetry (Brown and Korringa, 1975).
 
-    The mineral may be anisotropic too. The arguments and the limits are those of `gassmann`. For
-    cracks in an otherwise sealed rock, the mineral is the uncracked rock and the porosity is the
-    cracks' own.
+    The stiffness gains M α αᵀ, where α is Biot's tensor and M his modulus. The limits are those of
+    `gassmann`.
+
+    Parameters
+    ----------
+    dry
+        The rock with empty pores.
+    mineral
+        What the frame is made of, which may be anisotropic too. For cracks in an otherwise sealed
+        rock it is the uncracked rock.
+    fluid
+        What fills the pores; None leaves them empty.
+    porosity
+        The pores' share of the volume. For such cracks it is their own.
+
+    Returns
+    -------
+    StiffnessTensor
+        The saturated rock.
     """
     frame, density = medium_si(dry, "dry")
-    # The strain of the mineral under a unit pressure.
-    squeeze = invert(medium_si(mineral, "mineral")[0], "mineral") @ _VOLUMETRIC
-    fill, fill_density = _fluid_si(fluid)
-    phi = to_si(porosity, FRACTION, "porosity")
-    broadcast_shape(dry=density, mineral=squeeze[..., 0], fluid=fill, porosity=phi)
-    grain = 1 / (squeeze @ _VOLUMETRIC)
-    biot = _VOLUMETRIC - np.einsum("...ij,...j", frame, squeeze)
-    mean_biot = grain * np.einsum("...i,...i", biot, squeeze)
-    kept = _check_frame(grain * (1 - mean_biot), grain, fill, phi)
-    storage = phi * grain + (mean_biot - phi) * fill
-    modulus = kept * fill * grain / np.where(storage <= 0, np.inf, storage)
-    stiffening = modulus[..., None, None] * biot[..., :, None] * biot[..., None, :]
-    return StiffnessTensor.from_si(frame + stiffening, density + phi * fill_density)
+    squeeze, fill, _, phi = pores = tensor_pores(mineral, fluid, porosity, dry=density)
+    grain = 1 / (squeeze @ VOLUMETRIC)
+    bulk = grain**2 * np.einsum("...i,...ij,...j", squeeze, frame, squeeze)
+    kept = _check_frame(bulk, grain, fill, phi)[..., None, None]
+    stiffness, wet_density = saturate_tensor(frame, density, *pores)
+    return StiffnessTensor.from_si(stiffness * kept, wet_density)
+
+
+def tensor_pores(
+    mineral: StiffnessTensor | Material,
+    fluid: Material | None,
+    porosity: RatioLike,
+    **others: Floats,
+) -> list[Floats]:
+    """Give `pore_system`, with the mineral's strain under a unit pressure for its modulus."""
+    squeeze = invert(medium_si(mineral, "mineral")[0], "mineral") @ VOLUMETRIC
+    (fill, fill_density), phi = _fluid_si(fluid), to_si(porosity, FRACTION, "porosity")
+    broadcast_shape(**others, mineral=squeeze[..., 0], fluid=fill, porosity=phi)
+    return [squeeze, fill, fill_density, phi]
 
 
 def pore_system(

@@ -9,7 +9,14 @@ import numpy as np
 from seisflow.records import Material, Record, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
 from seisflow.rock._arguments import aligned, one_or_more
-from seisflow.rock._tensors import COMPLIANCE, invert, medium_si, rotation_matrix, symmetrised
+from seisflow.rock._tensors import (
+    COMPLIANCE,
+    invert,
+    medium_si,
+    rotation_matrix,
+    symmetrised,
+    traction_operator,
+)
 from seisflow.units import ANGLE, FRACTION, Floats, Quantity, QuantityLike, RatioLike, from_si
 
 __all__ = ["FractureCompliances", "Fractures", "linear_slip"]
@@ -131,7 +138,7 @@ def _excess(fractures: Fractures, host: Floats) -> Floats:
     direction = _normal_of(fractures)
     along_normal = direction[..., :, None] * direction[..., None, :]
     slip = normal * along_normal + tangential * (np.eye(3) - along_normal)
-    traction = _traction_operator(direction)
+    traction = traction_operator(direction)
     return traction.swapaxes(-1, -2) @ slip @ traction
 
 
@@ -151,7 +158,7 @@ def _compliances(fractures: Fractures, host: Floats) -> tuple[Floats, Floats]:
 def _moduli_across(host: Floats, direction: Floats) -> tuple[Floats, Floats]:
     """Give a host's stiffness against opening and against sliding on a plane."""
     broadcast_shape(host=host[..., 0, 0], orientation=direction[..., 0])
-    traction = _traction_operator(direction)
+    traction = traction_operator(direction)
     acoustic = traction @ host @ traction.swapaxes(-1, -2)
     p_modulus = np.einsum("...i,...ij,...j", direction, acoustic, direction)
     return p_modulus, (np.einsum("...ii", acoustic) - p_modulus) / 2
@@ -165,11 +172,3 @@ def _normal_of(fractures: Fractures) -> Floats:
 
 def _unit_normal(azimuth: Floats, inclination: Floats) -> Floats:
     return rotation_matrix(azimuth, inclination)[..., 2]
-
-
-def _traction_operator(direction: Floats) -> Floats:
-    """Give the 3 x 6 matrix that turns a stress in Voigt order into the traction on a plane."""
-    operator = np.zeros((*direction.shape[:-1], 3, 6))
-    for component, stresses in enumerate([[0, 5, 4], [5, 1, 3], [4, 3, 2]]):
-        operator[..., component, stresses] = direction
-    return operator

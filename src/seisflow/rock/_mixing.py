@@ -1,11 +1,14 @@
 """Averages and bounds: what a mixture can be, knowing only how much of each constituent it has."""
 
+from typing import overload
+
 import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Material, Record, node
+from seisflow.records import Material, Record, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape
+from seisflow.rock._anisotropic.averages import Media, all_isotropic, tensor_average
 from seisflow.rock._arguments import aligned, fresh_material
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.units import FRACTION, RATIO, Floats, RatioLike
@@ -21,41 +24,91 @@ class Bounds(Record):
     upper: Material
 
 
+@overload
+def voigt(materials: Constituents, *, fractions: OneEach) -> Material: ...  # type: ignore[overload-overlap]
+@overload
+def voigt(materials: Media, *, fractions: OneEach) -> StiffnessTensor: ...
 @node
-def voigt(materials: Constituents, *, fractions: OneEach) -> Material:
+def voigt(materials: Constituents | Media, *, fractions: OneEach) -> Material | StiffnessTensor:
     """Average the moduli, as if all constituents strained alike: the stiffest possible mixture.
 
     Parameters
     ----------
     materials
-        The constituents, each one material or a batch. None stands for empty pores.
+        The constituents, each one material or stiffness tensor, or a batch. None stands for empty
+        pores.
     fractions
         The volume of each, as a number, array or log; or one array with a row for each. They must
         sum to one.
+
+    Returns
+    -------
+    Material or StiffnessTensor
+        The mixture: a tensor if any constituent is one.
     """
+    if not all_isotropic(materials):
+        return tensor_average(materials, fractions, "voigt")
     phases = phases_si(materials, fractions)
     return _mixture(phases, phases.mean(phases.bulk), phases.mean(phases.shear))
 
 
+@overload
+def reuss(materials: Constituents, *, fractions: OneEach) -> Material: ...  # type: ignore[overload-overlap]
+@overload
+def reuss(materials: Media, *, fractions: OneEach) -> StiffnessTensor: ...
 @node
-def reuss(materials: Constituents, *, fractions: OneEach) -> Material:
+def reuss(materials: Constituents | Media, *, fractions: OneEach) -> Material | StiffnessTensor:
     """Average the compliances, as if all were stressed alike: the softest possible mixture.
 
-    The arguments are those of `voigt`.
+    Parameters
+    ----------
+    materials
+        The constituents, each one material or stiffness tensor, or a batch. None stands for empty
+        pores.
+    fractions
+        The volume of each, as a number, array or log; or one array with a row for each. They must
+        sum to one.
+
+    Returns
+    -------
+    Material or StiffnessTensor
+        The mixture: a tensor if any constituent is one.
     """
+    if not all_isotropic(materials):
+        return tensor_average(materials, fractions, "reuss")
     phases = phases_si(materials, fractions)
     return _mixture(phases, harmonic(phases, phases.bulk), harmonic(phases, phases.shear))
 
 
+@overload
+def hill(materials: Constituents, *, fractions: OneEach) -> Material: ...  # type: ignore[overload-overlap]
+@overload
+def hill(materials: Media, *, fractions: OneEach) -> StiffnessTensor: ...
 @node
-def hill(materials: Constituents, *, fractions: OneEach) -> Material:
+def hill(materials: Constituents | Media, *, fractions: OneEach) -> Material | StiffnessTensor:
     """Take the mean of `voigt` and `reuss`, the usual estimate for mixed minerals (Hill, 1952).
+
+    Parameters
+    ----------
+    materials
+        The constituents, each one material or stiffness tensor, or a batch. None stands for empty
+        pores.
+    fractions
+        The volume of each, as a number, array or log; or one array with a row for each. They must
+        sum to one.
+
+    Returns
+    -------
+    Material or StiffnessTensor
+        The mixture: a tensor if any constituent is one.
 
     Examples
     --------
     >>> hill([sf.rock.mineral("quartz"), sf.rock.mineral("clay")], fractions=[0.8, 0.2])
     Material(bulk=34.1796 GPa, shear=30.875 GPa, density=2630 kg/m³)
     """
+    if not all_isotropic(materials):
+        return tensor_average(materials, fractions, "hill")
     phases = phases_si(materials, fractions)
     bulk, shear = (
         (phases.mean(moduli) + harmonic(phases, moduli)) / 2

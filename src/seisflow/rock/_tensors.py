@@ -35,7 +35,7 @@ COMPLIANCE = Kind("a compliance", "1/Pa", "0.01 1/GPa")
 _SIGNED_MODULUS = MODULUS.within()
 # The two tensor indices that each Voigt index stands for.
 _FIRST, _SECOND = np.array([0, 1, 2, 1, 0, 0]), np.array([0, 1, 2, 2, 2, 1])
-_KELVIN_WEIGHTS = np.sqrt(np.outer([1, 1, 1, 2, 2, 2], [1, 1, 1, 2, 2, 2]))
+KELVIN_WEIGHTS = np.sqrt(np.outer([1, 1, 1, 2, 2, 2], [1, 1, 1, 2, 2, 2]))
 
 
 @node
@@ -223,7 +223,7 @@ def medium_si(medium: Material | StiffnessTensor, name: str) -> tuple[Floats, Fl
 def kelvin_eigenvalues(voigt: Floats) -> Floats:
     """Give the eigenvalues in rising order, all NaN for a matrix with a gap."""
     gaps = np.asarray(~np.isfinite(voigt).all(axis=(-1, -2)))
-    values = np.linalg.eigvalsh(np.where(gaps[..., None, None], 0.0, voigt * _KELVIN_WEIGHTS))
+    values = np.linalg.eigvalsh(np.where(gaps[..., None, None], 0.0, voigt * KELVIN_WEIGHTS))
     return np.where(gaps[..., None], np.nan, values)
 
 
@@ -251,6 +251,14 @@ def rotated(voigt: Floats, rotation: Floats) -> Floats:
     bond = rotation[..., i, _FIRST] * rotation[..., j, _SECOND]
     bond[..., 3:] += rotation[..., i, _SECOND[3:]] * rotation[..., j, _FIRST[3:]]
     return symmetrised(bond @ voigt @ bond.swapaxes(-1, -2))
+
+
+def traction_operator(direction: Floats) -> Floats:
+    """Give the 3 x 6 matrix that turns a stress in Voigt order into the traction on a plane."""
+    operator = np.zeros((*direction.shape[:-1], 3, 6))
+    for component, stresses in enumerate([[0, 5, 4], [5, 1, 3], [4, 3, 2]]):
+        operator[..., component, stresses] = direction
+    return operator
 
 
 def symmetrised(matrix: Floats) -> Floats:

@@ -87,7 +87,7 @@ class Zone:
 
     def pad(self, values: Floats) -> Floats:
         """Extend the zone's values to the whole well with NaN."""
-        whole = np.full(len(self.well.index), np.nan)
+        whole = np.full((len(self.well.index), *np.shape(values)[1:]), np.nan)
         whole[self.rows] = values
         return whole
 

@@ -1,0 +1,1 @@
+"""Rock physics on stiffness tensors of any symmetry."""
