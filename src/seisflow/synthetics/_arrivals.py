@@ -15,6 +15,7 @@ from seisflow.signal._fourier import padded_size
 from seisflow.signal._signals import seconds_of
 from seisflow.signal._sinc import place_spikes
 from seisflow.units import FREQUENCY, Floats, QuantityLike, to_si_scalar
+from seisflow.waves._plane_modes import in_plane_coefficients
 from seisflow.waves._two_point import Earth, Indices, Paths, Traced
 from seisflow.waves._zoeppritz import Complexes, Scattering, coefficients, coefficients_along
 
@@ -43,10 +44,33 @@ def scattering(
     earth: Earth, interface: Indices, p: Floats, mode: Scattering, *, transmitted: bool = False
 ) -> Complexes:
     """Give the coefficient of P waves, shaped path x offset, at each path's own interface."""
+    if earth.stiffness is not None:
+        return _between(earth, interface, interface + 1, p, mode, transmitted=transmitted)
     above, below = (earth.medium.take(interface[:, None] + side) for side in (0, 1))
     sine = np.minimum(p * above.vp, 1.0)
     # A grazing ray keeps a trace of its cosine, so that no contrast still means no reflection.
     return coefficients(above, below, sine, np.maximum(1 - sine**2, 1e-30), mode, transmitted)
+
+
+def _between(
+    earth: Earth, near: Indices, far: Indices, p: Floats, mode: Scattering, *, transmitted: bool
+) -> Complexes:
+    """Give the coefficient, as interface x ray, of waves that come from one layer to another."""
+    if earth.stiffness is None:
+        sides = earth.medium.take(near[:, None]), earth.medium.take(far[:, None])
+        return coefficients_along(*sides, p, mode, transmitted=transmitted)
+    rays = np.broadcast_to(p, (near.size, p.shape[-1]))
+    result, at_once = np.empty(rays.shape, dtype=np.complex128), 1 + 20_000 // rays.shape[1]
+    for start in range(0, near.size, at_once):
+        rows = slice(start, start + at_once)
+        upper, lower = (
+            (earth.stiffness[side[rows, None]], earth.medium.density[side[rows, None]])
+            for side in (near, far)
+        )
+        result[rows] = in_plane_coefficients(
+            upper, lower, rays[rows], mode, transmitted=transmitted
+        )
+    return result
 
 
 def with_losses(
@@ -95,9 +119,9 @@ def _crossing(
     if nodes.size > (most := max(_TABLE_SIZE // earth.interfaces.size, _FEWEST_RAYS)):
         shares = np.linspace(0, 1, most // 2)
         nodes = np.union1d(np.quantile(nodes, shares), shares * nodes[-1])
-    sides = earth.medium.take(np.s_[:-1, None]), earth.medium.take(np.s_[1:, None])
-    near, far = sides[::-1] if upward else sides
-    each = coefficients_along(near, far, nodes, "PP" if wave == "P" else "SS", transmitted=True)
+    over = np.arange(earth.interfaces.size)
+    near, far = (over + 1, over) if upward else (over, over + 1)
+    each = _between(earth, near, far, nodes, "PP" if wave == "P" else "SS", transmitted=True)
     # An interface that a ray cannot cross is off its path, and must cancel from the ratio.
     logs = np.log(np.where(np.isfinite(each) & (each != 0), each, 1))
     table = np.pad(np.cumsum(logs, axis=0), ((1, 0), (0, 0)))

@@ -1,6 +1,8 @@
 """Three-component gathers over flat anisotropic layers."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -20,7 +22,17 @@ from seisflow.synthetics._plane_wave_geometry import (
     headers_of,
     reference_earth,
 )
-from seisflow.units import TIME, Floats, QuantityLike, from_si, to_si, to_si_range, to_si_scalar
+from seisflow.units import (
+    ANGLE,
+    LENGTH,
+    TIME,
+    Floats,
+    QuantityLike,
+    from_si,
+    to_si,
+    to_si_range,
+    to_si_scalar,
+)
 from seisflow.waves._plane_modes import as_solid
 
 __all__ = ["azimuthal_gather"]
@@ -44,6 +56,7 @@ def azimuthal_gather(
     moveout: Moveout = "flattened",
     window: QuantityLike | None = None,
     multiples: bool = True,
+    source: Literal["plane", "point"] = "plane",
 ) -> ThreeComponent:
     """Model radial, transverse and vertical traces by the plane-wave layer-matrix method.
 
@@ -78,6 +91,11 @@ def azimuthal_gather(
         The times to return. By default from zero to past the last converted primary.
     multiples
         Without them, primaries keep their conversions and transmission losses.
+    source
+        ``"point"`` strikes every boundary with the plane wave along its own ray to each offset, and
+        applies that ray's spreading, as from a source whose amplitude is the wavelet's at 1 m. So
+        every primary of the `mode` has its true angle and moveout, and `target` sets only the
+        ``angle`` header. The time grows as the square of the number of layers.
 
     Returns
     -------
@@ -102,7 +120,10 @@ def azimuthal_gather(
     """
     check_choice(mode, ("PP", "PS"), "mode")
     check_choice(moveout, get_args(Moveout), "moveout")
-    _check_records(layers, wavelet)
+    check_choice(source, ("plane", "point"), "source")
+    as_solid(layers.stiffness, "layers")
+    if source == "point" and offsets is None:
+        raise InputError("source='point' needs offsets, since each reflector has its own angle.")
     earth = reference_earth(layers, target)
     if offsets is not None and angles is None:
         waves = at_offsets(earth, offsets, azimuths, mode)
@@ -116,7 +137,11 @@ def azimuthal_gather(
         span = 0.0, float(converted.max() + np.ptp(to_si(wavelet.times, TIME)))
     else:
         span = to_si_range(window, TIME, "window")
-    samples = _traces(layers, earth, waves, delay, wavelet, span, multiples)
+    model = partial(_traces, wavelet=wavelet, span=span, multiples=multiples)
+    if source == "point":
+        samples = _from_a_point(layers, waves, mode, moveout, model)
+    else:
+        samples = model(layers, earth, waves, delay)
     domain: Domain = "ps_time" if mode == "PS" and moveout != "recorded" else "pp_time"
     start, headers = from_si(span[0], TIME, wavelet.dt.units), headers_of(waves)
     x, y, z = (
@@ -126,8 +151,29 @@ def azimuthal_gather(
     return ThreeComponent(x=x, y=y, z=z)
 
 
-def _check_records(layers: AnisotropicLayers, wavelet: Wavelet) -> None:
-    as_solid(layers.stiffness, "layers")
+def _from_a_point(
+    layers: AnisotropicLayers,
+    waves: PlaneWaves,
+    mode: Literal["PP", "PS"],
+    moveout: Moveout,
+    model: Callable[[AnisotropicLayers, ReferenceEarth, PlaneWaves, Floats], Floats],
+) -> Floats:
+    """Sum what each boundary adds to the layers above it, under the plane wave of its own ray."""
+
+    def down_to(count: int) -> tuple[AnisotropicLayers, ReferenceEarth]:
+        upper = AnisotropicLayers(tops=layers.tops[:count], stiffness=layers.stiffness[:count])
+        return upper, reference_earth(upper, None)
+
+    total = np.zeros(())
+    for count in range(2, len(layers) + 1):
+        upper, earth = down_to(count)
+        own = at_offsets(earth, from_si(waves.offset, LENGTH), from_si(waves.azimuth, ANGLE), mode)
+        delay = _delays(earth, own, mode, moveout)
+        added = model(upper, earth, own, delay)
+        if count > 2:
+            added -= model(*down_to(count - 1), own, delay[:, :-1])
+        total = total + added / np.reshape(own.spreading, (-1, 1))
+    return total
 
 
 def _delays(earth: ReferenceEarth, waves: PlaneWaves, mode: str, moveout: Moveout) -> Floats:

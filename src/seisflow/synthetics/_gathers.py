@@ -1,4 +1,4 @@
-"""Primaries-only PP and PS gathers and stacks over flat isotropic layers."""
+"""Primaries-only PP and PS gathers and stacks over flat isotropic or VTI layers."""
 
 from typing import Literal
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from seisflow.errors import DomainError, InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Wavelet, Well, node
+from seisflow.records import AnisotropicLayers, Gather, Layers, Wavelet, Well, node
 from seisflow.records._domains import MODE_DOMAINS
 from seisflow.synthetics._arrivals import Arrivals, as_source
 from seisflow.synthetics._display import GatherDomain, as_gather
@@ -26,7 +26,7 @@ __all__ = ["angle_gather", "offset_gather", "stack"]
 
 @node
 def offset_gather(
-    model: Layers | Well,
+    model: Layers | AnisotropicLayers | Well,
     *,
     offsets: QuantityLike,
     wavelet: Wavelet,
@@ -50,8 +50,8 @@ def offset_gather(
     Parameters
     ----------
     model
-        Layers, or a well with both sonics and density. The first layer reaches up to the datum,
-        where the source and receivers are.
+        Layers, a well with both sonics and density, or `AnisotropicLayers` that are all VTI. The
+        first layer reaches up to the datum, where the source and receivers are.
     offsets
         From source to receiver.
     wavelet
@@ -74,6 +74,11 @@ def offset_gather(
         band, from the datum to the end of the last reflection.
     reference_frequency
         Where the layers' velocities hold, if Q is finite; by default the wavelet's centroid.
+
+    Returns
+    -------
+    Gather
+        A trace for each offset, with an ``offset`` header.
 
     Examples
     --------
@@ -105,7 +110,7 @@ def offset_gather(
 
 @node
 def angle_gather(
-    model: Layers | Well,
+    model: Layers | AnisotropicLayers | Well,
     *,
     angles: QuantityLike,
     wavelet: Wavelet,
@@ -119,9 +124,30 @@ def angle_gather(
 ) -> Gather:
     """Model flattened primaries, with the P wave meeting every interface at each of some angles.
 
-    Polarity and the other parameters are those of `offset_gather`. Transmission, spreading and Q
-    need a ray from the datum; where faster layers above allow none, the reflection is left out with
-    a warning.
+    Polarity is that of `offset_gather`. Transmission, spreading and Q need a ray from the datum;
+    where faster layers above allow none, the reflection is left out with a warning.
+
+    Parameters
+    ----------
+    model
+        Layers, a well with both sonics and density, or `AnisotropicLayers` that are all VTI.
+    angles
+        Of incidence. In VTI layers they are those of the wavefront's normal, not of the ray.
+    wavelet
+        As recorded, in the time of the mode.
+    mode
+        ``"PP"``, or ``"PS"`` for waves that convert on reflection.
+    transmission, spreading
+        Apply the loss at every interface crossed, and the divergence of a point source.
+    domain, dt, window
+        The gather's axis, its sample interval and its (start, end), as in `offset_gather`.
+    reference_frequency
+        Where the layers' velocities hold, if Q is finite; by default the wavelet's centroid.
+
+    Returns
+    -------
+    Gather
+        A trace for each angle, with an ``angle`` header.
     """
     earth, source = layered(model), as_source(wavelet, reference_frequency)
     radians = one_row(angles, INCIDENCE, "angles")
@@ -134,7 +160,7 @@ def angle_gather(
 
 @node
 def stack(
-    model: Layers | Well,
+    model: Layers | AnisotropicLayers | Well,
     *,
     wavelet: Wavelet,
     offsets: QuantityLike | None = None,
@@ -150,8 +176,32 @@ def stack(
 ) -> Gather:
     """Model one trace: the mean of a flattened gather over its `offsets`, or over its `angles`.
 
-    Each reflection is divided by its own fold, so a mute does not dim it. Polarity and the other
-    parameters are those of `offset_gather`.
+    Each reflection is divided by its own fold, so a mute does not dim it. Polarity is that of
+    `offset_gather`.
+
+    Parameters
+    ----------
+    model
+        Layers, a well with both sonics and density, or `AnisotropicLayers` that are all VTI.
+    wavelet
+        As recorded, in the time of the mode.
+    offsets, angles
+        What to stack: give one of them.
+    mode
+        ``"PP"``, or ``"PS"`` for waves that convert on reflection.
+    transmission, spreading
+        Apply the loss at every interface crossed, and the divergence of a point source.
+    max_offset_to_depth
+        Mute reflections whose offset is more than this many times their depth.
+    domain, dt, window
+        The trace's axis, its sample interval and its (start, end), as in `offset_gather`.
+    reference_frequency
+        Where the layers' velocities hold, if Q is finite; by default the wavelet's centroid.
+
+    Returns
+    -------
+    Gather
+        The one trace.
     """
     earth, source = layered(model), as_source(wavelet, reference_frequency)
     losses = {"transmission": transmission, "spreading": spreading}

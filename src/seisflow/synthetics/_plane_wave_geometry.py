@@ -59,6 +59,7 @@ class PlaneWaves(NamedTuple):
     azimuth: Floats
     offset: Floats
     angle: Floats
+    spreading: Floats | float = 1.0
 
 
 def reference_earth(layers: AnisotropicLayers, target: QuantityLike | None) -> ReferenceEarth:
@@ -101,7 +102,8 @@ def at_offsets(
         mode=mode,
     )
     slowness = to_si(rays.ray_parameter, SLOWNESS.within())
-    return PlaneWaves(slowness, azimuth, offset, np.arcsin(slowness * earth.vp[earth.struck]))
+    angle = np.arcsin(slowness * earth.vp[earth.struck])
+    return PlaneWaves(slowness, azimuth, offset, angle, to_si(rays.spreading, LENGTH))
 
 
 def at_angles(

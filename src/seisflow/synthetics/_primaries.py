@@ -5,15 +5,27 @@ import numpy as np
 from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Layers, Well
+from seisflow.records import AnisotropicLayers, Layers, StiffnessTensor, Well
+from seisflow.rock import rotate
 from seisflow.synthetics._arrivals import Arrivals, scattering, with_losses
-from seisflow.units import LENGTH, Floats, Kind, QuantityLike, to_si
-from seisflow.waves._interfaces import Mode
-from seisflow.waves._two_point import Earth, Indices, Paths, as_earth, trace, two_way_time
+from seisflow.units import ANGLE, LENGTH, Floats, Kind, QuantityLike, from_si, to_si
+from seisflow.waves import christoffel
+from seisflow.waves._interfaces import Medium, Mode
+from seisflow.waves._plane_modes import as_solid
+from seisflow.waves._two_point import (
+    Earth,
+    Indices,
+    Paths,
+    as_earth,
+    trace_reflections,
+    two_way_time,
+)
 
 
-def layered(model: Layers | Well) -> Earth:
+def layered(model: Layers | AnisotropicLayers | Well) -> Earth:
     """Give layers, or a layer for each sample of a well, as arrays."""
+    if isinstance(model, AnisotropicLayers):
+        return _vti_earth(model)
     if not isinstance(model, Well):
         return as_earth(model)
     layers = Layers.from_well(model)
@@ -25,6 +37,21 @@ def layered(model: Layers | Well) -> Earth:
             "sf.Layers.from_well(well).under(overburden) instead."
         )
     return as_earth(layers)
+
+
+def _vti_earth(layers: AnisotropicLayers) -> Earth:
+    voigt, density = as_solid(layers.stiffness, "model")
+    turned = rotate(layers.stiffness, azimuth="50 deg").si()[0]
+    azimuthal = np.abs(turned - voigt).max(axis=(1, 2)) > 1e-3 * voigt.max(axis=(1, 2))
+    if azimuthal.any():
+        raise InputError(
+            f"The layer at {layers.tops[azimuthal.argmax()]:g~P} is not VTI, so its gather depends "
+            "on azimuth. Use sf.synthetics.azimuthal_gather."
+        )
+    edges = np.concatenate([[-np.inf], to_si(layers.tops, LENGTH)[1:], [np.inf]])
+    vp, vs = (np.sqrt(voigt[:, k, k] / density) for k in (2, 3))
+    elastic = np.full(len(layers), np.inf)
+    return Earth(edges, Medium(vp, vs, density), elastic, elastic, voigt)
 
 
 def one_row(values: QuantityLike, kind: Kind, name: str) -> Floats:
@@ -51,7 +78,7 @@ def primaries_by_offset(
 ) -> Arrivals:
     """Give the reflection from each interface, as offset x interface, in the gathers' polarity."""
     interface, paths, vertical = _paths(earth, mode)
-    rays = trace(earth, paths, np.tile(np.abs(offsets), (interface.size, 1)), merge=True)
+    rays = trace_reflections(earth, paths, np.tile(np.abs(offsets), (interface.size, 1)))
     amplitude = scattering(earth, interface, rays.ray_parameter, mode)
     flat = Arrivals(vertical + 0 * rays.time, polarity(mode) * amplitude, rays.absorption)
     arrivals = flat._replace(time=rays.time) if moveout else flat
@@ -63,12 +90,12 @@ def primaries_by_angle(
 ) -> Arrivals:
     """Give the reflection from each interface, as angle x interface, at its vertical time."""
     interface, paths, vertical = _paths(earth, mode)
-    p = np.sin(np.abs(radians)) / earth.medium.vp[interface, None]
+    p = np.sin(np.abs(radians)) / _p_speed(earth, interface[:, None], radians)
     amplitude = polarity(mode) * scattering(earth, interface, p, mode)
     absorbs = np.isfinite(earth.qp).any() or (mode == "PS" and np.isfinite(earth.qs).any())
     if not (absorbs or transmission or spreading):
         return Arrivals(vertical + 0 * p, amplitude, 0 * p).transpose()
-    rays = trace(earth, paths, p, shoot=True, merge=True)
+    rays = trace_reflections(earth, paths, p, shoot=True)
     if (hidden := np.isnan(rays.time)).any():
         warn(
             f"No ray from the datum meets {hidden.any(axis=1).sum()} interfaces at angles from "
@@ -78,6 +105,15 @@ def primaries_by_angle(
         )
     arrivals = Arrivals(vertical + 0 * rays.time, amplitude, rays.absorption)
     return with_losses(arrivals, earth, paths, rays, transmission=transmission, spreading=spreading)
+
+
+def _p_speed(earth: Earth, layers: Indices, radians: Floats) -> Floats:
+    """Give the speed of P wavefronts whose normals lie at these angles."""
+    if earth.stiffness is None:
+        return earth.medium.vp[layers]
+    tensor = StiffnessTensor.from_si(earth.stiffness[layers], earth.medium.density[layers])
+    speeds = christoffel(tensor, inclination=from_si(radians, ANGLE)).phase_velocity
+    return np.asarray(speeds.magnitude[..., 0])
 
 
 def _paths(earth: Earth, mode: Mode) -> tuple[Indices, Paths, Floats]:

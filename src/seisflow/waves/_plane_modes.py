@@ -165,3 +165,27 @@ def _signed_unit(
     as_s = np.where(np.abs(as_sv) >= np.abs(across), as_sv, across)
     lean = np.where(np.arange(6) % 3 == 0, as_p, as_s)
     return np.asarray(motion * np.copysign(1.0, lean.real)[..., None])
+
+
+def in_plane_coefficients(
+    upper: tuple[Floats, Floats],
+    lower: tuple[Floats, Floats],
+    slowness: Floats,
+    mode: str,
+    *,
+    transmitted: bool,
+) -> Complexes:
+    """Give a coefficient of P and SV waves between VTI solids, each as stiffness and density."""
+    known = np.isfinite(slowness)
+    p = np.where(known, slowness, 0.0)
+    above, below = (plane_modes(*side, p, np.zeros(())).states for side in (upper, lower))
+    amplitudes = scattered(above, below, above[..., DOWN])
+
+    def place(wave: str, states: Complexes) -> NDArray[np.intp]:
+        across = np.abs(states[..., 1, :])
+        sv = np.where(across[..., 1] < across[..., 2], 1, 2)
+        return (sv * (wave == "S"))[..., None, None]
+
+    column = np.take_along_axis(amplitudes, place(mode[0], above[..., DOWN]), axis=-1)
+    row = 3 + place(mode[1], below[..., DOWN]) if transmitted else place(mode[1], above[..., UP])
+    return np.where(known, np.take_along_axis(column, row, axis=-2)[..., 0, 0], np.nan)

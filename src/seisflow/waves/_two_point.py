@@ -16,6 +16,7 @@ from seisflow.errors import InputError
 from seisflow.records import Layers
 from seisflow.units import LENGTH, Floats, to_si
 from seisflow.waves._interfaces import Medium, Mode, as_medium
+from seisflow.waves._vti_rays import reflections
 
 Indices: TypeAlias = NDArray[np.intp]
 
@@ -30,12 +31,16 @@ LEGS: dict[str, Mode] = {"down_p": "PP", "down_s": "PS", "up_p": "PP", "up_s": "
 
 
 class Earth(NamedTuple):
-    """Layers as arrays. Layer k spans ``edges[k]`` to ``edges[k + 1]``; the ends are infinite."""
+    """Layers as arrays. Layer k spans ``edges[k]`` to ``edges[k + 1]``; the ends are infinite.
+
+    VTI layers have their `stiffness` too, and `medium` holds their vertical speeds.
+    """
 
     edges: Floats
     medium: Medium
     qp: Floats
     qs: Floats
+    stiffness: Floats | None = None
 
     @property
     def interfaces(self) -> Floats:
@@ -80,6 +85,17 @@ def as_earth(layers: Layers) -> Earth:
     """Give layers as plain arrays."""
     edges = np.concatenate([[-np.inf], to_si(layers.tops, LENGTH)[1:], [np.inf]])
     return Earth(edges, as_medium(layers.material, "layers"), layers.qp, layers.qs)
+
+
+def trace_reflections(earth: Earth, paths: Paths, aims: Floats, *, shoot: bool = False) -> Traced:
+    """Trace paths from the datum to each interface below it and back: isotropic or VTI layers."""
+    if earth.stiffness is None:
+        return trace(earth, paths, aims, shoot=shoot, merge=True)
+    crossed = earth.layer(paths.turn)
+    moduli = earth.stiffness[crossed] / earth.medium.density[crossed, None, None]
+    thickness = np.diff(paths.turn, prepend=0.0)
+    p, time, spreading = reflections(moduli, thickness, paths.waves, aims, shoot=shoot)
+    return Traced(p, time, 0 * time, np.full(p.shape, np.nan), spreading)
 
 
 def trace(
