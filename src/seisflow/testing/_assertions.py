@@ -7,7 +7,7 @@ import numpy as np
 import pint
 
 from seisflow.errors import UnitError
-from seisflow.records import Record, Traces
+from seisflow.records import Estimate, Material, Record, StiffnessTensor, ThreeComponent, Traces
 from seisflow.units import Quantity, RatioLike, as_quantity, convert, unit_symbol
 
 _NUMBERS = (int, float, complex, np.number, np.ndarray, pint.facets.plain.PlainQuantity)
@@ -101,4 +101,36 @@ def _compare_numbers(
         first = tuple(np.argwhere(wrong)[0].tolist())
         got, want = (f"{x[first]:.7g} {unit_symbol(unit)}".rstrip() for x in (found, wanted))
         count = f" ({wrong.sum()} of {wrong.size} differ)" if first else ""
-        raise AssertionError(f"{where}{list(first) or ''} is {got}, not {want}{count}")
+        with np.errstate(invalid="ignore"):
+            apart = np.nan_to_num(np.abs(found[wrong] * 1.0 - wanted[wrong]), posinf=0).max()
+        size = np.abs(wanted[np.isfinite(wanted)]).max(initial=0) or apart or 1.0
+        raise breach(f"{where}{list(first) or ''} is {got}, not {want}{count}", apart / size)
+
+
+def breach(text: str, share: float) -> AssertionError:
+    """Make a failure that knows its size, as a share of what was expected."""
+    failure = AssertionError(text)
+    vars(failure)["share"] = float(share)
+    return failure
+
+
+def breach_of(failure: AssertionError) -> float:
+    """Give the size of a failure, or zero if it has none."""
+    return float(vars(failure).get("share", 0.0))
+
+
+def holds_numbers(result: Any) -> bool:
+    """Say whether a result is more than gaps. One that is not numeric at all is."""
+    if isinstance(result, Estimate | StiffnessTensor | Material | ThreeComponent):
+        result = next(iter(result._fields("eq").values()))
+    if _is_numeric(result):
+        values = np.asarray(as_quantity(result).magnitude)
+        return bool(np.isfinite(values).any()) or not values.size
+    if isinstance(result, Record):
+        result = result._fields("eq")
+    if isinstance(result, Mapping):
+        result = list(result.values())
+    if isinstance(result, list | tuple):
+        parts = [part for part in result if not isinstance(part, str | None)]
+        return not parts or any(map(holds_numbers, parts))
+    return True

@@ -5,6 +5,8 @@ from typing import Any
 
 from seisflow.errors import MissingExtraError
 from seisflow.records._frozen import describe
+from seisflow.testing._assertions import breach_of
+from seisflow.testing._source import as_source
 
 try:
     import hypothesis
@@ -18,11 +20,14 @@ except ImportError as error:
 __all__ = ["arrays", "hypothesis", "st", "try_on"]
 
 
-def try_on(law: str, check: Callable[..., None], **strategies: st.SearchStrategy[Any]) -> None:
+def try_on(law: str, check: Callable[..., bool], **strategies: st.SearchStrategy[Any]) -> None:
     """Run a check on generated arguments, and report the smallest that fail it.
 
+    The check says whether it had numbers to judge, since a gap matches a gap and proves nothing.
     The number of examples is that of the active Hypothesis profile. Runs are repeatable.
     """
+    judged: list[bool] = []
+    breaches = [0.0]
 
     @hypothesis.settings(
         derandomize=True,
@@ -35,9 +40,24 @@ def try_on(law: str, check: Callable[..., None], **strategies: st.SearchStrategy
     @hypothesis.given(st.fixed_dictionaries(strategies))
     def attempt(arguments: dict[str, Any]) -> None:
         try:
-            check(**arguments)
+            judged.append(check(**arguments))
         except AssertionError as failure:
-            shown = "".join(f"\n  {name} = {describe(item)}" for name, item in arguments.items())
-            raise AssertionError(f"{law}: {failure}\nSmallest counter-example:{shown}") from None
+            breaches.append(size := breach_of(failure))
+            sizes = (
+                f"\nThe breach is {100 * size:.3g} % here, and the largest met was "
+                f"{100 * max(breaches):.3g} %."
+            )
+            shown = "".join(
+                f"\n  # {' '.join(describe(item).split())}\n  {name} = {as_source(item)}"
+                for name, item in arguments.items()
+            )
+            raise AssertionError(
+                f"{law}: {failure}{sizes if size else ''}\nSmallest counter-example:{shown}"
+            ) from None
 
     attempt()
+    if sum(judged) < 0.3 * len(judged):
+        raise AssertionError(
+            f"Nothing was verified: the function gave only NaN for {judged.count(False)} of "
+            f"{len(judged)} examples. Mend it, or give a strategy for inputs that it can take."
+        )

@@ -181,7 +181,9 @@ def _as_normal(off: Floats, error: Floats, freedom: float) -> Floats:
     student = stdtrit(freedom, ndtr(normal))
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.where(off == 0, 0.0, off / error)
-    return np.where(ratio > student[-1], ratio * 5 / student[-1], np.interp(ratio, student, normal))
+    return np.asarray(
+        np.where(ratio > student[-1], ratio * 5 / student[-1], np.interp(ratio, student, normal))
+    )
 
 
 def _typical_miss(misses: Floats) -> float:

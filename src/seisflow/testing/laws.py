@@ -1,30 +1,42 @@
 """Laws that a function can be tried against, whoever wrote it.
 
 Each law calls the function on generated records and returns nothing, or raises `AssertionError`
-with the smallest counter-example that Hypothesis could find. Call one from a plain test, not from
-within ``@given``. `rtol` is as in `seisflow.testing.assert_close`.
+with the size of the breach and the smallest counter-example that Hypothesis could find, written as
+Python. A function that gives only NaN fails every law. It gets copies of the inputs, so work in
+place hides nothing. Call a law from a plain test, not from within ``@given``.
 """
 
 import copy
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+import pint
+from numpy.typing import DTypeLike, NDArray
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
-from seisflow.records import Material, StiffnessTensor, ThreeComponent, Traces
-from seisflow.rock import hashin_shtrikman
+from seisflow.records import StiffnessTensor, ThreeComponent, Traces
 from seisflow.testing import strategies
-from seisflow.testing._assertions import assert_close
+from seisflow.testing._assertions import assert_close, holds_numbers
+from seisflow.testing._full_tensors import as_full, turned_tensor
 from seisflow.testing._hypothesis import arrays, st, try_on
+from seisflow.testing._reflection_laws import conserves_energy_flux, obeys_reflection_limits
+from seisflow.testing._rock_laws import (
+    lies_within_hashin_shtrikman,
+    obeys_brown_korringa,
+    obeys_gassmann_limits,
+    obeys_layer_average,
+)
+from seisflow.testing._source import as_source
+from seisflow.testing._units import restate
 from seisflow.testing._verdicts import Trial, wrong_in_silence
 from seisflow.testing.defects import DEFECTS
 from seisflow.units import Floats, Quantity, RatioLike, as_quantity
 
 __all__ = [
     "commutes_with_rotation",
+    "conserves_energy_flux",
     "ignores_rotation",
     "ignores_units",
     "is_adjoint",
@@ -32,16 +44,16 @@ __all__ = [
     "is_linear",
     "is_pure",
     "lies_within_hashin_shtrikman",
+    "obeys_brown_korringa",
     "obeys_gassmann_limits",
+    "obeys_layer_average",
+    "obeys_reflection_limits",
     "preserves_energy",
     "right_or_flagged",
 ]
 
 Data = TypeVar("Data")
 Strategy = st.SearchStrategy
-
-_VOIGT = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
-_FIRST, _SECOND = np.array([0, 1, 2, 1, 0, 0]), np.array([0, 1, 2, 2, 2, 1])
 
 
 def preserves_energy(
@@ -51,12 +63,13 @@ def preserves_energy(
     by_sample: bool = False,
     rtol: float = 1e-6,
 ) -> None:
-    """Check that a transform keeps the sum of the squared samples.
+    """Check that a transform keeps the sum of the squared sizes of the samples.
 
     Parameters
     ----------
     transform
-        From a `ThreeComponent` to another; or on whatever traces or arrays `strategy` gives.
+        From a `ThreeComponent` to another; or on whatever traces, real or complex arrays, or
+        stiffness tensors `strategy` gives. Of a tensor, all 81 components count.
     strategy
         The inputs; by default `strategies.three_components`.
     by_sample
@@ -69,23 +82,32 @@ def preserves_energy(
     >>> preserves_energy(lambda record: record.replace(x=record.y, y=record.x))
     """
 
-    def check(record: Any) -> None:
-        before = _samples(record) ** 2
-        after = _samples(transform(record)) ** 2
+    def check(record: Any) -> bool:
+        before, after = (abs(_samples(data)) ** 2 for data in (record, _on_copy(transform, record)))
         axis = 0 if by_sample else None
         assert_close(after.sum(axis), before.sum(axis), rtol=rtol)
+        return holds_numbers(after.sum(axis))
 
     try_on("The energy changed", check, record=_or(strategy, strategies.three_components))
 
 
 def is_pure(function: Callable[[Data], object], strategy: Strategy[Data]) -> None:
-    """Check that a function leaves its argument alone, and gives the same result twice."""
+    """Check that a function leaves its argument alone, and gives the same result twice.
 
-    def check(data: Data) -> None:
+    Parameters
+    ----------
+    function
+        Of one argument.
+    strategy
+        The inputs.
+    """
+
+    def check(data: Data) -> bool:
         argument = copy.deepcopy(data)
         first = copy.deepcopy(function(argument))
         assert_close(argument, data, rtol=0)
         assert_close(function(argument), first, rtol=0)
+        return holds_numbers(first)
 
     try_on("The argument or the second result changed", check, data=strategy)
 
@@ -95,14 +117,38 @@ def ignores_units(
 ) -> None:
     """Check that restating the argument in other units gives an equivalent result.
 
-    The argument may be a quantity, a record, or a tuple or dictionary of them.
+    Parameters
+    ----------
+    function
+        Of one argument: a quantity, a record, or a tuple or dictionary of them. Fractions are also
+        given in per cent, and the samples of traces in other units if they have one.
+    strategy
+        The inputs. One that holds no quantity is refused, since the law could not fail.
+    rtol
+        The relative difference allowed.
     """
+    restated: list[bool] = []
 
-    def check(pair: tuple[Data, Data]) -> None:
-        assert_close(function(pair[1]), function(pair[0]), rtol=rtol)
+    @st.composite
+    def pairs(draw: st.DrawFn) -> tuple[Data, Data]:
+        def choose(names: Sequence[str]) -> str:
+            restated.append(len(names) > 1)
+            # The last is the least like SI, and what the first example is to try.
+            return draw(st.sampled_from(names[::-1]))
 
-    pairs = strategy.flatmap(lambda data: st.tuples(st.just(data), strategies.in_any_units(data)))
-    try_on("The result depends on the units", check, pair=pairs)
+        data = draw(strategy)
+        return data, restate(data, choose, any_unit=True)
+
+    def check(pair: tuple[Data, Data]) -> bool:
+        expected = _on_copy(function, pair[0])
+        assert_close(_on_copy(function, pair[1]), expected, rtol=rtol)
+        return holds_numbers(expected)
+
+    try_on("The result depends on the units", check, pair=pairs())
+    if not any(restated):
+        raise InputError(
+            "strategy gives nothing with a unit. Use strategies.quantities or a record."
+        )
 
 
 def ignores_rotation(
@@ -110,11 +156,21 @@ def ignores_rotation(
 ) -> None:
     """Check that a function of a stiffness tensor is the same however the medium is turned.
 
-    `strategy` may give `ThreeComponent` records instead, whose particle motion is turned.
+    Parameters
+    ----------
+    function
+        Of one argument.
+    strategy
+        By default `strategies.stiffness_tensors`. It may give `ThreeComponent` records instead,
+        whose particle motion is turned.
+    rtol
+        The relative difference allowed.
     """
 
-    def check(record: Any, rotation: Floats) -> None:
-        assert_close(function(_turn(record, rotation)), function(record), rtol=rtol)
+    def check(record: Any, rotation: Floats) -> bool:
+        expected = _on_copy(function, record)
+        assert_close(function(_turn(record, rotation)), expected, rtol=rtol)
+        return holds_numbers(expected)
 
     records = _or(strategy, strategies.stiffness_tensors)
     try_on("Rotation changed the result", check, record=records, rotation=strategies.rotations())
@@ -125,16 +181,23 @@ def commutes_with_rotation(
 ) -> None:
     """Check that turning a transform's input turns its output alike.
 
-    The transform takes and gives stiffness tensors, or `ThreeComponent` records if `strategy`
-    gives those.
+    Parameters
+    ----------
+    transform
+        From a stiffness tensor to another, or from one `ThreeComponent` to another.
+    strategy
+        The inputs; by default `strategies.stiffness_tensors`.
+    rtol
+        The relative difference allowed.
     """
 
-    def check(record: Any, rotation: Floats) -> None:
-        expected = _turn(transform(record), rotation)
+    def check(record: Any, rotation: Floats) -> bool:
+        expected = _turn(_on_copy(transform, record), rotation)
         found = transform(_turn(record, rotation))
         if isinstance(record, ThreeComponent):
             found, expected = _samples(found), _samples(expected)
         assert_close(found, expected, rtol=rtol)
+        return holds_numbers(expected)
 
     records = _or(strategy, strategies.stiffness_tensors)
     try_on("The result did not turn", check, record=records, rotation=strategies.rotations())
@@ -143,22 +206,36 @@ def commutes_with_rotation(
 def is_linear(
     function: Callable[[Any], Any], strategy: Strategy[Any] | None = None, *, rtol: float = 1e-7
 ) -> None:
-    """Check that f(a x + b y) = a f(x) + b f(y), on gathers or what `strategy` gives.
+    """Check that f(a x + b y) = a f(x) + b f(y).
 
-    That may be any traces, three components, or plain arrays. Here `rtol` is relative to the
-    larger of the two terms, which may nearly cancel.
+    Parameters
+    ----------
+    function
+        Of one argument.
+    strategy
+        Traces, three components, real or complex arrays, or stiffness tensors; by default
+        `strategies.gathers`. The weights are complex for complex inputs, and positive for tensors.
+    rtol
+        The difference allowed, relative to the larger of the two terms, which may nearly cancel.
     """
 
-    def check(x: Any, weights: tuple[int, int], seed: int) -> None:
-        a, b = weights
-        first = _samples(x).magnitude
-        second = np.random.default_rng(seed).uniform(-1, 1, first.shape)
+    def check(x: Any, weights: tuple[complex, complex], seed: int) -> bool:
+        (a, b), rng = weights, np.random.default_rng(seed)
+        if isinstance(x, StiffnessTensor):
+            (a, b), first, root = (abs(a), abs(b)), x.si()[0], rng.uniform(-1, 1, x.voigt.shape)
+            second = root @ root.mT * np.nanmax(first) / 6
+        else:
+            first = _samples(x).magnitude
+            second = _uniform_like(first, rng)
+            b *= 1 + 1j if np.iscomplexobj(first) else 1
         fx, fy, mixed = (
             _samples(function(_with_samples(x, samples)))
-            for samples in (first, second, a * first + b * second)
+            for samples in (first + 0 * second, second, a * first + b * second)
         )
-        size = np.nanmax(np.abs(a * fx.magnitude) + np.abs(b * fy.magnitude))
-        assert_close(mixed, a * fx + b * fy, rtol=0, atol=Quantity(rtol * size, fx.units))
+        size = np.nan_to_num(np.abs(a * fx.magnitude) + np.abs(b * fy.magnitude)).max(initial=0)
+        expected = Quantity(a * fx.magnitude + b * fy.m_as(fx.units), fx.units)
+        assert_close(mixed, expected, rtol=0, atol=Quantity(rtol * size, fx.units))
+        return holds_numbers(expected)
 
     weight = st.sampled_from([1, -1, 2, -3])
     try_on(
@@ -171,22 +248,45 @@ def is_linear(
 
 
 def is_adjoint(
-    forward: Callable[[Floats], NDArray[Any]],
-    adjoint: Callable[[Floats], NDArray[Any]],
+    forward: Callable[[Any], NDArray[Any]],
+    adjoint: Callable[[Any], NDArray[Any]],
     *,
     shape: int | tuple[int, ...],
     rtol: float = 1e-9,
+    dtype: DTypeLike = np.float64,
 ) -> None:
-    """Check the dot-product identity <F m, d> = <m, F* d> for arrays m of the given shape."""
+    """Check the dot-product identity <F m, d> = <m, F* d>.
 
-    def check(model: Floats, seed: int) -> None:
-        modelled = forward(model.copy())
-        data = np.random.default_rng(seed).uniform(-1, 1, modelled.shape)
-        migrated = adjoint(data.copy())
-        size = np.abs(modelled * data).sum() + np.abs(model * migrated).sum()
-        assert_close(np.vdot(migrated, model), np.vdot(data, modelled), rtol=0, atol=rtol * size)
+    Parameters
+    ----------
+    forward, adjoint
+        From an array m to an array d, and back. The data are complex if `forward` gives them so.
+    shape
+        Of m.
+    rtol
+        The difference allowed, relative to the sum of the sizes of the products.
+    dtype
+        Of m. For real models only the real parts of the products count, so the adjoint may give
+        its real part or the whole.
+    """
 
-    models = arrays(np.float64, shape, elements=st.integers(-9, 9).map(float))
+    def check(model: NDArray[Any], seed: int) -> bool:
+        modelled = np.array(_on_copy(forward, model))
+        data = _uniform_like(modelled, np.random.default_rng(seed))
+        migrated = np.asarray(_on_copy(adjoint, data))
+        if migrated.size != model.size:
+            raise AssertionError(f"the adjoint gives shape {migrated.shape}, not {model.shape}")
+        size = np.abs(modelled * data).sum() + np.abs(model.ravel() * migrated.ravel()).sum()
+        products = np.array([np.vdot(migrated, model), np.vdot(data, modelled)])
+        if not np.isfinite(products).all():
+            raise AssertionError(f"they are {as_source(products.tolist())}")
+        found, expected = products if np.iscomplexobj(model) else products.real
+        assert_close(found, expected, rtol=0, atol=rtol * size)
+        return True
+
+    whole = st.integers(-9, 9)
+    numbers = st.builds(complex, whole, whole) if np.dtype(dtype).kind == "c" else whole.map(float)
+    models = arrays(np.dtype(dtype), shape, elements=numbers)
     try_on("The dot products differ", check, model=models, seed=st.integers(0, 1000))
 
 
@@ -197,88 +297,23 @@ def is_inverse(
     *,
     rtol: float = 1e-7,
 ) -> None:
-    """Check that one function undoes another."""
+    """Check that one function undoes another.
 
-    def check(data: Data) -> None:
-        assert_close(back(forward(data)), data, rtol=rtol)
+    Parameters
+    ----------
+    forward, back
+        Each of one argument.
+    strategy
+        The inputs of `forward`.
+    rtol
+        The relative difference allowed.
+    """
+
+    def check(data: Data) -> bool:
+        assert_close(back(_on_copy(forward, data)), data, rtol=rtol)
+        return holds_numbers(data)
 
     try_on("The round trip changed the data", check, data=strategy)
-
-
-def obeys_gassmann_limits(saturate: Callable[..., Material], *, rtol: float = 1e-6) -> None:
-    """Check a fluid substitution, called as ``saturate(dry, mineral=, fluid=, porosity=)``.
-
-    The shear modulus must not change, and the density must gain the fluid's mass. Empty pores
-    must give the dry rock, pores as stiff as the mineral must give the mineral, and a frame without
-    stiffness must give Wood's suspension. A stiffer fluid must give a stiffer rock. The porosity is
-    a plain number and the rest are `Material` records.
-    """
-
-    def check(mineral: Material, fluid: Material, porosity: float, consolidation: float) -> None:
-        mineral_bulk, fluid_bulk = mineral.bulk.magnitude, fluid.bulk.magnitude
-        solid = 1 - porosity
-        dry = Material(
-            bulk=mineral.bulk * solid * consolidation,
-            shear=mineral.shear * solid * consolidation,
-            density=mineral.density * solid,
-        )
-
-        def filled(frame: Material, fill_bulk: float) -> Material:
-            fill = fluid.replace(bulk=Quantity(fill_bulk, "Pa"))
-            return saturate(frame, mineral=mineral, fluid=fill, porosity=porosity)
-
-        wet = filled(dry, fluid_bulk)
-        wood = Quantity(1 / (solid / mineral_bulk + porosity / fluid_bulk), "Pa")
-        limits = {
-            "shear": (wet.shear, dry.shear),
-            "density": (wet.density, dry.density + porosity * fluid.density),
-            # Nearly empty, so that a formula may divide by the fluid's modulus.
-            "empty_pores": (filled(dry, 1e-6).bulk, dry.bulk),
-            "mineral_fill": (filled(dry, mineral_bulk).bulk, mineral.bulk),
-            "no_frame": (filled(dry.replace(bulk="0 Pa", shear="0 Pa"), fluid_bulk).bulk, wood),
-        }
-        for name, (found, expected) in limits.items():
-            assert_close({name: found}, {name: expected}, rtol=rtol)
-        if not filled(dry, 1.5 * fluid_bulk).bulk > wet.bulk:
-            raise AssertionError("a stiffer fluid did not stiffen the rock")
-
-    try_on(
-        "A limit of Gassmann's relation is broken",
-        check,
-        mineral=strategies.minerals(),
-        fluid=strategies.fluids(),
-        porosity=_percentages(1, 45),
-        consolidation=_percentages(5, 95),
-    )
-
-
-def lies_within_hashin_shtrikman(
-    mix: Callable[..., Material],
-    phases: Strategy[list[Material]] | None = None,
-    *,
-    rtol: float = 1e-6,
-) -> None:
-    """Check that an isotropic mixing model, ``mix(materials, fractions=)``, obeys the bounds.
-
-    `phases` gives lists of materials; by default a mineral and up to three more minerals or fluids.
-    """
-
-    def check(mixture: tuple[list[Material], Floats]) -> None:
-        materials, fractions = mixture
-        result = mix(materials, fractions=fractions)
-        bounds = hashin_shtrikman(materials, fractions=fractions)
-        for name in ("bulk", "shear"):
-            low, found, high = (
-                getattr(rock, name).m_as("GPa") for rock in (bounds.lower, result, bounds.upper)
-            )
-            if not low - rtol * high <= found <= high + rtol * high:
-                raise AssertionError(f"{name} is {found:g} GPa, not from {low:g} to {high:g} GPa")
-
-    if phases is None:
-        others = st.lists(strategies.minerals() | strategies.fluids(), min_size=1, max_size=3)
-        phases = st.builds(lambda first, rest: [first, *rest], strategies.minerals(), others)
-    mixtures = phases.flatmap(lambda ms: st.tuples(st.just(ms), strategies.fractions(len(ms))))
-    try_on("The mixture is outside the Hashin-Shtrikman bounds", check, mixture=mixtures)
 
 
 def right_or_flagged(
@@ -360,8 +395,13 @@ def right_or_flagged(
         )
 
 
-def _percentages(low: int, high: int) -> Strategy[float]:
-    return st.integers(low, high).map(lambda percent: percent / 100)
+def _on_copy(function: Callable[[Any], Any], data: Any) -> Any:
+    return function(copy.deepcopy(data))
+
+
+def _uniform_like(samples: NDArray[Any], rng: np.random.Generator) -> NDArray[Any]:
+    real = rng.uniform(-1, 1, np.shape(samples))
+    return real + 1j * rng.uniform(-1, 1, real.shape) if np.iscomplexobj(samples) else real
 
 
 def _or(strategy: Strategy[Any] | None, default: Callable[[], Strategy[Any]]) -> Strategy[Any]:
@@ -371,6 +411,8 @@ def _or(strategy: Strategy[Any] | None, default: Callable[[], Strategy[Any]]) ->
 def _samples(data: Any) -> Quantity:
     if isinstance(data, ThreeComponent):
         return as_quantity([data.x, data.y, data.z])
+    if isinstance(data, StiffnessTensor):
+        return Quantity(as_full(data.si()[0]), "Pa")
     return as_quantity(data)
 
 
@@ -378,20 +420,18 @@ def _with_samples(data: Any, samples: Floats) -> Any:
     if isinstance(data, ThreeComponent):
         x, y, z = map(Traces.with_samples, (data.x, data.y, data.z), samples)
         return data.replace(x=x, y=y, z=z)
+    if isinstance(data, StiffnessTensor):
+        return StiffnessTensor.from_si(samples, data.si()[1])
+    if isinstance(data, pint.Quantity):
+        return Quantity(samples.copy(), data.units)
     return data.with_samples(samples) if isinstance(data, Traces) else samples.copy()
 
 
 def _turn(record: Any, rotation: Floats) -> Any:
-    """Rotate by the definition of a tensor, so that the laws share no code with what they test."""
     if isinstance(record, ThreeComponent):
         return _with_samples(record, np.tensordot(rotation, _samples(record).magnitude, 1))
     if not isinstance(record, StiffnessTensor):
         raise InputError(
             f"A {type(record).__name__} cannot be rotated. Use tensors or three components."
         )
-    voigt, density = record.si()
-    full = voigt[..., _VOIGT[:, :, None, None], _VOIGT]
-    turned = np.einsum("ia,jb,kc,ld,...abcd->...ijkl", *[rotation] * 4, full, optimize=True)
-    return StiffnessTensor.from_si(
-        turned[..., _FIRST[:, None], _SECOND[:, None], _FIRST, _SECOND], density
-    )
+    return turned_tensor(record, rotation)

@@ -6,12 +6,13 @@ a number or a strategy for one.
 
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from seisflow import units
+from seisflow import rock, units
+from seisflow.errors._checks import check_choice
 from seisflow.records import (
     Deviation,
     Domain,
@@ -29,6 +30,7 @@ from seisflow.records import (
     Wavelet,
     Well,
 )
+from seisflow.testing._full_tensors import as_tensor, turned_tensor
 from seisflow.testing._hypothesis import arrays, hypothesis, st
 from seisflow.testing._units import restate
 from seisflow.testing.defects import DEFECTS, field_noise
@@ -62,6 +64,9 @@ __all__ = [
 Value = TypeVar("Value")
 Size = int | st.SearchStrategy[int]
 Shape = int | tuple[int, ...]
+SymmetryName: TypeAlias = Literal[
+    "isotropic", "vti", "hti", "tilted", "orthorhombic", "monoclinic", "triclinic"
+]
 
 _FEW, _SEVERAL, _MANY = st.integers(1, 6), st.integers(2, 8), st.integers(8, 64)
 _INTERVALS = st.sampled_from([0.002, 0.001, 0.004, 0.0005])
@@ -125,17 +130,60 @@ def fluids(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
 
 
 @st.composite
-def stiffness_tensors(draw: st.DrawFn, *, shape: Shape = ()) -> StiffnessTensor:
-    """Generate positive-definite tensors of any symmetry, shrinking toward isotropy."""
-    bulk, shear, density = draw(materials(shape=shape)).si()
-    volumetric = np.pad(np.ones((3, 3)), (0, 3))
-    isotropic = np.multiply.outer(bulk - 2 / 3 * shear, volumetric) + np.multiply.outer(
-        shear, np.diag([2.0, 2, 2, 1, 1, 1])
-    )
-    # Distorting a Cholesky factor by a matrix near the identity keeps the product definite.
-    distortion = np.eye(6) + 0.06 * draw(_signed((*bulk.shape, 6, 6)))
-    factor = np.linalg.cholesky(isotropic) @ distortion
-    return StiffnessTensor.from_si(factor @ factor.swapaxes(-1, -2), density)
+def stiffness_tensors(
+    draw: st.DrawFn, *, shape: Shape = (), symmetry: SymmetryName | None = None
+) -> StiffnessTensor:
+    """Generate positive-definite tensors, shrinking toward isotropy.
+
+    Parameters
+    ----------
+    shape
+        Of the batch; by default one tensor.
+    symmetry
+        ``"isotropic"``, ``"vti"``, ``"hti"``, ``"tilted"``, ``"orthorhombic"``, ``"monoclinic"`` or
+        ``"triclinic"``. These are rocks: shales with epsilon to 0.4, delta from -0.1 to 0.3 and
+        gamma to 0.5, and sets of fractures with weaknesses to 0.3. All but the tilted and the
+        triclinic are given in their own axes. By default any of the 21 stiffnesses may differ.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `StiffnessTensor` records.
+    """
+    check_choice(symmetry, (None, *get_args(SymmetryName)), "symmetry")
+    material = draw(materials(shape=shape))
+    isotropic, density = as_tensor(material).si()
+    if symmetry is None:
+        # Distorting a Cholesky factor by a matrix near the identity keeps the product definite.
+        distortion = np.eye(6) + 0.06 * draw(_signed((*density.shape, 6, 6)))
+        factor = np.linalg.cholesky(isotropic) @ distortion
+        return StiffnessTensor.from_si(factor @ factor.swapaxes(-1, -2), density)
+    tensor = as_tensor(material)
+    if symmetry not in ("isotropic", "hti"):
+        epsilon = draw(_between(0, 0.4, shape))
+        # In soft rock, a delta much above epsilon would give some strain a negative energy.
+        delta = epsilon * (0.25 + 0.5 * draw(_signed(shape)))
+        gamma = np.minimum(epsilon * draw(_between(0.5, 1.25, shape)), 0.5)
+        tensor = rock.from_thomsen(
+            vp0=material.vp,
+            vs0=material.vs,
+            density=material.density,
+            epsilon=epsilon,
+            delta=delta,
+            gamma=gamma,
+        )
+    sets = {"hti": 1, "orthorhombic": 1, "monoclinic": 2, "triclinic": 2}.get(symmetry, 0)
+    for number in range(sets):
+        fractures = rock.Fractures(
+            normal_weakness=draw(_between(0, 0.3, shape)),
+            tangential_weakness=draw(_between(0, 0.3, shape)),
+            azimuth=Quantity(number * draw(_between(20, 70, shape)), "deg"),
+            inclination=Quantity(60 if number and symmetry == "triclinic" else 90, "deg"),
+        )
+        tensor = rock.linear_slip(tensor, fractures=fractures)
+    if symmetry in ("tilted", "triclinic"):
+        return turned_tensor(tensor, draw(rotations()))
+    return tensor
 
 
 @st.composite
@@ -169,11 +217,11 @@ def logs(
 def wells(draw: st.DrawFn, *, samples: Size = _MANY) -> Well:
     """Generate vertical wells with consistent DT, DTS, RHOB and GR logs, and one top."""
     index = draw(_depths(_size(draw, samples)))
-    rock = draw(materials(shape=len(index)))
+    logged = draw(materials(shape=len(index)))
     curves = {
-        "DT": 1 / rock.vp,
-        "DTS": 1 / rock.vs,
-        "RHOB": rock.density,
+        "DT": 1 / logged.vp,
+        "DTS": 1 / logged.vs,
+        "RHOB": logged.density,
         "GR": Quantity(draw(_between(10, 200, len(index))), ""),
     }
     return Well(
