@@ -229,7 +229,7 @@ def _polarised_otherwise(
     line = np.arctan2(2 * radial @ transverse, radial @ radial - transverse @ transverse) / 2
     if abs(line) < np.radians(20):
         return None
-    along_and_across = np.array(turned(samples[0], samples[1], line[None]))
+    along_and_across = np.array(turned(samples[0], samples[1], line[None]), dtype=np.float64)
     own = Horizontals.around(along_and_across, data.azimuths + line, columns)
     other = fit_splitting(own, min(max_delay, own.period() / 4))
     if other.ellipticity > fit.ellipticity or other.trial[1] > fit.trial[1] + 1:

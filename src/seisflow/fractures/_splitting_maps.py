@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 import numpy as np
+import pint
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
@@ -189,8 +190,8 @@ def map_splitting(
 
 def _window_times(record: ThreeComponent, grid: Grid, window: QuantityLike) -> Floats:
     """Give a window's start and end in seconds, 2 x bin."""
-    single = isinstance(window, str) or (isinstance(window, Quantity) and not np.ndim(window))
-    if not isinstance(window, Sequence | Quantity) or single or len(window) != 2:
+    single = isinstance(window, str) or (isinstance(window, pint.Quantity) and not np.ndim(window))
+    if not isinstance(window, Sequence | pint.Quantity) or single or len(window) != 2:
         raise InputError(f"Each of windows must be a start and an end, not {window!r}.")
     like = Volume(np.zeros((*grid.shape, 1)), dt="1 s", domain=record.x.domain, grid=grid)
     times = np.array(

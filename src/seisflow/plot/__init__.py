@@ -12,6 +12,12 @@ from seisflow.plot._rays import rays
 from seisflow.plot._reflectivity import coefficients, intercept_gradient, tuning
 from seisflow.plot._rock import rock_bounds, rock_template
 from seisflow.plot._spectra import fk_spectrum, spectra, wavelet
+from seisflow.plot._stereonets import (
+    reflectivity_by_azimuth,
+    splitting_stereonet,
+    symmetry_shares,
+    thomsen_fit,
+)
 from seisflow.plot._tie import tie, time_depth
 from seisflow.plot._traces import image, wiggles
 from seisflow.plot._vsp import (
@@ -38,12 +44,16 @@ __all__ = [
     "log",
     "logs",
     "rays",
+    "reflectivity_by_azimuth",
     "rock_bounds",
     "rock_template",
     "rose_diagram",
     "section",
     "spectra",
     "spectral_ratios",
+    "splitting_stereonet",
+    "symmetry_shares",
+    "thomsen_fit",
     "tie",
     "time_depth",
     "tuning",

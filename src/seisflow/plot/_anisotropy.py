@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
+from matplotlib.projections.polar import PolarAxes
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
@@ -38,6 +39,7 @@ def velocity_by_direction(
     inclination: QuantityLike | None = None,
     group: bool = False,
     ax: Axes | None = None,
+    polar: bool = False,
 ) -> list[Line2D]:
     """Draw the speeds of the three waves against inclination, or against azimuth.
 
@@ -50,31 +52,47 @@ def velocity_by_direction(
     group
         Add dashed curves of group speed against the ray's own angle, which shows any cusps.
     ax
-        Where to draw.
+        Where to draw. On polar axes the curves are a section through the velocity surfaces.
+    polar
+        Make polar axes, if none are given.
+
+    Returns
+    -------
+    list of Line2D
+        The P, fast S and slow S curves, and then any of group speed.
     """
     if azimuth is not None and inclination is not None:
         raise InputError("Give azimuth or inclination, not both: the other is the plot's axis.")
-    if getattr(tensor, "shape", ()) != ():
-        raise InputError(f"tensor has shape {tensor.shape}. Choose one medium, as in tensor[0].")
+    check_single(tensor, "tensor")
     around = inclination is not None
     swept, held = ("azimuth", "inclination") if around else ("inclination", "azimuth")
     given = inclination if around else azimuth
     fixed = 0.0 if given is None else to_si_scalar(given, ANGLE, held)
-    sweep = np.linspace(0, 360, 721) if around else np.linspace(-90, 90, 721)
+    ax = one_axes(ax, (5.6, 5.6), projection="polar") if polar else one_axes(ax)
+    whole_turn = around or isinstance(ax, PolarAxes)
+    sweep = np.linspace(0, 360, 721) if whole_turn else np.linspace(-90, 90, 721)
     waves = christoffel(tensor, **{swept: Quantity(sweep, "deg"), held: from_si(fixed, ANGLE)})
-    ax = one_axes(ax)
-    lines = ax.plot(sweep, waves.phase_velocity.magnitude, label=_WAVES)
+    scale = np.pi / 180 if isinstance(ax, PolarAxes) else 1.0
+    lines = ax.plot(scale * sweep, waves.phase_velocity.magnitude, label=_WAVES)
     if group:
         angles, speeds = _rays(waves, sweep, None if around else fixed)
         for wave in range(3):
             colour = lines[wave].get_color()
-            lines += ax.plot(angles[wave], speeds[wave], "--", color=colour, linewidth=1)
+            lines += ax.plot(scale * angles[wave], speeds[wave], "--", color=colour, linewidth=1)
         lines[3].set_label("Group speed")
+    velocity = label("Velocity", waves.phase_velocity.units)
+    if isinstance(ax, PolarAxes):
+        # Azimuths are seen from above, and inclinations from the side with down at the foot.
+        ax.set_theta_zero_location("N" if around else "S")
+        ax.set_theta_direction(-1 if around else 1)
+        ax.set(ylim=(0, None), title=f"{velocity} at an {held} of {np.degrees(fixed):g}°")
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.06), ncols=4)
+        return lines
     ax.set(
         xlim=sweep[[0, -1]],
         xticks=sweep[::90] if around else sweep[::120],
         xlabel=label(swept.capitalize(), "deg"),
-        ylabel=label("Velocity", waves.phase_velocity.units),
+        ylabel=velocity,
         title=f"At an {held} of {np.degrees(fixed):g}°",
     )
     ax.legend()
@@ -104,6 +122,11 @@ def azimuth_gathers(
         The titles of x and y.
     axes
         Two axes to draw on.
+
+    Returns
+    -------
+    tuple of AxesImage
+        The images of x and y.
     """
     degrees = convert(record.headers["azimuth"], "deg").magnitude % 360
     if np.unique(degrees).size < degrees.size:
@@ -122,6 +145,12 @@ def azimuth_gathers(
     right.set_ylabel("")
     colour_bar(second, right, "Amplitude", record.x.unit)
     return first, second
+
+
+def check_single(tensor: StiffnessTensor, name: str) -> None:
+    """Refuse a batch of media."""
+    if tensor.shape:
+        raise InputError(f"{name} has shape {tensor.shape}. Choose one medium, as in {name}[0].")
 
 
 def _rays(waves: BodyWaves, sweep: Floats, plane: float | None) -> tuple[Floats, Floats]:

@@ -135,15 +135,7 @@ def read_horizons(
 ) -> FrozenMap[Horizon]:
     """Read every horizon of a file by name, onto one grid if they share a survey.
 
-    Parameters
-    ----------
-    path, unit, domain, **options
-        As for `read_horizon`.
-
-    Returns
-    -------
-    FrozenMap
-        The horizons, in the order of the file.
+    The parameters are those of `read_horizon`.
     """
     source, surfaces = _surfaces(path, unit, domain, options)
     horizons = {
