@@ -80,9 +80,11 @@ def test_gassmann_has_its_limits():
 
 
 @given(porous_rocks())
-def test_gassmann_gives_the_mineral_without_pores(rock):
+def test_gassmann_tends_to_the_mineral_as_pores_vanish_and_leaves_rock_without_any(rock):
     dry, pores = rock
-    assert_close(sf.rock.gassmann(dry, **pores | {"porosity": 0}).bulk, pores["mineral"].bulk)
+    tight, solid = (sf.rock.gassmann(dry, **pores | {"porosity": phi}) for phi in (1e-18, 0))
+    assert_close(tight.bulk, pores["mineral"].bulk)
+    assert solid == dry
 
 
 @given(porous_rocks())

@@ -276,10 +276,10 @@ def test_a_negative_shear_modulus_is_a_gap():
             ),
             "gives no Vs",
         ),
-        (lambda: petro.mixed_lithology_vs(VP[0], fractions={"shale": [1, 0.9985]}), "sum to 1"),
+        (lambda: petro.mixed_lithology_vs(VP[0], fractions={"shale": [0.9985]}), "sum to 1"),
         (
             lambda: petro.density_from_impedance(1, relation=petro.Mudrock()),
-            "must be a Gardner or Lindseth",
+            "must be a Gardner, Lindseth or",
         ),
     ],
 )

@@ -56,7 +56,7 @@ def test_poissons_ratio_of_a_log():
     [
         ("Quartz", 6.01, 4.07),
         ("feldspar", 4.68, 2.39),
-        ("plagioclase", 6.46, 3.12),
+        ("plagioclase", 6.39, 3.68),
         ("clay", 3.81, 1.88),
         ("muscovite", 6.46, 3.84),
         ("calcite", 6.64, 3.44),

@@ -100,15 +100,19 @@ def test_brine_into_gas_and_back_in_the_sands_of_torosa_1(field_data, quartz, cl
         back = sf.rock.replace_fluid(gassy.well, initial=gas, final=brine, **zone)
 
     # Gassmann's relation can explain just the rock between a suspension and its mineral.
-    bulk, _, density = sf.Material.from_well(well).si()
+    bulk, shear, density = sf.Material.from_well(well).si()
     grain_bulk, _, grain_density = grains.si()
     porosity = (grain_density - density) / (grain_density - brine.density.magnitude)
     suspension = 1 / ((1 - porosity) / grain_bulk + porosity / brine.bulk.magnitude)
     inside = np.abs(well.index.m_as("m") - 4340) <= 100
     explained = inside & (porosity > 0) & (suspension < bulk) & (bulk < grain_bulk)
+    # Of those, some would have a negative Poisson's ratio with gas.
+    wet, light, logged = (k / (grain_bulk - k) for k in (brine.bulk.m, gas.bulk.m, bulk))
+    ratio = logged + (light - wet) / porosity
+    explained &= grain_bulk * ratio / (1 + ratio) > 2 / 3 * shear
     unexplained = inside & np.isfinite(bulk) & ~explained
     assert (gassy.replaced, gassy.unexplained) == (explained.sum(), unexplained.sum())
-    assert (gassy.replaced, gassy.unexplained, gassy.missing) == (167, 173, 61)
+    assert (gassy.replaced, gassy.unexplained, gassy.missing) == (137, 203, 61)
     assert f"cannot explain {gassy.unexplained} " in str(caught[0].message)
     assert ((gassy.flags.values.magnitude == 1) == unexplained).all()
     for name in ("BATC", "DTS", "RHOZ"):

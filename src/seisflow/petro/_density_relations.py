@@ -1,14 +1,17 @@
 """Density from velocity or impedance."""
 
 # ruff: noqa: RUF009  (`coefficient` returns an attrs field)
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
+from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
 from seisflow.petro._relation import (
     SEDIMENTS,
+    ByLithology,
     Relation,
     coefficient,
     input_range,
@@ -16,9 +19,9 @@ from seisflow.petro._relation import (
     warn_beyond_range,
 )
 from seisflow.records import pointwise
+from seisflow.rock._arguments import ROCK_IMPEDANCE
 from seisflow.units import (
     DENSITY,
-    IMPEDANCE,
     RATIO,
     VELOCITY,
     Floats,
@@ -129,19 +132,46 @@ class Lindseth(Relation):
 
 @pointwise("RHOB")
 def density_from_impedance(
-    impedance: QuantityLike, *, relation: Gardner | Lindseth | None = None
+    impedance: QuantityLike,
+    *,
+    relation: Gardner | Lindseth | ByLithology | None = None,
+    lithology: ArrayLike | None = None,
 ) -> Quantity:
     """Split P impedance into the density and velocity that obey a relation, by default Gardner's.
 
     The result holds nothing that the impedance does not; fit the relation at a well first.
+
+    Parameters
+    ----------
+    impedance
+        A quantity, log, horizon, gather or volume.
+    relation
+        One for all, or one for each rock (Quijada, 2009), as from `Relation.fit_by_lithology`.
+    lithology
+        For the latter, the name of each sample's rock; "" gives a gap.
+
+    Returns
+    -------
+    Quantity
+        The density, or a record like that given. Dead samples stay zero.
 
     Examples
     --------
     >>> print(f"{density_from_impedance('6.883e6 kg/m**2/s'):.0f~P}")
     2294 kg/m³
     """
-    relation = Gardner() if relation is None else relation
-    values = to_si(impedance, IMPEDANCE, "impedance")
-    density = relation._from_impedance(np.where(values == 0, np.nan, values))
-    warn_beyond_range(values / density, {"": (relation, True)})
+    values = to_si(impedance, ROCK_IMPEDANCE, "impedance")
+    if isinstance(relation, ByLithology) == (lithology is None):
+        raise InputError("lithology goes with a relation for each rock. Give both, or neither.")
+    live, density = np.where(values == 0, np.nan, values), np.full(values.shape, np.nan)
+    uses: dict[str, tuple[Relation, Any]] = {"": (Gardner(), True)}
+    if isinstance(relation, ByLithology):
+        uses = relation._uses(np.asarray(lithology), live)
+    elif relation is not None:
+        uses = {"": (relation, True)}
+    for each, rows in uses.values():
+        if not isinstance(each, Gardner | Lindseth):
+            raise InputError(f"{type(each).__name__} gives no density. Pass Gardner or Lindseth.")
+        density = np.where(rows, each._from_impedance(live), density)
+    warn_beyond_range(values / density, uses)
     return from_si(np.where(values == 0, 0.0, density), DENSITY)

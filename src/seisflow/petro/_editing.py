@@ -64,7 +64,7 @@ def bad_hole(
         if bit is None:
             bit = _stated_bit(well, diameter)
         if bit is None:
-            gauge = _median(caliper, diameter, _GAUGE_LENGTH)
+            gauge = median_along(caliper, diameter, _GAUGE_LENGTH)
         else:
             gauge = to_si(bit, LENGTH.positive, "bit_size")
         excesses.append(diameter - gauge - to_si_scalar(max_washout, LENGTH, "max_washout"))
@@ -87,7 +87,7 @@ def cycle_skips(sonic: Log, *, length: QuantityLike = "3 m", threshold: RatioLik
     median: compare with the density before removing one.
     """
     velocity = speed(sonic)
-    usual = _median(sonic, velocity, to_si_scalar(length, LENGTH.positive, "length"))
+    usual = median_along(sonic, velocity, to_si_scalar(length, LENGTH.positive, "length"))
     excess = usual - velocity * (1 + to_si_scalar(threshold, RATIO.positive, "threshold"))
     return sonic.with_values(np.heaviside(excess, 0), name="SKIP")
 
@@ -162,7 +162,8 @@ def _stated_bit(well: Well, diameter: Floats) -> Quantity | None:
     return None
 
 
-def _median(log: Log, values: Floats, length: float) -> Floats:
+def median_along(log: Log, values: Floats, length: float) -> Floats:
+    """Give the running median of values on a log's index, over a length in metres."""
     steps = np.diff(np.unique(to_si(log.index, LENGTH, f"The index of {log.name}")))
     if steps.size == 0:
         raise InputError(f"Log {log.name} spans no interval. Give two depths or more.")

@@ -2,16 +2,17 @@
 
 from typing import Literal
 
+import attrs
 import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, warn_outside
-from seisflow.petro._arguments import APPARENT_POROSITY, together
+from seisflow.petro._arguments import APPARENT_POROSITY, together, warn_far_outside
 from seisflow.records import as_velocity, pointwise
+from seisflow.rock._arguments import ROCK_DENSITY, ROCK_VELOCITY
 from seisflow.units import (
     DENSITY,
     FRACTION,
-    VELOCITY,
     Quantity,
     QuantityLike,
     RatioLike,
@@ -28,6 +29,9 @@ __all__ = [
 
 QUARTZ_SLOWNESS, WATER_SLOWNESS = "182 us/m", "620 us/m"
 _RAYMER_LIMIT = 0.37
+_PORE_FLUID = attrs.evolve(
+    DENSITY, name="the density of a pore fluid", example="1 g/cm**3", usual=(5.0, 3000.0)
+)
 
 
 @pointwise("PHID")
@@ -47,11 +51,15 @@ def density_porosity(
     0.20
     """
     bulk, grain, fill = together(
-        density=(density, DENSITY), matrix=(matrix, DENSITY), fluid=(fluid, DENSITY)
+        density=(density, ROCK_DENSITY), matrix=(matrix, ROCK_DENSITY), fluid=(fluid, _PORE_FLUID)
     )
     if np.any(grain <= fill):
         raise InputError(f"matrix={matrix} must be denser than fluid={fluid}. Check their units.")
-    return from_si((grain - bulk) / (grain - fill), FRACTION)
+    porosity = (grain - bulk) / (grain - fill)
+    warn_far_outside(
+        porosity, (-0.5, 1.1), "Density porosity", "the three densities and their units"
+    )
+    return from_si(porosity, FRACTION)
 
 
 @pointwise("PHIS")
@@ -74,9 +82,9 @@ def sonic_porosity(
     """
     check_choice(method, ("wyllie", "raymer"), "method")
     rock, grain, fill = together(
-        sonic=(as_velocity(sonic), VELOCITY.positive),
-        matrix=(as_velocity(matrix), VELOCITY.positive),
-        fluid=(as_velocity(fluid), VELOCITY.positive),
+        sonic=(as_velocity(sonic), ROCK_VELOCITY.positive),
+        matrix=(as_velocity(matrix), ROCK_VELOCITY.positive),
+        fluid=(as_velocity(fluid), ROCK_VELOCITY.positive),
     )
     if np.any(grain <= fill):
         raise InputError(f"matrix={matrix} must be faster than fluid={fluid}. Check their units.")
@@ -90,6 +98,7 @@ def sonic_porosity(
             f"Sonic porosity is above {_RAYMER_LIMIT}, where Raymer's relation ends,",
             "Use the density there, or look for casing, coal, gas or loose mud.",
         )
+    warn_far_outside(porosity, (-0.5, 1.5), "Sonic porosity", "the three sonics and their units")
     return from_si(np.clip(porosity, 0, 1), FRACTION)
 
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, Self
 import attrs
 import numpy as np
 
-from seisflow.errors import InputError
+from seisflow.errors import InputError, ValidityWarning
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
 from seisflow.petro._arguments import together
@@ -17,10 +17,10 @@ from seisflow.petro._relation import (
     linear_coefficients,
     warn_beyond_range,
 )
-from seisflow.records import Log, Well, as_velocity, node, pointwise
+from seisflow.records import Log, Role, Well, as_velocity, node, pointwise
+from seisflow.rock._arguments import ROCK_DENSITY, ROCK_VELOCITY
 from seisflow.signal._signals import bridged
 from seisflow.units import (
-    DENSITY,
     FRACTION,
     LENGTH,
     PRESSURE,
@@ -69,7 +69,7 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
         PLITH, which is NaN below the last density.
     """
     log, depth = well.curve("density"), depth_below_surface(well)
-    density, along = to_si(log, DENSITY, "density"), to_si(well.index, LENGTH)
+    density, along = to_si(log, ROCK_DENSITY, "density"), to_si(well.index, LENGTH)
     sea = 0.0 if well.water_depth is None else to_si_scalar(well.water_depth, LENGTH)
     rows = np.flatnonzero(np.isfinite(density) & (depth >= sea))
     if rows.size == 0:
@@ -79,7 +79,7 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
         warn(f"{gaps} missing samples of {log.name} were bridged to weigh the overburden.")
     if skipped := np.diff(along[logged]) @ well.unlogged[logged[:-1]]:
         warn(f"{skipped:.0f} unlogged metres of {log.name} were bridged to weigh the overburden.")
-    cover = to_si_scalar(overburden_density, DENSITY, "overburden_density")
+    cover = to_si_scalar(overburden_density, ROCK_DENSITY, "overburden_density")
     load = _SEA_WATER * np.clip(depth, 0, sea) + cover * np.maximum(depth - sea, 0)
     filled = bridged(np.where(depth >= sea, density, np.nan), along)[logged]
     slabs = (filled[1:] + filled[:-1]) / 2 * np.diff(depth[logged])
@@ -91,7 +91,9 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
 @node
 def hydrostatic_pressure(well: Well, *, water_density: QuantityLike = "1025 kg/m**3") -> Log:
     """Give the pressure of water that stands to the surface, as in `lithostatic_pressure`."""
-    load = to_si_scalar(water_density, DENSITY, "water_density") * depth_below_surface(well).clip(0)
+    load = to_si_scalar(water_density, ROCK_DENSITY, "water_density") * depth_below_surface(
+        well
+    ).clip(0)
     pressure = from_si(_ATMOSPHERE + _GRAVITY * load, PRESSURE, "MPa")
     return well.logs[0].with_values(pressure, name="PHYD")
 
@@ -120,6 +122,9 @@ def effective_pressure(
         pore=(pore, PRESSURE.non_negative),
         biot=(biot, FRACTION),
     )
+    known = (fluid > 0) & (load > 0)
+    if known.any() and np.median(fluid[known] / load[known]) < 0.005:
+        warn("pore is under a two-hundredth of lithostatic, and not a third or more. Check units.")
     effective, lifted = np.maximum(load - share * fluid, 0), fluid > load * (1 + 1e-12)
     if lifted.any():
         problem = (
@@ -132,16 +137,25 @@ def effective_pressure(
 
 @attrs.frozen(kw_only=True)
 class VelocityPressure(Relation):
-    """Velocity = base + factor * (effective pressure / 1 atm) ** exponent (Zimmer et al., 2007).
+    """Velocity = base + OCRᵏ factor (effective pressure / 1 atm) ** exponent (Zimmer et al., 2007).
 
     The default is for S waves in their water-filled Gulf of Mexico sand, measured from 0.1 to
     20 MPa; `of` gives P waves too. A fit keeps a base of zero at zero.
+
+    Attributes
+    ----------
+    preconsolidation, overconsolidation_exponent
+        The greatest effective pressure that the sediment has borne, and k. The ratio OCR is that
+        pressure over the present one, and at least 1. k is zero in clean sand and rises with
+        plasticity (Quijada, 2009, equations 2.9 and 2.10). A fit leaves both as they are.
     """
 
     base: QuantityLike = coefficient("0 m/s", VELOCITY.within())
     factor: QuantityLike = coefficient("174 m/s", VELOCITY.within())
     exponent: RatioLike = coefficient(0.312, RATIO)
     valid_range: QuantityLike | None = input_range(("0.1 MPa", "20 MPa"), PRESSURE.non_negative)
+    preconsolidation: QuantityLike = coefficient("0 MPa", PRESSURE.non_negative)
+    overconsolidation_exponent: RatioLike = coefficient(0.0, FRACTION)
 
     curve: ClassVar[str] = "VELOCITY"
     _takes: ClassVar[Kind] = PRESSURE
@@ -158,7 +172,13 @@ class VelocityPressure(Relation):
 
     def _formula(self, given: Floats, density: Floats) -> Floats:
         base, factor = (to_si(part, VELOCITY.within()) for part in (self.base, self.factor))
-        return base + factor * (given / _ATMOSPHERE) ** to_si(self.exponent, RATIO)
+        rise = (given / _ATMOSPHERE) ** to_si(self.exponent, RATIO)
+        return base + factor * self._memory(given) * rise
+
+    def _memory(self, given: Floats) -> Floats:
+        """Give OCRᵏ, the stiffness that is kept from a deeper burial."""
+        ratio = to_si(self.preconsolidation, PRESSURE) / np.where(given > 0, given, np.inf)
+        return np.asarray(np.maximum(ratio, 1) ** to_si(self.overconsolidation_exponent, RATIO))
 
     def _predict(self, given: Floats, density: Floats) -> Floats:
         # Zero is a real pressure, not a dead sample.
@@ -167,17 +187,17 @@ class VelocityPressure(Relation):
     def _fitted(self, given: Floats, density: Floats, measured: Floats) -> Self:
         from scipy.optimize import minimize_scalar
 
-        relative = given / _ATMOSPHERE
+        relative, memory = given / _ATMOSPHERE, self._memory(given)
         if to_si(self.base, VELOCITY.within()) == 0:
-            level, exponent = linear_coefficients(np.log(measured), np.log(relative))
+            level, exponent = linear_coefficients(np.log(measured / memory), np.log(relative))
             return self.replace(factor=from_si(np.exp(level), VELOCITY), exponent=exponent)
 
         def squares(exponent: float) -> float:
-            base, factor = linear_coefficients(measured, relative**exponent)
-            return float(np.sum((base + factor * relative**exponent - measured) ** 2))
+            base, factor = linear_coefficients(measured, memory * relative**exponent)
+            return float(np.sum((base + factor * memory * relative**exponent - measured) ** 2))
 
         exponent = minimize_scalar(squares, bounds=(0.02, 2.0), options={"xatol": 1e-10}).x
-        base, factor = from_si(linear_coefficients(measured, relative**exponent), VELOCITY)
+        base, factor = from_si(linear_coefficients(measured, memory * relative**exponent), VELOCITY)
         return self.replace(base=base, factor=factor, exponent=exponent)
 
 
@@ -192,10 +212,25 @@ def pressure_corrected(
     """Scale a velocity that holds at a `reference` effective pressure to another, by a power law.
 
     This gives a `LogResponse`, calibrated at the reservoir, the compaction that it lacks.
+
+    Parameters
+    ----------
+    sonic
+        A velocity or a slowness.
+    pressure, reference
+        The effective pressure wanted, and that at which the sonic holds.
+    relation
+        The law for that wave. The published law of one wave warns on a log of the other.
+
+    Returns
+    -------
+    Quantity
+        The velocity, or a record like that given.
     """
+    _warn_of_other_wave(sonic, relation)
     law = relation.replace(valid_range=None)
     velocity, new, old = together(
-        sonic=(as_velocity(sonic), VELOCITY),
+        sonic=(as_velocity(sonic), ROCK_VELOCITY),
         pressure=(law(pressure), VELOCITY),
         reference=(law(reference), VELOCITY.positive),
     )
@@ -205,3 +240,21 @@ def pressure_corrected(
         np.where(relation._beyond(calibrated), calibrated, at), {"": (relation, True)}
     )
     return from_si(velocity * new / old, VELOCITY)
+
+
+def _warn_of_other_wave(sonic: QuantityLike, relation: VelocityPressure) -> None:
+    if not isinstance(sonic, Log):
+        return
+    misuses: tuple[tuple[Literal["P", "S"], Role, str], ...] = (
+        ("S", "p_sonic", "P"),
+        ("P", "s_sonic", "S"),
+    )
+    for wave, role, logged in misuses:
+        law = VelocityPressure.of(wave)
+        published = (relation.factor, relation.exponent) == (law.factor, law.exponent)
+        if published and Well("", logs=[sonic]).candidates(role):
+            warn(
+                f"{sonic.name} is a sonic of {logged} waves, but the relation is the law of {wave} "
+                f"waves. Pass VelocityPressure.of({logged!r}).",
+                ValidityWarning,
+            )

@@ -11,7 +11,7 @@ from seisflow.errors._checks import not_found
 from seisflow.petro._scatter import left_out, wild
 from seisflow.records import Estimate, Flagged, FrozenMap, node, pointwise
 from seisflow.records._pairing import broadcast_shape, same_layout
-from seisflow.signal import LinearFit, least_squares
+from seisflow.signal import LinearFit
 from seisflow.signal._robust import solve_least_squares
 from seisflow.signal._uncertainty import counted_share, shifted
 from seisflow.units import Floats, Quantity, RatioLike, as_quantity, convert
@@ -159,4 +159,11 @@ def _outliers(table: Floats) -> np.typing.NDArray[np.bool_]:
 
 
 def _fit(table: Floats, columns: list[int]) -> LinearFit:
-    return least_squares(table[:, 0], design=np.c_[np.ones(len(table)), table[:, columns]])
+    """Give the plain fit, whose errors `regress` widens for the samples that repeat each other."""
+    fit = solve_least_squares(np.c_[np.ones(len(table)), table[:, columns]], table[:, 0])
+    if np.isnan(fit.coefficients).all():
+        raise InputError(
+            f"The data do not determine {len(columns) + 1} coefficients: a variable is constant, "
+            "or they depend on each other. Drop one."
+        )
+    return fit

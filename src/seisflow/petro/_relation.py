@@ -15,9 +15,9 @@ from seisflow.errors._warnings import warn
 from seisflow.petro._scatter import left_out, wild
 from seisflow.records import Flagged, FrozenMap, as_velocity, pointwise
 from seisflow.records._pairing import broadcast_shape, same_layout
+from seisflow.rock._arguments import ROCK_DENSITY, ROCK_VELOCITY
 from seisflow.signal._robust import solve_least_squares
 from seisflow.units import (
-    DENSITY,
     VELOCITY,
     Floats,
     Kind,
@@ -65,7 +65,7 @@ def input_range(default: QuantityLike | None, kind: Kind = VELOCITY) -> Any:
 
 def speed(sonic: QuantityLike) -> Floats:
     """Give a velocity or a slowness in m/s."""
-    return to_si(as_velocity(sonic), VELOCITY)
+    return to_si(as_velocity(sonic), ROCK_VELOCITY, "The velocity")
 
 
 def linear_coefficients(values: Floats, *columns: Floats) -> list[float]:
@@ -206,7 +206,7 @@ class Relation(Flagged, abc.ABC):
         if self.needs_density:
             if density is None:
                 raise InputError(f"{type(self).__name__} needs the density too. Pass density=.")
-            rho = to_si(density, DENSITY, "density")
+            rho = to_si(density, ROCK_DENSITY, "density")
         broadcast_shape(data=given, density=rho)
         return list(np.broadcast_arrays(given, rho))
 
@@ -216,7 +216,7 @@ class Relation(Flagged, abc.ABC):
         same_layout(data=data, measured=measured, density=density)
         given, rho = self._inputs(data, density)
         is_speed = self.predicts is VELOCITY
-        truth = speed(measured) if is_speed else to_si(measured, self.predicts, "measured")
+        truth = speed(measured) if is_speed else to_si(measured, ROCK_DENSITY, "measured")
         broadcast_shape(data=given, measured=truth)
         live = (given > 0) & (rho > 0) & (truth > 0)
         return [np.where(live, part, np.nan) for part in (given, rho, truth)]
@@ -311,15 +311,21 @@ class ByLithology(Flagged):
         return next(iter(self.relations.values()))
 
     def _predict(self, lithology: ArrayLike, given: Floats, density: Floats) -> Floats:
-        labels, values = _labels(lithology, given.shape), np.full(given.shape, np.nan)
+        values = np.full(given.shape, np.nan)
+        for relation, rows in self._uses(lithology, given).values():
+            values[rows] = relation._predict(given[rows], density[rows])
+        return values
+
+    def _uses(self, lithology: ArrayLike, given: Floats) -> dict[str, tuple[Relation, Any]]:
+        """Give the relation and the samples of each lithology that is named."""
+        labels, uses = _labels(lithology, given.shape), {}
         for name in np.unique(labels[labels != ""]).tolist():
             if name not in self.relations:
                 raise not_found("relation for the lithology", name, self.relations)
-            rows = labels == name
-            values[rows] = self.relations[name]._predict(given[rows], density[rows])
+            uses[name] = self.relations[name], labels == name
         if unnamed := np.count_nonzero((labels == "") & np.isfinite(given)):
             warn(f"{unnamed} samples have no lithology, and became NaN. Name theirs to keep them.")
-        return values
+        return uses
 
 
 def _labels(lithology: ArrayLike, shape: tuple[int, ...]) -> np.typing.NDArray[np.str_]:

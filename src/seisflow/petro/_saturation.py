@@ -2,11 +2,12 @@
 
 from typing import Literal
 
+import attrs
 import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.petro._arguments import together
+from seisflow.petro._arguments import together, warn_far_outside
 from seisflow.petro._scatter import left_out, wild
 from seisflow.records import Estimate, Flag, node, pointwise
 from seisflow.records._pairing import same_layout
@@ -37,6 +38,12 @@ __all__ = [
 _ARPS_ZERO = 273.15 - 21.5
 _SALTIEST, _FRESHEST = 0.005, 100.0
 """In ohm-metres: a hot saturated brine, and a fresh aquifer."""
+_WATER = attrs.evolve(
+    RESISTIVITY,
+    name="the resistivity of a water",
+    example="0.05 ohm*m",
+    usual=(_SALTIEST / 2, 2 * _FRESHEST),
+)
 _MORRIS_BIGGS = {"oil": "65000 millidarcy", "gas": "6500 millidarcy"}
 
 
@@ -232,9 +239,16 @@ def _brine_share(
     rock, phi, brine, tortuosity, cementation, exponent = together(
         resistivity=(resistivity, RESISTIVITY),
         porosity=(porosity, FRACTION),
-        water_resistivity=(water, RESISTIVITY),
+        water_resistivity=(water, _WATER),
         a=(a, RATIO.positive),
         m=(m, RATIO.positive),
         n=(n, RATIO.positive),
     )
-    return rock * phi**cementation / (tortuosity * brine), exponent
+    share = rock * phi**cementation / (tortuosity * brine)
+    # In tight rock the clay conducts more than the pores do, so it tells nothing of the inputs.
+    porous = phi > 0.05
+    saturation = share[porous] ** (-1 / exponent[porous])
+    warn_far_outside(
+        saturation, (0.0, 5.0), "Water saturation", "both resistivities and their units"
+    )
+    return share, exponent

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.petro._arguments import APPARENT_POROSITY, together
+from seisflow.petro._arguments import APPARENT_POROSITY, together, warn_far_outside
 from seisflow.records import node, pointwise
 from seisflow.units import (
     FRACTION,
@@ -53,7 +53,9 @@ def shale_volume(
     # Fresh formation water reverses the SP, but shale is never the less radioactive.
     if np.any(low == high) or (kind is RATIO and np.any(low > high)):
         raise InputError(f"clean={clean!s} and shale={shale!s} are equal or swapped. Repick.")
-    index = np.clip((value - low) / (high - low), 0, 1)
+    index = (value - low) / (high - low)
+    warn_far_outside(index, (-2.0, 5.0), "Shale volume", "the two lines and their unit")
+    index = np.clip(index, 0, 1)
     if method != "linear":
         index = (2 ** (_LARIONOV[method] * index) - 1) / (2 ** _LARIONOV[method] - 1)
     return from_si(index, FRACTION)

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import not_found
+from seisflow.petro._arguments import whole
 from seisflow.petro._relation import (
     SEDIMENTS,
     Relation,
@@ -158,21 +159,20 @@ def mixed_lithology_vs(
     Parameters
     ----------
     vp
-        Velocity or slowness. Replace hydrocarbons by brine first.
+        Velocity or slowness. Where there is hydrocarbon, use `predict_vs`.
     fractions
-        Each lithology's share of the solid, by name. They must sum to 1.
+        Each lithology's share of the solid, by name. Samples that do not sum to 1 become gaps.
     relations
         Local relations by name, where `GreenbergCastagna.of` will not do.
     """
     velocity = speed(vp)
     shares = {name: to_si(share, FRACTION, name) for name, share in fractions.items()}
     shape = broadcast_shape(vp=velocity, **shares)
-    if np.any(np.abs(sum(shares.values(), np.zeros(())) - 1) > 1e-3):
-        raise InputError(f"The fractions of {list(shares)} do not sum to 1. Divide by their sum.")
+    shares = whole(shares)
     mean, slowness, uses = np.zeros(shape), np.zeros(shape), {}
     for name, share in shares.items():
         relation = (relations or {}).get(name) or GreenbergCastagna.of(name)
-        _check_gives_vs(relation)
+        check_gives_vs(relation)
         present = from_si(np.where(share == 0, 0.0, velocity), VELOCITY)
         vs = speed(relation.replace(valid_range=None)(present))
         uses[name] = relation, vs > 0
@@ -195,12 +195,13 @@ def vs_residual(
     `density` is for a relation that needs it.
     """
     relation = Mudrock() if relation is None else relation
-    _check_gives_vs(relation)
+    check_gives_vs(relation)
     measured, predicted = speed(vs), speed(relation(vp, density=density))
     broadcast_shape(vs=measured, vp=predicted)
     return from_si(measured - predicted, VELOCITY)
 
 
-def _check_gives_vs(relation: object) -> None:
+def check_gives_vs(relation: object) -> None:
+    """Refuse anything but a relation that predicts Vs."""
     if not isinstance(relation, Relation) or relation.curve != "VS":
         raise InputError(f"relation={relation!r} gives no Vs from Vp. Pass one such as Mudrock().")

@@ -28,9 +28,14 @@ from seisflow.units import (
     is_kind,
     to_si,
 )
-from seisflow.units._boundary import drop_unphysical
+from seisflow.units._boundary import drop_unphysical, warn_if_unusual
 
 __all__ = ["Material", "as_velocity"]
+
+# From froth to well beyond diamond. These catch a unit that is wrong by a thousand.
+_SPEED = attrs.evolve(VELOCITY, usual=(15.0, 40_000.0))
+_STIFFEST = attrs.evolve(VELOCITY, usual=(0.0, 40_000.0))
+_SOLID_DENSITY = attrs.evolve(DENSITY, usual=(30.0, DENSITY.high))
 
 
 @pointwise("VELOCITY")
@@ -65,6 +70,16 @@ class Material(Record):
     def __init__(
         self, *, bulk: QuantityLike, shear: QuantityLike = "0 Pa", density: QuantityLike
     ) -> None:
+        self._fill(bulk, shear, density)
+        stiffness, _, mass = self.si()
+        step = max(mass.size // 1000, 1)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            speed = np.sqrt(stiffness.flat[::step] / mass.flat[::step])
+        warn_if_unusual(
+            speed[np.isfinite(speed)], _STIFFEST, "The speed that bulk and density give"
+        )
+
+    def _fill(self, bulk: QuantityLike, shear: QuantityLike, density: QuantityLike) -> None:
         same_layout(bulk=bulk, shear=shear, density=density)
         given = {"bulk": (bulk, MODULUS), "shear": (shear, MODULUS), "density": (density, DENSITY)}
         si = {name: to_si(value, kind, name) for name, (value, kind) in given.items()}
@@ -81,11 +96,9 @@ class Material(Record):
     @classmethod
     def from_si(cls, bulk: Floats, shear: Floats, density: Floats) -> Self:
         """Make a material from plain arrays in Pa and kg/m³, which are copied."""
-        return cls(
-            bulk=from_si(bulk, MODULUS),
-            shear=from_si(shear, MODULUS),
-            density=from_si(density, DENSITY),
-        )
+        material = cls.__new__(cls)
+        material._fill(from_si(bulk, MODULUS), from_si(shear, MODULUS), from_si(density, DENSITY))
+        return material
 
     @classmethod
     def _unchecked(cls, bulk: Floats, shear: Floats, density: Floats) -> Self:
@@ -106,8 +119,8 @@ class Material(Record):
     ) -> Self:
         """Make a material from its wave speeds and density."""
         same_layout(vp=vp, vs=vs, density=density)
-        p, s = to_si(vp, VELOCITY, "vp"), to_si(vs, VELOCITY, "vs")
-        rho = to_si(density, DENSITY, "density")
+        p, s = to_si(vp, _SPEED, "vp"), to_si(vs, VELOCITY, "vs")
+        rho = to_si(density, _SOLID_DENSITY if np.any(s > 0) else DENSITY, "density")
         broadcast_shape(vp=p, vs=s, density=rho)
         shear = rho * s**2
         bulk = rho * p**2 - 4 / 3 * shear

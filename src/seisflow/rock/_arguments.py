@@ -3,18 +3,37 @@
 from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias, TypeVar
 
+import attrs
 import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import broadcast_shape, same_layout
-from seisflow.units import Floats, Kind, RatioLike, to_si
-from seisflow.units._boundary import drop_unphysical
+from seisflow.units import (
+    DENSITY,
+    IMPEDANCE,
+    MODULUS,
+    PRESSURE,
+    VELOCITY,
+    Floats,
+    Kind,
+    RatioLike,
+    to_si,
+)
+from seisflow.units._boundary import drop_unphysical, warn_if_unusual
 
 Item = TypeVar("Item")
 Conversion = Literal["non_interacting", "first_order"]
 Shape: TypeAlias = Literal["spheroid", "sphere", "needle", "disk", "penny"]
+
+# What rocks are like. The ranges are wide, and catch a unit that is wrong by a thousand.
+EFFECTIVE_PRESSURE = attrs.evolve(PRESSURE.non_negative, usual=(9e4, 2e9))
+PORE_PRESSURE = attrs.evolve(PRESSURE.positive, usual=(9e4, 2e9))
+ROCK_VELOCITY = attrs.evolve(VELOCITY, name="the velocity of a rock", usual=(15.0, 2e4))
+ROCK_DENSITY = attrs.evolve(DENSITY, name="the density of a rock", usual=(30.0, DENSITY.high))
+ROCK_IMPEDANCE = attrs.evolve(IMPEDANCE, name="the impedance of a rock", usual=(3e4, 1e8))
+GRAIN_MODULUS = attrs.evolve(MODULUS, name="the modulus of a solid", usual=(2e8, 1.5e12))
 
 
 def aligned(**arguments: tuple[RatioLike, Kind]) -> list[Floats]:
@@ -33,6 +52,7 @@ def fresh_material(bulk: Floats, shear: Floats, density: Floats) -> Material:
 def only_solids(material: Material, name: str) -> Material:
     """Make gaps of the samples that do not resist both compression and shear, with a warning."""
     bulk, shear, density = material.si()
+    warn_if_unusual(bulk, GRAIN_MODULUS, f"The bulk modulus of {name}")
     limp = (bulk == 0) | (shear == 0)
     if not limp.any():
         return material

@@ -12,7 +12,7 @@ import numpy as np
 
 from seisflow.errors import InputError
 from seisflow.records import Material, node, pointwise
-from seisflow.rock._arguments import aligned, fresh_material
+from seisflow.rock._arguments import ROCK_DENSITY, ROCK_VELOCITY, aligned
 from seisflow.units import (
     DENSITY,
     IMPEDANCE,
@@ -38,14 +38,35 @@ _SHEAR_MULTIPLE = {"bulk": 0.0, "lame": -2 / 3, "p_modulus": 4 / 3}
 
 @pointwise("IMPEDANCE")
 def impedance(velocity: QuantityLike, *, density: QuantityLike) -> Quantity:
-    """Multiply a P or S velocity by density. For a sonic log, call `as_velocity` first."""
-    speed, rho = aligned(velocity=(velocity, VELOCITY), density=(density, DENSITY))
+    """Multiply a P or S velocity by density.
+
+    Parameters
+    ----------
+    velocity, density
+        Quantities, logs, horizons or volumes. For a sonic log, call `as_velocity` first.
+
+    Returns
+    -------
+    Quantity
+        In kg/m²/s, or a record like those given.
+    """
+    speed, rho = aligned(velocity=(velocity, ROCK_VELOCITY), density=(density, ROCK_DENSITY))
     return from_si(speed * rho, IMPEDANCE)
 
 
 @pointwise("POISSON")
 def poisson_from_vpvs(vpvs: RatioLike) -> Quantity:
-    """Convert Vp/Vs to Poisson's ratio.
+    """Convert Vp/Vs to Poisson's ratio, (r² - 2) / (2 r² - 2).
+
+    Parameters
+    ----------
+    vpvs
+        The ratio r, from 1.155 up: numbers, a log, a horizon or a volume.
+
+    Returns
+    -------
+    Quantity
+        From -1 to 0.5, or a record like that given.
 
     Examples
     --------
@@ -57,7 +78,18 @@ def poisson_from_vpvs(vpvs: RatioLike) -> Quantity:
 
 @pointwise("VPVS")
 def vpvs_from_poisson(poisson: RatioLike) -> Quantity:
-    """Convert Poisson's ratio to Vp/Vs, which is infinite for a fluid's 0.5."""
+    """Convert Poisson's ratio to Vp/Vs: the inverse of `poisson_from_vpvs`.
+
+    Parameters
+    ----------
+    poisson
+        From -1 to 0.5: numbers, a log, a horizon or a volume.
+
+    Returns
+    -------
+    Quantity
+        Infinite for a fluid's 0.5. A record gives a record.
+    """
     with np.errstate(divide="ignore"):
         return from_si(np.sqrt(1 + 1 / (1 - 2 * to_si(poisson, _POISSON, "poisson"))), RATIO)
 
@@ -66,7 +98,18 @@ def vpvs_from_poisson(poisson: RatioLike) -> Quantity:
 def from_impedances(
     *, p_impedance: QuantityLike, s_impedance: QuantityLike, density: QuantityLike
 ) -> Material:
-    """Make a material from the results of an elastic inversion."""
+    """Make a material from the results of an elastic inversion.
+
+    Parameters
+    ----------
+    p_impedance, s_impedance, density
+        Single values, arrays or logs.
+
+    Returns
+    -------
+    Material
+        One for each sample.
+    """
     p, s, rho = aligned(
         p_impedance=(p_impedance, IMPEDANCE),
         s_impedance=(s_impedance, IMPEDANCE),
@@ -92,6 +135,19 @@ def from_moduli(
 
     Young's modulus with the P modulus fits two materials; this gives the one whose Poisson's ratio
     is positive.
+
+    Parameters
+    ----------
+    density
+        Of the material.
+    bulk, lame, p_modulus, shear, young, poisson
+        Exactly two of the bulk modulus, Lamé's lambda, the P-wave, shear and Young's moduli, and
+        Poisson's ratio.
+
+    Returns
+    -------
+    Material
+        A gap where the two describe no stable material.
 
     Examples
     --------
@@ -121,7 +177,11 @@ def from_moduli(
         f"{' and '.join(given)} do not describe one stable material",
         "Check their values, or give another pair.",
     )
-    return fresh_material(k * kept, mu * kept, rho.copy())
+    return Material(
+        bulk=from_si(k * kept, MODULUS),
+        shear=from_si(mu * kept, MODULUS),
+        density=from_si(rho, DENSITY),
+    )
 
 
 def _bulk_and_shear(pair: dict[str, Floats]) -> tuple[Floats, Floats]:

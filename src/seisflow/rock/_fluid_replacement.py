@@ -80,7 +80,8 @@ def replace_fluid(
         has all three logs.
     on_failure
         What becomes of the samples that fit no frame or lack an input: gaps, or the values that
-        were logged. Either way one warning counts them.
+        were logged. Either way one warning counts them. A frame that would give a negative
+        Poisson's ratio with the new fluid counts as none.
     epsilon, delta, gamma
         Thomsen's parameters of the rock as logged, each one value or a log. With any of them the
         sonics are taken as vertical, and the fluid is replaced as in `brown_korringa`. Those that
@@ -89,7 +90,8 @@ def replace_fluid(
     Returns
     -------
     FluidReplacement
-        The changed well, the frame, and where the logs fit none.
+        In its well, the impedances, ratios, moduli and copies of the sonics are updated too. One
+        that follows no known formula becomes a gap in the zone, with a warning.
     """
     check_choice(on_failure, ("gap", "keep"), "on_failure")
     zone = Zone.of(well, window)
@@ -118,12 +120,13 @@ def replace_fluid(
         dry_tensor, tensor = _in_vti(zone.material(), contrasts, *fills)
         dry, changed = _vertical(dry_tensor), _vertical(tensor)
     else:
-        frame, dry_density = (np.where(impossible, np.nan, x) for x in drain(bulk, density, *old))
-        dry = fresh_material(
-            frame, np.where(np.isnan(frame) | missing, np.nan, shear), dry_density + 0 * frame
-        )
-        new_bulk, new_density = saturate(frame, dry.si()[2], *new)
-        changed = fresh_material(np.where(phi == 0, frame, new_bulk), shear, new_density)
+        frame, dry_density = drain(bulk, density, *old)
+        new_bulk, new_density = saturate(frame, dry_density, *new)
+        # Gas lays the frame bare, and no sediment's frame has a negative Poisson's ratio.
+        impossible = impossible | ((new_bulk < 2 / 3 * shear) & (bulk >= 2 / 3 * shear))
+        kept = np.where(impossible | np.isnan(frame), np.nan, 1.0)
+        dry = fresh_material(frame * kept, np.where(missing, np.nan, shear) * kept, dry_density * kept)
+        changed = fresh_material(new_bulk * kept, shear, new_density * kept)
     unexplained = np.isnan(dry.si()[0]) & ~missing
     failed = unexplained | missing
     _report(int(unexplained.sum()), int(missing.sum()), failed.size, on_failure)

@@ -11,28 +11,35 @@ from numpy.polynomial.polynomial import polyval2d
 from seisflow.errors import MissingExtraError
 from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, node
-from seisflow.rock._arguments import aligned, fresh_material
+from seisflow.records._pairing import same_layout
+from seisflow.rock._arguments import PORE_PRESSURE, aligned, fresh_material
 from seisflow.units import (
     FRACTION,
-    PRESSURE,
     RATIO,
     TEMPERATURE,
     Floats,
     Kind,
+    Quantity,
     QuantityLike,
     RatioLike,
+    as_quantity,
+    from_si,
+    is_kind,
+    to_si,
 )
 from seisflow.units._boundary import drop_unphysical
 
 __all__ = ["brine", "co2", "dead_oil", "gas", "live_oil"]
 
-_ZERO_CELSIUS = 273.15
+ZERO_CELSIUS = 273.15
+SOLUBILITY_POWER = 1.205
 _GAS_CONSTANT = 8.314462618
 _SALINITY = attrs.evolve(FRACTION, name="a weight fraction of salt", example="35000 ppm", high=0.5)
+_CONCENTRATION = Kind("a mass of salt in a volume", "kg/m**3", "35 g/l", low=0.0, high=700.0)
 # Below 0 °API the velocity of equation 20a is no longer real.
-_API = Kind("an API gravity", "", "35", low=0.0, high=100.0)
-_GRAVITY = Kind("a gas density relative to air", "", "0.65", low=0.05, high=3.0)
-_GAS_OIL_RATIO = attrs.evolve(RATIO, name="a ratio of volumes", example="100 m**3/m**3", low=0.0)
+API = Kind("an API gravity", "", "35", low=0.0, high=100.0)
+GAS_GRAVITY = Kind("a gas density relative to air", "", "0.65", low=0.05, high=3.0)
+GAS_OIL_RATIO = attrs.evolve(RATIO, name="a ratio of volumes", example="100 m**3/m**3", low=0.0)
 # Table 1: the velocity of pure water, by power of temperature (rows) and of pressure.
 _WATER_VELOCITY = np.array(
     [
@@ -58,7 +65,13 @@ def brine(*, temperature: QuantityLike, pressure: QuantityLike, salinity: RatioL
     temperature, pressure
         In the pores. The fit holds for liquid water from 0 to 350 °C and up to 100 MPa.
     salinity
-        The weight fraction of salt, such as ``"35000 ppm"`` or 0.035; up to 0.32.
+        The weight fraction of salt, such as ``"35000 ppm"``, ``"35 ppt"`` or 0.035, up to 0.32; or
+        its mass in a volume of brine at 20 °C, as laboratories give it, such as ``"35000 mg/l"``.
+
+    Returns
+    -------
+    Material
+        One for each sample, without a shear modulus.
 
     Examples
     --------
@@ -66,14 +79,11 @@ def brine(*, temperature: QuantityLike, pressure: QuantityLike, salinity: RatioL
     >>> print(f"{water.bulk.to('GPa'):.3f~P}, {water.density:.0f~P}")
     2.298 GPa, 1007 kg/m³
     """
-    t, p, s = _conditions(temperature, pressure, salinity=(salinity, _SALINITY))
+    same_layout(temperature=temperature, pressure=pressure, salinity=salinity)
+    t, p, s = conditions(temperature, pressure, salinity=(weight_fraction(salinity), _SALINITY))
     warn_outside(s > 0.32, "salinity is above 320 000 ppm", "Halite would precipitate.")
     warn_outside(
         p < _boiling_pressure(t), "Water boils at this pressure", "The result is for the liquid."
-    )
-    heated = t * (80 + 3 * t - 3300 * s - 13 * p + 47 * p * s)
-    density = 1e-6 * polyval2d(t, p, _WATER_DENSITY) + s * (
-        0.668 + 0.44 * s + 1e-6 * (300 * p - 2400 * p * s + heated)
     )
     velocity = (
         polyval2d(t, p, _WATER_VELOCITY)
@@ -82,7 +92,7 @@ def brine(*, temperature: QuantityLike, pressure: QuantityLike, salinity: RatioL
         + s**1.5 * (780 - 10 * p + 0.16 * p**2)
         - 820 * s**2
     )
-    return _liquid(density, velocity)
+    return _liquid(_brine_density(t, p, s), velocity)
 
 
 @node
@@ -90,9 +100,21 @@ def dead_oil(*, temperature: QuantityLike, pressure: QuantityLike, api: RatioLik
     """Give oil of an API gravity, without dissolved gas (Batzle and Wang, 1992).
 
     Cold heavy oil also resists shear, which this leaves out.
+
+    Parameters
+    ----------
+    temperature, pressure
+        In the pores.
+    api
+        The oil's gravity, in degrees API.
+
+    Returns
+    -------
+    Material
+        One for each sample, without a shear modulus.
     """
-    t, p, gravity = _conditions(temperature, pressure, api=(api, _API))
-    reference = _stock_tank_density(gravity)
+    t, p, gravity = conditions(temperature, pressure, api=(api, API))
+    reference = stock_tank_density(gravity)
     expansion = 0.972 + 3.81e-4 * np.maximum(t + 17.78, 0) ** 1.175
     return _liquid(_compressed(reference, p) / expansion, _oil_velocity(reference, t, p))
 
@@ -116,26 +138,30 @@ def live_oil(
         The gravity of the oil once the gas has left it.
     gas_oil_ratio
         Volume of gas for each of oil, at the surface: litres a litre if a bare number, or for
-        instance ``"500 ft**3/oil_barrel"``. With no gas use `dead_oil`, which is a separate fit
+        instance ``"500 scf/bbl"``. With no gas use `dead_oil`, which is a separate fit
         that this one does not quite tend to.
     gas_gravity
         The density of the gas relative to air.
+
+    Returns
+    -------
+    Material
+        One for each sample, without a shear modulus.
     """
-    t, p, gravity, ratio, g = _conditions(
+    t, p, gravity, ratio, g = conditions(
         temperature,
         pressure,
-        api=(api, _API),
-        gas_oil_ratio=(gas_oil_ratio, _GAS_OIL_RATIO),
-        gas_gravity=(gas_gravity, _GRAVITY),
+        api=(api, API),
+        gas_oil_ratio=(gas_oil_ratio, GAS_OIL_RATIO),
+        gas_gravity=(gas_gravity, GAS_GRAVITY),
     )
-    reference = _stock_tank_density(gravity)
+    reference = stock_tank_density(gravity)
     warn_outside(
-        ratio > 0.02123 * g * (p * np.exp(4.072 / reference - 0.00377 * t)) ** 1.205,
+        ratio > dissolved(reference, g, t, p),
         "gas_oil_ratio is more than the oil can dissolve",
         "It is below its bubble point: lower the ratio, and add the free gas with wood.",
     )
-    swelling = np.maximum(2.4 * ratio * np.sqrt(g / reference) + t + 17.8, 0)
-    volume_factor = 0.972 + 0.00038 * swelling**1.175
+    volume_factor = swelling(reference, g, t, ratio)
     pseudo_density = reference / volume_factor / (1 + 0.001 * ratio)
     density = _compressed((reference + 0.0012 * g * ratio) / volume_factor, p)
     return _liquid(density, _oil_velocity(pseudo_density, t, p))
@@ -145,12 +171,23 @@ def live_oil(
 def gas(*, temperature: QuantityLike, pressure: QuantityLike, gravity: RatioLike) -> Material:
     """Give hydrocarbon gas, with its adiabatic modulus (Batzle and Wang, 1992).
 
-    `gravity` is its density relative to air, from 0.55 for methane to 1.8. The fit fails near the
-    pseudo-critical temperature, and is not for carbon dioxide: use `co2`. Its velocity is rough,
-    up to 18 % from that of methane's equation of state.
+    The fit fails near the pseudo-critical temperature, and is not for carbon dioxide: use `co2`.
+    Its velocity is rough, up to 18 % from that of methane's equation of state.
+
+    Parameters
+    ----------
+    temperature, pressure
+        In the pores.
+    gravity
+        The gas's density relative to air, from 0.55 for methane to 1.8.
+
+    Returns
+    -------
+    Material
+        One for each sample, without a shear modulus.
     """
-    t, p, g = _conditions(temperature, pressure, gravity=(gravity, _GRAVITY))
-    kelvin = t + _ZERO_CELSIUS
+    t, p, g = conditions(temperature, pressure, gravity=(gravity, GAS_GRAVITY))
+    kelvin = t + ZERO_CELSIUS
     pr, tr = p / (4.892 - 0.4048 * g), kelvin / (94.72 + 170.75 * g)
     warn_outside(
         (g < 0.55) | (g > 1.8), "gravity is outside 0.55 to 1.8", "The fit is for natural gas."
@@ -174,6 +211,16 @@ def co2(*, temperature: QuantityLike, pressure: QuantityLike) -> Material:
     """Give pure carbon dioxide as gas, liquid or supercritical fluid (Span and Wagner, 1996).
 
     This needs CoolProp, which the ``co2`` extra installs.
+
+    Parameters
+    ----------
+    temperature, pressure
+        In the pores, up to 1100 K and 800 MPa.
+
+    Returns
+    -------
+    Material
+        One for each sample, without a shear modulus.
     """
     try:
         from CoolProp import CoolProp
@@ -182,7 +229,7 @@ def co2(*, temperature: QuantityLike, pressure: QuantityLike) -> Material:
             "co2 needs CoolProp. Install it with: pip install 'seisflow[co2]'."
         ) from None
     kelvin, pascal = np.broadcast_arrays(
-        *aligned(temperature=(temperature, TEMPERATURE), pressure=(pressure, PRESSURE.positive))
+        *aligned(temperature=(temperature, TEMPERATURE), pressure=(pressure, PORE_PRESSURE))
     )
     warn_outside(
         (kelvin > 1100) | (pascal > 800e6),
@@ -207,18 +254,18 @@ def co2(*, temperature: QuantityLike, pressure: QuantityLike) -> Material:
     return _fluid(density * velocity**2, density)
 
 
-def _conditions(
+def conditions(
     temperature: QuantityLike, pressure: QuantityLike, **others: tuple[RatioLike, Kind]
 ) -> list[Floats]:
     """Give the temperature in °C, the pressure in MPa and the other arguments, all of one shape."""
     kelvin, pascal, *rest = np.broadcast_arrays(
         *aligned(
             temperature=(temperature, TEMPERATURE.positive),
-            pressure=(pressure, PRESSURE.positive),
+            pressure=(pressure, PORE_PRESSURE),
             **others,
         )
     )
-    celsius, megapascal = kelvin - _ZERO_CELSIUS, pascal / 1e6
+    celsius, megapascal = kelvin - ZERO_CELSIUS, pascal / 1e6
     warn_outside(
         (celsius < -1e-9) | (celsius > 350 + 1e-9) | (megapascal > 100 + 1e-9),
         "The conditions are outside 0 to 350 °C and 0 to 100 MPa",
@@ -227,13 +274,46 @@ def _conditions(
     return [celsius, megapascal, *rest]
 
 
+def weight_fraction(salinity: RatioLike) -> Quantity:
+    """Give a salinity as a share of the brine's weight, from that or from a mass in a volume."""
+    given = as_quantity(salinity, name="salinity")
+    if not is_kind(given, _CONCENTRATION):
+        return from_si(to_si(salinity, _SALINITY, "salinity"), FRACTION)
+    grams = to_si(given, _CONCENTRATION, "salinity") / 1000
+    share, room = grams, np.ones(grams.shape)
+    # The density depends on the answer, but weakly: each pass gains a factor of three or more.
+    for _ in range(20):
+        share = grams / _brine_density(20 * room, 0.101325 * room, share)
+    return from_si(share, FRACTION)
+
+
+def _brine_density(t: Floats, p: Floats, s: Floats) -> Floats:
+    """Apply equation 27."""
+    heated = t * (80 + 3 * t - 3300 * s - 13 * p + 47 * p * s)
+    salt = s * (0.668 + 0.44 * s + 1e-6 * (300 * p - 2400 * p * s + heated))
+    return np.asarray(1e-6 * polyval2d(t, p, _WATER_DENSITY) + salt)
+
+
 def _boiling_pressure(t: Floats) -> Floats:
     """Give the vapour pressure of water in MPa, to a few percent, by Antoine's equation."""
     return 133.322e-6 * 10 ** (8.14019 - 1810.94 / (244.485 + np.maximum(t, 0)))
 
 
-def _stock_tank_density(api: Floats) -> Floats:
+def stock_tank_density(api: Floats) -> Floats:
     return 141.5 / (api + 131.5)
+
+
+def dissolved(density: Floats, gravity: Floats, t: Floats, p: Floats) -> Floats:
+    """Give the most gas that an oil holds, by equation 21a."""
+    return 0.02123 * gravity * (p * np.exp(4.072 / density - 0.00377 * t)) ** SOLUBILITY_POWER
+
+
+def swelling(density: Floats, gravity: Floats, t: Floats, ratio: Floats) -> Floats:
+    """Give an oil's volume factor, by equation 23."""
+    return (
+        0.972
+        + 0.00038 * np.maximum(2.4 * ratio * np.sqrt(gravity / density) + t + 17.8, 0) ** 1.175
+    )
 
 
 def _compressed(density: Floats, p: Floats) -> Floats:

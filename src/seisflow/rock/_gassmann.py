@@ -10,13 +10,13 @@ from seisflow.errors._checks import warn_outside
 from seisflow.records import Material, StiffnessTensor, node
 from seisflow.records._pairing import broadcast_shape, paired
 from seisflow.rock._anisotropic.substitution import VOLUMETRIC, drain_tensor, saturate_tensor
-from seisflow.rock._arguments import fill_si, fresh_material
+from seisflow.rock._arguments import GRAIN_MODULUS, fill_si, fresh_material
 from seisflow.rock._mixing import harmonic
 from seisflow.rock._phases import Constituents, OneEach, Phases, phases_si
 from seisflow.rock._samplewise import distinct, run_samplewise
 from seisflow.rock._tensors import invert, medium_si
 from seisflow.units import FRACTION, Floats, RatioLike, to_si
-from seisflow.units._boundary import drop_unphysical
+from seisflow.units._boundary import drop_unphysical, warn_if_unusual
 
 __all__ = ["brown_korringa", "dry_frame", "gassmann", "patchy"]
 
@@ -31,7 +31,7 @@ def gassmann(
     """Saturate a dry rock (Gassmann, 1951).
 
     The pores must be connected, and the frequency low enough for their pressure to even out. The
-    shear modulus does not change.
+    shear modulus does not change, and rock without pores is left as it is.
 
     Parameters
     ----------
@@ -209,6 +209,7 @@ def pore_system(
     grain, (fill, fill_density) = mineral.si()[0], _fluid_si(fluid)
     if not distinct(grain).all():
         raise InputError("mineral has a bulk modulus of zero. Give that of the grains.")
+    warn_if_unusual(grain, GRAIN_MODULUS, "The bulk modulus of mineral")
     phi = to_si(porosity, FRACTION, "porosity")
     broadcast_shape(**others, mineral=grain, fluid=fill, porosity=phi)
     return [grain, fill, fill_density, phi]
@@ -252,7 +253,8 @@ def _saturate(
     for n in range(frame.size):
         biot = 1 - frame[n] / grain[n]
         storage = porosity[n] * grain[n] + (biot - porosity[n]) * fill[n]
-        bulk[n] = frame[n] + (0.0 if storage <= 0 else biot * biot * fill[n] * grain[n] / storage)
+        sealed = storage <= 0 or porosity[n] == 0
+        bulk[n] = frame[n] + (0.0 if sealed else biot * biot * fill[n] * grain[n] / storage)
         wet_density[n] = density[n] + porosity[n] * fill_density[n]
         suspects += biot < porosity[n] - _SLACK
     return suspects

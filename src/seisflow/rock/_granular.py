@@ -9,13 +9,18 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, warn_outside
 from seisflow.records import Material, node
 from seisflow.records._pairing import broadcast_shape, paired
-from seisflow.rock._arguments import aligned, fill_si, fresh_material, only_solids
+from seisflow.rock._arguments import (
+    EFFECTIVE_PRESSURE,
+    aligned,
+    fill_si,
+    fresh_material,
+    only_solids,
+)
 from seisflow.rock._limits import warn_beyond_bounds
 from seisflow.rock._mixing import embedded
 from seisflow.rock._phases import stack_phases
 from seisflow.units import (
     FRACTION,
-    PRESSURE,
     Floats,
     Kind,
     QuantityLike,
@@ -66,7 +71,7 @@ def hertz_mindlin(
     mineral = only_solids(mineral, "mineral")
     bulk, shear, density = mineral.si()
     load, phi, contacts, stuck = aligned(
-        pressure=(pressure, PRESSURE.non_negative),
+        pressure=(pressure, EFFECTIVE_PRESSURE),
         critical_porosity=(critical_porosity, _CRITICAL_POROSITY),
         coordination=(coordination, _COORDINATION),
         adhesion=(adhesion, FRACTION),
@@ -282,7 +287,7 @@ def constant_cement(
     >>> quartz = sf.rock.mineral("quartz")
     >>> dry = constant_cement(quartz, cement=quartz, porosity=0.25, cement_fraction=0.02)
     >>> print(f"{dry.bulk.to('GPa'):.1f~P}")
-    7.4 GPa
+    7.7 GPa
     """
     phi, critical, share = aligned(
         porosity=(porosity, FRACTION),

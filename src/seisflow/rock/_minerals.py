@@ -9,7 +9,7 @@ __all__ = ["mineral", "mineral_sources"]
 _MINERALS = {
     "quartz": (37.0, 44.0, 2650, "Carmichael (1989)"),
     "feldspar": (37.5, 15.0, 2620, "Mavko et al. (2009), average feldspar"),
-    "plagioclase": (75.6, 25.6, 2630, "Woeber et al. (1963), albite"),
+    "plagioclase": (59.5, 35.5, 2620, "Brown et al. (2006), albite, Hill average"),
     "clay": (25.0, 9.0, 2550, "Han et al. (1986), Gulf clays"),
     "muscovite": (61.5, 41.1, 2790, "Aleksandrov and Ryzhova (1961)"),
     "calcite": (76.8, 32.0, 2710, "Simmons (1965)"),
@@ -18,6 +18,8 @@ _MINERALS = {
     "anhydrite": (56.1, 29.1, 2980, "Schwerdtner et al. (1965)"),
     "halite": (24.8, 14.9, 2160, "Simmons (1965)"),
     "sylvite": (17.4, 9.4, 1990, "Simmons (1965)"),
+    "carnallite": (13.6, 8.1, 1600, "Zhang (2010), from its P slowness with halite's Vp/Vs"),
+    "fluorite": (86.4, 41.8, 3180, "Simmons (1965)"),
     "pyrite": (147.4, 132.5, 4930, "Simmons and Birch (1963)"),
     "kerogen": (2.9, 2.7, 1300, "Blangy (1992)"),
 }
@@ -28,7 +30,17 @@ def mineral(name: str) -> Material:
     """Look up a mineral, averaged over all orientations. `mineral_sources` lists the names.
 
     Published values for clay differ by a factor of several: calibrate it to your own shales. The
-    bulk modulus of plagioclase is high: the crystal of Ryzhova (1964) allows 65 GPa at most.
+    shear modulus of carnallite is assumed. For what logs read, see `sf.petro.mineral_readings`.
+
+    Parameters
+    ----------
+    name
+        In any letter case.
+
+    Returns
+    -------
+    Material
+        Mostly as compiled by Mavko et al. (2009).
 
     Examples
     --------
@@ -43,5 +55,11 @@ def mineral(name: str) -> Material:
 
 @node
 def mineral_sources() -> FrozenMap[str]:
-    """Return the name of each mineral in the table, with the source of its values."""
+    """List the minerals that `mineral` knows.
+
+    Returns
+    -------
+    FrozenMap
+        The source of each one's values, by its name.
+    """
     return FrozenMap({name: row[-1] for name, row in _MINERALS.items()}, "mineral")

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Log, Material, Role, Well
+from seisflow.records import Log, Material, Role, Well, as_velocity
 from seisflow.records._domains import rows_between
 from seisflow.records._pairing import same_index
+from seisflow.rock._derived_curves import with_derived_curves
 from seisflow.units import (
+    DENSITY,
     FRACTION,
     VELOCITY,
     Floats,
@@ -68,6 +70,11 @@ class Zone:
         roles = {str(role): log.name for role, log in logs.items()}
         return Material.from_well(Well(self.well.name, logs=cut, roles=roles))
 
+    def elastic_logs(self) -> tuple[Quantity, Quantity, Quantity]:
+        """Give Vp, Vs and density in the zone, each with its own gaps."""
+        vp, vs, density = (self.well.curve(role).as_quantity()[self.rows] for role in _ELASTIC)
+        return as_velocity(vp), as_velocity(vs), convert(density, DENSITY.unit)
+
     def cut_material(self, material: Material, name: str) -> Material:
         """Cut down a material that is one for all, or one for each sample of the well."""
         self._check_shape(material.si()[0].shape, name)
@@ -98,7 +105,10 @@ class Zone:
     def with_elastic_logs(
         self, vp: Quantity, vs: Quantity, density: Quantity, keep: NDArray[np.bool_] | bool = False
     ) -> Well:
-        """Write velocities and density into the zone, in the form and unit of each old log."""
+        """Write velocities and density into the zone, in the form and unit of each old log.
+
+        The curves that were calculated from them are updated too.
+        """
         logs = []
         for role, new in zip(_ELASTIC, (vp, vs, density), strict=True):
             old = self.well.curve(role)
@@ -108,7 +118,8 @@ class Zone:
             values = old.values.magnitude.copy()
             values[self.rows] = np.where(keep, values[self.rows], numbers)
             logs.append(old.with_values(Quantity(values, old.values.units)))
-        return self.well.with_logs(*logs)
+        well, names = self.well.with_logs(*logs), [log.name for log in logs]
+        return with_derived_curves(well, set(names), _in_si(self.well, names), _in_si(well, names))
 
     def _check_shape(self, shape: tuple[int, ...], name: str) -> None:
         count = len(self.well.index)
@@ -117,3 +128,11 @@ class Zone:
                 f"{name} has shape {shape}. Give one value, or one for each of the well's "
                 f"{count} samples."
             )
+
+
+def _in_si(well: Well, names: list[str]) -> tuple[Floats, ...]:
+    """Give Vp, Vs and density from the three logs named, without judging them."""
+    vp, vs, density = (well[name].values for name in names)
+    with np.errstate(divide="ignore"):
+        speeds = [convert(x if is_kind(x, VELOCITY) else 1 / x, VELOCITY.unit) for x in (vp, vs)]
+    return tuple(x.magnitude for x in (*speeds, convert(density, DENSITY.unit)))

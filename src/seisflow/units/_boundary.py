@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,10 @@ def to_si(value: RatioLike, kind: Kind, name: str = "value") -> Floats:
         numbers = np.asarray(numbers * scale)
     if offset != 0.0:
         numbers = np.asarray(numbers + offset)
-    return _in_range(numbers, kind, name)
+    numbers = _in_range(numbers, kind, name)
+    if kind.usual is not None:
+        warn_if_unusual(numbers, kind, name)
+    return numbers
 
 
 def to_si_scalar(value: RatioLike, kind: Kind, name: str = "value") -> float:
@@ -150,6 +154,19 @@ def drop_unphysical(numbers: Floats, bad: NDArray[np.bool_], problem: str, remed
     return np.where(bad, np.nan, numbers)
 
 
+def warn_if_unusual(numbers: Floats, kind: Kind, name: str) -> None:
+    """Warn if the typical one of some SI values, zeros and gaps aside, is outside `Kind.usual`."""
+    assert kind.usual is not None
+    sample = np.abs(numbers.flat[:: max(numbers.size // 1000, 1)])
+    sample = sample[sample > 0]
+    if sample.size and not kind.usual[0] <= (typical := np.median(sample)) <= kind.usual[1]:
+        size = f"{typical:.3g} {kind.unit}".rstrip()
+        warn(
+            f"{name} is about {size}, which is far from {kind.name} such as {kind.example!r}. "
+            "Check its unit."
+        )
+
+
 def _in_range(numbers: Floats, kind: Kind, name: str) -> Floats:
     if numbers.size == 0 or (
         (kind.low == -math.inf or not np.fmin.reduce(numbers, axis=None) < kind.low)
@@ -181,6 +198,11 @@ def _conversion(source: _Powers, target: _Powers | str) -> tuple[float, float] |
     goal = Quantity(1.0, target if isinstance(target, str) else UnitsContainer(dict(target)))
     if one.dimensionality != goal.dimensionality:
         return None
+    if any(re.fullmatch("[a-z]*barrel", name) for name, _ in source):
+        raise UnitError(
+            "To pint a barrel holds 31.5 gallons, not the oilfield's 42. Write 'oil_barrel' in a "
+            "Quantity, or give the value as text, such as '500 scf/bbl'."
+        )
     # A decibel is no scale and offset, and pint takes it for a ratio of powers, not amplitudes.
     if _is_logarithmic(one) or _is_logarithmic(goal):
         return (1.0, 0.0) if one.units == goal.units else None

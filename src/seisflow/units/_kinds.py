@@ -42,6 +42,9 @@ class Kind:
         A typical value, shown in hints.
     low, high
         The physical range in that unit, both ends included.
+    usual
+        The range in which such values are met with. One far beyond it is possible, but is more
+        likely a slip of the unit, so there is a warning if most are.
     """
 
     name: str
@@ -49,6 +52,7 @@ class Kind:
     example: str
     low: float = -math.inf
     high: float = math.inf
+    usual: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
 
     @property
     def positive(self) -> "Kind":
@@ -67,7 +71,8 @@ class Kind:
 
 ANGLE = Kind("an angle", "rad", "30 deg")
 AREA = Kind("an area", "m**2", "16 ha", low=0.0)
-DENSITY = Kind("a density", "kg/m**3", "2.3 g/cm**3", low=0.0)
+# Nothing on earth is denser than osmium.
+DENSITY = Kind("a density", "kg/m**3", "2.3 g/cm**3", low=0.0, high=23_000.0)
 FRACTION = Kind("a fraction", "", "25 %", low=0.0, high=1.0)
 FREQUENCY = Kind("a frequency", "Hz", "30 Hz", low=0.0)
 IMPEDANCE = Kind("an impedance", "kg/m**2/s", "7e6 kg/m**2/s", low=0.0)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from pint.facets.plain import PlainQuantity, PlainUnit
 
 from seisflow.errors import UnitError
+from seisflow.units._oilfield import absolute_unit
 from seisflow.units._spellings import readings
 
 __all__ = ["Floats", "Quantity", "QuantityLike", "RatioLike", "UnitLike", "as_unit", "unit_symbol"]
@@ -71,6 +72,8 @@ def parse(text: str, name: str) -> list[Quantity]:
             f"{name}={text!r} is not a number followed by a unit. Write it like '2.5 km/s'."
         )
     unit = f"1{match[2]}" if match[2].startswith("/") else match[2]
+    if absolute := absolute_unit(unit):
+        return [Quantity(float(match[1]), absolute) + Quantity(1.0, "atm")]
     try:
         return [Quantity(float(match[1]), reading) for reading in readings(unit)]
     except UnitError as error:

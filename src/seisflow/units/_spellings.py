@@ -14,6 +14,7 @@ import pint
 from returns.maybe import Maybe
 
 from seisflow.errors import UnitError
+from seisflow.units._oilfield import in_oilfield_terms
 
 __all__ = ["from_spelling"]
 
@@ -151,7 +152,7 @@ def from_spelling(spelling: str, *, of: str = "") -> Maybe[str]:
 
 
 def readings(text: str) -> list[pint.Unit]:
-    """List what a typed unit may mean: pint's reading first, then that of the file spellings."""
+    """List what a typed unit may mean: the oilfield's or pint's reading, then that of files."""
     registry = pint.get_application_registry().get()  # type: ignore[no-untyped-call]
     return [pint.Unit(powers) for powers in _parse_unit(text, registry)]
 
@@ -160,7 +161,10 @@ def readings(text: str) -> list[pint.Unit]:
 def _parse_unit(text: str, registry: object) -> tuple[Any, ...]:
     # A registry defines a prefixed unit only once it has parsed it, so each must parse for itself.
     units = []
-    for spelling in (text, *from_spelling(text).map(lambda known: [known]).value_or([])):
+    for spelling in (
+        in_oilfield_terms(text),
+        *from_spelling(text).map(lambda known: [known]).value_or([]),
+    ):
         try:
             units.append(pint.Unit(spelling)._units)
         # pint's parser fails on malformed text with whatever its tokeniser happens to raise.

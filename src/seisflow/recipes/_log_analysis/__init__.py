@@ -47,7 +47,8 @@ def log_analysis(
     ----------
     gamma_ray_lines, sp_lines
         The clean and the shale reading; by default the 5th and 95th percentiles. The SP counts
-        only if its lines are given or there is no gamma ray.
+        only if its lines are given or there is no gamma ray. Where the interval shows no shale, the
+        shale line is 120 API, neutron and density limit the shale, and the result is flagged.
     shale_porosities
         Neutron and density porosity in shale, by default read in the shaliest tenth. If they are
         given, the separation of the two logs is a shale indicator too.
@@ -70,6 +71,11 @@ def log_analysis(
         Archie on total porosity, or Simandoux on effective, with Rsh by default read in shale.
     fluid, cutoffs, zones
         As for `sf.petro.wyllie_rose`, `flag_pay` and `zone_table`.
+
+    Returns
+    -------
+    Pipeline
+        From a `Well` to an `sf.petro.Evaluation`.
     """
     return (
         step(rock.choose_curves)

@@ -12,6 +12,7 @@ from seisflow.errors._warnings import warn
 from seisflow.petro import Cutoffs, Evaluation, flag_pay, zone_table
 from seisflow.petro._header import FILTRATE_RESISTIVITY, FILTRATE_TEMPERATURE, from_header
 from seisflow.recipes._log_analysis._rock import add_result, in_shale, logged, shown
+from seisflow.recipes._log_analysis._shale_lines import NO_CLEAN_ROCK, NO_SHALE
 from seisflow.records import Flag, Log, Well
 from seisflow.records._domains import rows_between
 from seisflow.records._flags import flag_where
@@ -167,6 +168,9 @@ def summarise(
 def _doubts(well: Well, guessed_rw: bool) -> tuple[Flag, ...]:
     """Flag what the sums of pay rest on, or leave out."""
     flags = flag_where(guessed_rw, "Rw was guessed, so saturation and pay are guesses", "assumed")
+    for doubt in (NO_SHALE, NO_CLEAN_ROCK):
+        text = f"{doubt}, so shale volume and effective porosity are guesses"
+        flags += flag_where(doubt in well["VSH"].description, text, "assumed")
     pay = well["PAY"].values.magnitude
     loose = (well["PHIE"].values.magnitude > 0.5)[pay == 1]
     flags += flag_where(loose, "implausible porosity of pay: above 0.5", "implausible")

@@ -9,6 +9,7 @@ from seisflow import petro
 from seisflow.errors import AmbiguityError, NotFoundError
 from seisflow.errors._warnings import held_warnings, warn
 from seisflow.petro import bad_hole, blank, cycle_skips
+from seisflow.recipes._log_analysis._shale_lines import checked_lines
 from seisflow.records import Log, Role, Well
 from seisflow.records._node import checked
 from seisflow.units import (
@@ -103,12 +104,16 @@ def add_shale_volume(
     if sp_lines is not None or (not indicators and logged(well, "sp") is not None):
         indicators["sp"] = sp_lines
     estimates, notes = [], []
+    neutron, density = _pad_porosities(well, matrix_density)
     for role, lines in indicators.items():
         log = well.curve(role)
         clean, shale = _lines(well, log) if lines is None else lines
+        doubt = ""
+        if lines is None and role == "gamma_ray" and log.values.unitless:
+            clean, shale, doubt, limit = checked_lines(log, (clean, shale), neutron - density)
+            estimates.append(log.with_values(limit, name="VSH"))
         estimates.append(petro.shale_volume(log, clean=clean, shale=shale))
-        notes.append(f"{log.name} {shown(clean)} to {shown(shale)}")
-    neutron, density = _pad_porosities(well, matrix_density)
+        notes.append(f"{log.name} {shown(clean)} to {shown(shale)}{doubt and f' ({doubt})'}")
     if shale_porosities is not None and np.isfinite(neutron + density).any():
         estimates.append(
             petro.neutron_density_shale_volume(
