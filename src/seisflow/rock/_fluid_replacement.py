@@ -125,7 +125,9 @@ def replace_fluid(
         # Gas lays the frame bare, and no sediment's frame has a negative Poisson's ratio.
         impossible = impossible | ((new_bulk < 2 / 3 * shear) & (bulk >= 2 / 3 * shear))
         kept = np.where(impossible | np.isnan(frame), np.nan, 1.0)
-        dry = fresh_material(frame * kept, np.where(missing, np.nan, shear) * kept, dry_density * kept)
+        dry = fresh_material(
+            frame * kept, np.where(missing, np.nan, shear) * kept, dry_density * kept
+        )
         changed = fresh_material(new_bulk * kept, shear, new_density * kept)
     unexplained = np.isnan(dry.si()[0]) & ~missing
     failed = unexplained | missing

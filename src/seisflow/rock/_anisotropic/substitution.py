@@ -16,7 +16,9 @@ def saturate_tensor(frame: Floats, density: Floats, *pores: Floats) -> list[Floa
     porosity.
     """
     squeeze, fill, fill_density, phi = pores
-    return [frame + _stiffening(frame, squeeze, fill, phi, 1)[0], density + phi * fill_density]
+    added = _stiffening(frame, squeeze, fill, phi, 1)[0]
+    porous = np.asarray(phi != 0)[..., None, None]
+    return [frame + np.where(porous, added, 0.0), density + phi * fill_density]
 
 
 def drain_tensor(stiffness: Floats, density: Floats, *pores: Floats) -> list[Floats]:
