@@ -63,7 +63,9 @@ def test_the_onset_is_steady_in_noise(ray_vsp, noisy):
 
 
 def test_the_onset_of_a_sweep_is_that_of_its_main_lobe(ray_vsp):
-    assert misses(pick_first_breaks(ray_vsp(source="sweep"))) == pytest.approx(-4.5, abs=1)
+    assert misses(pick_first_breaks(ray_vsp(source="sweep"), on="onset")) == pytest.approx(
+        -4.5, abs=1
+    )
 
 
 def test_no_cycle_is_skipped_in_strong_noise_with_bias_and_hum(ray_vsp, noisy):

@@ -7,8 +7,9 @@ from scipy import signal
 import seisflow as sf
 from seisflow.errors import InputError
 from seisflow.signal._arrivals import pulses as _pulses
-from seisflow.vsp import _first_breaks as breaks
-from seisflow.vsp._detection import detect_arrivals
+from seisflow.signal._arrivals import tracking as breaks
+from seisflow.signal._arrivals.detection import detect_arrivals
+from seisflow.signal._arrivals.lobes import first_lobe, summits, tangent_foot
 
 LAGS = np.arange(-96.0, 97)  # Three cycles either way, at 32 points a cycle.
 SAMPLES = np.arange(600.0)
@@ -143,7 +144,7 @@ def test_a_pulse_unlike_its_pilot_is_not_called_reversed():
 
 def test_summits_are_positive_and_a_plateau_counts_once():
     pulse = np.array([5, 0, 0.5, 0.5, -3, -1, -2, 1, 4, 3, 9])
-    assert breaks._summits(pulse).tolist() == [2, 8]
+    assert summits(pulse).tolist() == [2, 8]
 
 
 @pytest.mark.parametrize(
@@ -161,12 +162,12 @@ def test_summits_are_positive_and_a_plateau_counts_once():
     ],
 )
 def test_which_lobe_counts_as_the_first(lobes, on, lag):
-    assert LAGS[breaks._first_lobe(3 * bumps(*lobes), on)] == lag
+    assert LAGS[first_lobe(3 * bumps(*lobes), on)] == lag
 
 
 def test_a_pulse_without_a_trough_says_so():
     with pytest.raises(InputError, match="no trough"):
-        breaks._first_lobe(bumps((0, 1)), "trough")
+        breaks._features(bumps((0, 1))[None], 0, "trough")
 
 
 @pytest.mark.parametrize("start", [0, 3])
@@ -179,15 +180,15 @@ def test_one_lobe_is_followed_though_another_outgrows_it(start):
 
 def test_the_foot_of_a_ramp_and_of_a_gaussian():
     ramp = np.interp(np.arange(60), [0, 8, 12, 20.25, 40], [0, 1, -1.65, 0, 3.95])
-    assert breaks._tangent_foot(ramp, 40) == pytest.approx(20.25)
+    assert tangent_foot(ramp, 40) == pytest.approx(20.25)
     # The tangent at the inflection of a Gaussian meets zero two deviations from its peak.
     gaussian = 7 * np.exp(-0.5 * ((np.arange(200) - 100) / 10) ** 2)
-    assert breaks._tangent_foot(gaussian, 100) == pytest.approx(80, abs=1)
+    assert tangent_foot(gaussian, 100) == pytest.approx(80, abs=1)
 
 
 def test_a_flank_cut_by_the_window_is_extended_a_quarter_cycle_at_most():
-    assert breaks._tangent_foot(np.arange(3.0, 20), 10) == pytest.approx(-3)
-    assert breaks._tangent_foot(np.arange(30.0, 50), 10) == pytest.approx(-8)
+    assert tangent_foot(np.arange(3.0, 20), 10) == pytest.approx(-3)
+    assert tangent_foot(np.arange(30.0, 50), 10) == pytest.approx(-8)
 
 
 def test_picks_are_exact_whatever_the_start_gain_and_shape_of_the_envelope():
@@ -236,4 +237,4 @@ def test_a_trace_marked_dead_gets_no_pick_however_good():
 
 def test_the_steepest_part_of_a_flank_may_be_its_last():
     pulse = np.array([0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 2.7, 0])
-    assert breaks._tangent_foot(pulse, 7) == pytest.approx(6 - 0.7 / 2)
+    assert tangent_foot(pulse, 7) == pytest.approx(6 - 0.7 / 2)

@@ -75,7 +75,7 @@ def test_suspect_geometry():
         corrected = vertical_times(picks(offset=sf.Quantity(DEPTHS, "m")))
     assert corrected.headers["vertical_time"].m_as("s") == pytest.approx(TIMES)
     with pytest.warns(sf.ValidityWarning, match="2 levels lean"):
-        vertical_times(picks(offset="540 m"))
+        vertical_times(picks(np.hypot(DEPTHS, 540) / 2000, offset="540 m"))
     with pytest.raises(InputError, match="above the source"):
         vertical_times(picks(source_depth="600 m"))
     with pytest.raises(InputError, match="do not get later"):

@@ -1,13 +1,15 @@
 """Three-component VSPs from the field record to images, or to AVO gathers."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from seisflow import vsp
+from seisflow.errors._warnings import held_warnings, warn
 from seisflow.flow import Pipeline, step
-from seisflow.records import Layers, Record, ThreeComponent, Wavelet, node
+from seisflow.records import Flag, Flagged, Layers, ThreeComponent, Wavelet, flags_of, node
+from seisflow.records._flags import flag_where
 from seisflow.records._node import checked
 from seisflow.units import TIME, QuantityLike, from_si, to_si
 from seisflow.vsp._shots import shots, vertical_of
@@ -16,10 +18,11 @@ __all__ = ["ImagedVsp", "WalkawayAvo", "offset_vsp", "walkaway_avo"]
 
 
 @attrs.frozen(kw_only=True)
-class _Separated(Record):
+class _Separated(Flagged):
     oriented: ThreeComponent = attrs.field(repr=False)
     layers: Layers = attrs.field(repr=False)
     waves: vsp.Wavefields = attrs.field(repr=False)
+    velocities: vsp.OffsetVelocities | None = attrs.field(default=None, repr=False)
 
 
 @attrs.frozen(kw_only=True)
@@ -31,6 +34,8 @@ class ImagedVsp(_Separated):
     oriented, layers, waves
         The radial, transverse and vertical traces with their picks, the velocities that were used,
         and the four wavefields.
+    velocities
+        The fit that gave those velocities, with their errors; None if they were used as given.
     pp, ps
         The VSP-CDP and VSP-CCP images, both in PP time.
     """
@@ -51,7 +56,7 @@ class WalkawayAvo(_Separated):
 def offset_vsp(
     *,
     layers: Layers,
-    on: Literal["onset", "peak", "trough"] = "onset",
+    on: Literal["auto", "onset", "peak", "trough"] = "auto",
     update_velocities: bool = True,
     method: Literal["least_squares", "median", "fk"] = "least_squares",
     traces: int = 11,
@@ -65,7 +70,7 @@ def offset_vsp(
     layers
         P and S velocities, from blocked logs or a zero-offset VSP.
     on
-        See `sf.vsp.pick_first_breaks`.
+        See `sf.vsp.pick_first_breaks`. Picks that come with the record are kept.
     update_velocities
         Whether to fit the layers to the picks first, with `sf.vsp.offset_velocities`.
     method, traces
@@ -74,6 +79,11 @@ def offset_vsp(
         See `sf.vsp.reflectivity`.
     spacing
         See `sf.vsp.vsp_cdp`.
+
+    Returns
+    -------
+    Pipeline
+        From the raw three-component record to an `ImagedVsp`, with the flags of every step.
     """
     return (
         step(vsp.orient_horizontals)
@@ -87,7 +97,7 @@ def offset_vsp(
 def walkaway_avo(
     *,
     layers: Layers,
-    on: Literal["onset", "peak", "trough"] = "onset",
+    on: Literal["auto", "onset", "peak", "trough"] = "auto",
     by: Literal["trace", "level"] = "trace",
     traces: int = 11,
     wavelet: Wavelet | None = None,
@@ -103,6 +113,11 @@ def walkaway_avo(
         See `sf.vsp.orient_horizontals`.
     corridor
         The `window` of `sf.vsp.avo_gather`.
+
+    Returns
+    -------
+    Pipeline
+        From the raw three-component record to a `WalkawayAvo`, with the flags of every step.
     """
     return (
         step(vsp.orient_horizontals, by=by)
@@ -113,16 +128,25 @@ def walkaway_avo(
 
 
 @checked
-def _pick(record: ThreeComponent, *, on: Literal["onset", "peak", "trough"]) -> ThreeComponent:
+def _pick(
+    record: ThreeComponent, *, on: Literal["auto", "onset", "peak", "trough"]
+) -> ThreeComponent:
     """Pick each shot along its direct ray, keeping any picks that the record came with."""
     if "first_break" in record.headers:
         return record
-    direct = vertical_of(vsp.rotate_to_direct(record))
-    seconds = np.full(len(record), np.nan)
-    for rows in shots(direct):
-        seconds[rows] = to_si(
-            vsp.pick_first_breaks(direct[rows], on=on).headers["first_break"], TIME
+    with held_warnings():  # Orientation has given them.
+        direct = vertical_of(vsp.rotate_to_direct(record))
+    lines, seconds = shots(direct), np.full(len(record), np.nan)
+    if on == "auto" and len(lines) > 1:
+        # The nearest shot has the purest pulse, and all must be picked on the same lobe.
+        nearest = min(
+            lines, key=lambda rows: np.nanmean(np.abs(direct.headers["inclination"].m[rows]))
         )
+        lobe = vsp.pick_first_breaks(direct[nearest]).headers["pick_lobe"].m[0]
+        on = "onset" if lobe == 0 else "peak" if lobe > 0 else "trough"
+    for rows in lines:
+        picked = vsp.pick_first_breaks(direct[rows], on=on)
+        seconds[rows] = to_si(picked.headers["first_break"], TIME)
     picks = from_si(seconds, TIME, direct.dt.units)
     return record.map(lambda part: part.with_headers(first_break=picks))
 
@@ -136,10 +160,28 @@ def _separate(
     method: Literal["least_squares", "median", "fk"],
     traces: int,
 ) -> _Separated:
-    if update:
-        layers = vsp.offset_velocities(vertical_of(record), layers=layers).layers
+    fit = vsp.offset_velocities(vertical_of(record), layers=layers) if update else None
+    for flag in flags_of(fit):
+        if flag.code != "left_out":
+            warn(Flag(f"In the fit of the velocities, {flag}.", flag.code))
+    layers = layers if fit is None else fit.layers
     waves = vsp.separate_waves(record, layers=layers, method=method, traces=traces)
-    return _Separated(oriented=record, layers=layers, waves=waves)
+    flags = _orientation_flags(record)
+    return _Separated(oriented=record, layers=layers, waves=waves, velocities=fit, flags=flags)
+
+
+def _orientation_flags(record: ThreeComponent) -> tuple[Flag, ...]:
+    """Read the doubts of the orientation from the record that it made."""
+    if "tool_azimuth_error" not in record.headers:
+        return ()
+    errors = record.headers["tool_azimuth_error"].m_as("deg")
+    with held_warnings():
+        motion = vsp.hodograms(record)
+    return (
+        *motion.flags,
+        *flag_where(np.isnan(errors), "the tool could not be oriented", "left_out"),
+        *flag_where(errors > 15, "the tool's azimuth is uncertain by over 15°", "unresolved"),
+    )
 
 
 @checked
@@ -148,9 +190,7 @@ def _image(done: _Separated, *, wavelet: Wavelet | None, spacing: QuantityLike) 
         ratios = vsp.reflectivity(done.waves, mode=mode, wavelet=wavelet)
         return vsp.vsp_cdp(ratios, layers=done.layers, mode=mode, spacing=spacing, domain="pp_time")
 
-    return ImagedVsp(
-        oriented=done.oriented, layers=done.layers, waves=done.waves, pp=image("PP"), ps=image("PS")
-    )
+    return ImagedVsp(**_fields(done), pp=image("PP"), ps=image("PS"))
 
 
 @checked
@@ -160,6 +200,10 @@ def _gather(done: _Separated, *, wavelet: Wavelet | None, corridor: QuantityLike
             done.waves, layers=done.layers, mode=mode, wavelet=wavelet, window=corridor
         )
 
-    return WalkawayAvo(
-        oriented=done.oriented, layers=done.layers, waves=done.waves, pp=avo("PP"), ps=avo("PS")
-    )
+    return WalkawayAvo(**_fields(done), pp=avo("PP"), ps=avo("PS"))
+
+
+def _fields(done: _Separated) -> dict[str, Any]:
+    return {
+        name: getattr(done, name) for name in ("oriented", "layers", "waves", "velocities", "flags")
+    }

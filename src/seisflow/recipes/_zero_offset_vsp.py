@@ -6,7 +6,7 @@ import attrs
 
 from seisflow import signal, vsp
 from seisflow.flow import Pipeline, step
-from seisflow.records import Gather, Record, Wavelet, node
+from seisflow.records import Flagged, Gather, Record, Wavelet, node
 from seisflow.records._node import checked
 from seisflow.units import QuantityLike, RatioLike
 
@@ -14,7 +14,7 @@ __all__ = ["ProcessedVsp", "zero_offset_vsp"]
 
 
 @attrs.frozen(kw_only=True)
-class ProcessedVsp(Record):
+class ProcessedVsp(Flagged):
     """What the `zero_offset_vsp` recipe gives.
 
     Attributes
@@ -43,7 +43,7 @@ class ProcessedVsp(Record):
 @node
 def zero_offset_vsp(
     *,
-    on: Literal["onset", "peak", "trough"] = "onset",
+    on: Literal["auto", "onset", "peak", "trough"] = "auto",
     datum: QuantityLike = "0 m",
     replacement_velocity: QuantityLike | None = None,
     tube_wave: bool = False,
@@ -60,7 +60,7 @@ def zero_offset_vsp(
     Parameters
     ----------
     on
-        See `sf.vsp.pick_first_breaks`.
+        See `sf.vsp.pick_first_breaks`. With ``"auto"``, picks that come with the record are kept.
     datum, replacement_velocity
         See `sf.vsp.vertical_times`.
     tube_wave
@@ -75,8 +75,13 @@ def zero_offset_vsp(
         The `window` of `sf.vsp.corridor_stack`.
     band
         See `sf.vsp.average_q`.
+
+    Returns
+    -------
+    Pipeline
+        From the raw gather, with its geometry as `sf.vsp.locate` reads it, to a `ProcessedVsp`.
     """
-    picking = step(vsp.stack_levels) >> step(vsp.pick_first_breaks, on=on)
+    picking = step(vsp.stack_levels) >> step(vsp.pick_first_breaks, on=on, keep=on == "auto")
     if tube_wave:
         picking >>= step(vsp.reject_tube_wave, traces=traces) >> step(vsp.pick_first_breaks, on=on)
     return (

@@ -10,6 +10,7 @@ from seisflow.vsp._corridor import (
 )
 from seisflow.vsp._delays import SlidingDelay, sliding_delay
 from seisflow.vsp._first_breaks import pick_first_breaks
+from seisflow.vsp._geometry import locate
 from seisflow.vsp._hodograms import Hodograms, hodograms
 from seisflow.vsp._levels import stack_levels
 from seisflow.vsp._mapping import VspImage, correct_moveout, ps_to_pp_time, vsp_cdp
@@ -38,6 +39,7 @@ from seisflow.vsp._quality_factor import (
     intrinsic_q,
 )
 from seisflow.vsp._separation import downgoing, upgoing
+from seisflow.vsp._source import SourceCheck, check_source, correct_source, downgoing_wavelet
 from seisflow.vsp._spectral_ratios import (
     AllPairsQ,
     PhaseVelocity,
@@ -72,6 +74,7 @@ __all__ = [
     "QEstimate",
     "QProfile",
     "SlidingDelay",
+    "SourceCheck",
     "SpectralRatio",
     "Velocities",
     "VspImage",
@@ -83,16 +86,20 @@ __all__ = [
     "avo_curve",
     "avo_gather",
     "centroid_q",
+    "check_source",
     "compensate_q",
     "correct_moveout",
+    "correct_source",
     "corridor_stack",
     "cumulative_attenuation",
     "deconvolve_upgoing",
     "downgoing",
+    "downgoing_wavelet",
     "hodograms",
     "interval_q",
     "interval_to_average_q",
     "intrinsic_q",
+    "locate",
     "mode_spectra",
     "offset_velocities",
     "orient_horizontals",

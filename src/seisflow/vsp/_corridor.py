@@ -12,7 +12,8 @@ from seisflow.errors._checks import check_choice
 from seisflow.records import Gather, Record, TimeDepth, Wavelet, node
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
-from seisflow.records._pairing import same_sampling
+from seisflow.records._gaps import remuted
+from seisflow.records._pairing import same_positions, same_sampling
 from seisflow.signal import ormsby
 from seisflow.signal._arrivals import unit_length
 from seisflow.signal._convolution import deconvolve_samples, pulse_and_origin
@@ -34,7 +35,8 @@ from seisflow.units import (
     to_si_range,
     to_si_scalar,
 )
-from seisflow.vsp._levels import first_breaks, level_depths
+from seisflow.vsp._geometry import level_depths, placement
+from seisflow.vsp._levels import first_breaks
 
 __all__ = [
     "CorridorStacks",
@@ -101,12 +103,13 @@ def deconvolve_upgoing(
     check_choice(sensor, ("geophone", "hydrophone"), "sensor")
     picks, dt = first_breaks(down), down.dt_seconds
     same_sampling(up=up, down=down)
+    same_positions(up=up, down=down)
     pulses = _gated(down, picks, to_si_scalar(length, TIME.positive, "length"))
     desired = pulse_and_origin(passband_wavelet(down) if wavelet is None else wavelet, dt)
     origins = np.nan_to_num(picks - to_si(down.start, TIME)) / dt
     noise = to_si_scalar(damping, FRACTION.positive, "damping")
     result = deconvolve_samples(up.samples, pulses, origins, noise, desired)
-    result = np.where(np.isfinite(picks)[:, None], result, 0 * up.samples)
+    result = remuted(np.where(np.isfinite(picks)[:, None], result, 0 * up.samples), up.samples)
     return up.replace(samples=adopt(-result if sensor == "geophone" else result), unit="")
 
 
@@ -144,7 +147,7 @@ def to_two_way_time(gather: Gather, *, time_depth: TimeDepth | None = None) -> G
     two_way = 2 * picks
     if time_depth is not None:
         same_domain(gather=gather.domain, time_depth=time_depth.time_domain)
-        depths = from_si(level_depths(gather), LENGTH)
+        depths = from_si(_depths_in(time_depth.depth_domain, gather), LENGTH)
         two_way = to_si(time_depth.time_at(depths), TIME) + 0 * picks
         if outside := np.count_nonzero(np.isnan(two_way) & np.isfinite(picks)):
             raise InputError(f"{outside} levels lie outside time_depth. Drop them, or extend it.")
@@ -193,6 +196,14 @@ def corridor_stack(gather: Gather, *, window: QuantityLike = ("10 ms", "100 ms")
     return CorridorStacks(outside=trace(outside), inside=trace(inside), multiples=trace(multiples))
 
 
+def _depths_in(domain: str, gather: Gather) -> Floats:
+    """Give the levels on the axis of a time-depth table, whose datum is that of the times."""
+    if domain == "measured_depth":
+        return level_depths(gather)
+    has_datum = domain == "depth" and "datum" in gather.headers
+    return placement(gather).vertical - (to_si(gather.headers["datum"], LENGTH) if has_datum else 0)
+
+
 def _gated(down: Gather, picks: Floats, length: float) -> Floats:
     """Keep each pulse with the side lobes ahead of it, and `length` of what follows."""
     known = np.isfinite(picks)
@@ -209,6 +220,6 @@ def _unexplained(inside: Floats, outside: Floats, width: float) -> Floats:
 
 
 def _stack(gather: Gather, weights: Floats) -> tuple[Floats, Floats]:
-    weights = weights * np.isfinite(gather.samples)
+    weights = weights * gather.usable
     fold = weights.sum(axis=0)
     return np.sum(weights * zeroed(gather.samples), axis=0) / np.maximum(fold, 1), fold

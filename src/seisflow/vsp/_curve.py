@@ -16,6 +16,7 @@ from seisflow.units import Floats
 _MOST_BENDS = 4
 _WORTH_A_BEND = 36.0
 """The fall in chi-squared that justifies a bend: six standard deviations."""
+_LIKELY_BEND = 4.0
 _WORTH_TELLING = 0.02
 """The least change, as a share of all the attenuation. Less may be an artefact of separation."""
 _LENIENCE = 3.0
@@ -24,12 +25,16 @@ _LENIENCE = 3.0
 
 @attrs.frozen(eq=False)
 class Curve:
-    """t* against time, with its errors and the `Decay` ripples that calibrate them."""
+    """t* against time, with its errors and the `Decay` ripples that calibrate them.
+
+    `spread` is how far each t* moves with the settings of the separation.
+    """
 
     times: Floats
     t_star: Floats
     errors: Floats
     ripples: Floats
+    spread: Floats | float = 0.0
 
     def fit(self, knots: Floats) -> "BrokenLine":
         """Fit a continuous line that bends at some times, giving outliers less weight."""
@@ -39,7 +44,9 @@ class Curve:
         for _ in range(3):
             residuals = self.t_star - design @ (_inverse(design, errors) @ self.t_star)
             scaled = residuals / self.errors
-            errors = self.errors / outlier_weights(scaled, _LENIENCE * max(noise_scale(scaled), 1))
+            errors = self.errors / outlier_weights(
+                scaled, _LENIENCE * max(float(noise_scale(scaled)), 1)
+            )
         operator = _inverse(design, errors)
         misfit = (self.t_star - design @ (operator @ self.t_star)) / errors
         power, freedom = _long_wavelength_power(misfit, design / errors[:, None], self.ripples)
@@ -62,6 +69,23 @@ class Curve:
             certain = gained > _WORTH_A_BEND * (trial.edges.size - best.edges.size) * trial.power
             if certain and np.std(trial.line - best.line) > _WORTH_TELLING * np.ptp(trial.line):
                 best = trial
+        return best
+
+    def fit_for_average(self) -> "BrokenLine":
+        """Bend the `best_fit` once more if that is likely, and would change the average by much.
+
+        A straight line follows the clearest levels, and misses a change of Q among noisy ones.
+        Since the bend is not certain, half of what it changes joins the error.
+        """
+        best = self.best_fit()
+        knots = self._with_bend(best.edges[1:-1]) if self.times.size >= 16 else best.edges[:0]
+        if knots.size < best.edges.size - 1:
+            return best
+        trial = self.fit(np.sort(knots))
+        before, after = (float(fit.average().value.m) for fit in (best, trial))
+        likely = np.sum(best.misfit**2) - np.sum(trial.misfit**2) > _LIKELY_BEND * trial.power
+        if likely and abs(after - before) > 0.2 * abs(before):
+            return attrs.evolve(trial, doubt=abs(after - before) / 2)
         return best
 
     def _with_bend(self, knots: Floats) -> Floats:
@@ -95,6 +119,8 @@ class BrokenLine:
         Of each level, raised for outliers; and the residuals in units of those errors.
     power, freedom
         The variance of a trend, relative to that of independent levels; its degrees of freedom.
+    doubt
+        The error that an uncertain bend adds to the average 1/Q.
     """
 
     curve: Curve
@@ -104,26 +130,39 @@ class BrokenLine:
     misfit: Floats
     power: float
     freedom: float
+    doubt: float = 0.0
 
     @property
     def line(self) -> Floats:
         """The fitted t* of each level."""
         return self.curve.t_star - self.misfit * self.errors
 
-    def estimate(self, operator: Floats) -> Estimate:
+    def estimate(self, operator: Floats, loose: Floats | None = None) -> Estimate:
         """Apply coefficients that turn the levels' t* into 1/Q, with the error of the result.
 
         Laws of nearly constant Q pair the decay with the group time or with a phase time, which
-        differ by a share of 1/(πQ). The data cannot choose, so half of that joins the error.
+        differ by a share of 1/(πQ). The data cannot choose, so half of that joins the error. So
+        does the move with the separation's settings. `loose` takes the operator's place in the
+        error, where the fit had more freedom than the operator shows.
         """
         loss = operator @ self.curve.t_star
-        noise = np.sqrt(self.power * (operator**2 @ self.errors**2))
-        error = np.hypot(noise, loss**2 / (2 * np.pi))
+        noise = np.sqrt(self.power * ((operator if loose is None else loose) ** 2 @ self.errors**2))
+        moved = operator @ (self.curve.spread * np.ones_like(self.errors))
+        error = np.sqrt(noise**2 + moved**2 + (loss**2 / (2 * np.pi)) ** 2)
         return Estimate(loss, error, degrees_of_freedom=self.freedom)
+
+    def layers(self) -> Estimate:
+        """Give the 1/Q of each layer, with an error that allows for the search for bends."""
+        times, inner = self.curve.times, self.edges[1:-1]
+        free = np.column_stack(
+            [time_in_layers(times, self.edges), times[:, None] > [-np.inf, *inner]]
+        )
+        return self.estimate(self.operator, _inverse(free, self.errors)[: inner.size + 1])
 
     def average(self) -> Estimate:
         """Give the 1/Q that absorbs as much from the first level to the last."""
-        return self.estimate(np.diff(self.edges) / np.ptp(self.edges) @ self.operator)
+        found = self.estimate(np.diff(self.edges) / np.ptp(self.edges) @ self.operator)
+        return found.replace(error=np.hypot(found.error.m, self.doubt))
 
 
 def time_in_layers(positions: Floats, edges: Floats) -> Floats:

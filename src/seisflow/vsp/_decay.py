@@ -13,7 +13,7 @@ from seisflow.errors import InputError
 from seisflow.records import Gather
 from seisflow.signal._running import running_median
 from seisflow.units import Floats, QuantityLike
-from seisflow.vsp._windows import DirectWaves, Levels
+from seisflow.vsp._windows import DirectWaves, Levels, Taper
 
 _ITERATIONS = 4
 _RIPPLES = 4
@@ -70,6 +70,16 @@ class Decay:
         slopes, _ = _fit_levels(self.log_amplitudes, weights, self.waves.frequencies)
         return -slopes / np.pi, self.slope_errors(weights) / np.pi
 
+    def phase_delays(self) -> Floats:
+        """Give each level's phase delay over the band, up to a constant, whatever its polarity."""
+        waves, omega = self.waves, 2 * np.pi * self.waves.frequencies
+        about_picks = waves.spectra * np.exp(-1j * np.outer(waves.centres - waves.picks, omega))
+        steps = about_picks[1:] * about_picks[:-1].conj()
+        weights = np.minimum(self.weights[1:], self.weights[:-1])
+        steps *= np.sign(np.vecdot(weights, np.cos(np.angle(steps))))[:, None]
+        late = -(weights * np.angle(steps)) @ omega / (weights @ omega**2)
+        return np.asarray(waves.picks + np.append(0, np.cumsum(late)))
+
     def slope_errors(self, weights: Floats, levels: Levels = slice(None)) -> Floats:
         """Give the error that some levels' noise makes in a slope fitted with these weights."""
         combinations = slope_operator(weights, self.waves.frequencies)
@@ -77,9 +87,11 @@ class Decay:
         return np.asarray(self.noise[levels] * gain)
 
 
-def measure_decay(gather: Gather, band: QuantityLike | None, length: QuantityLike | None) -> Decay:
+def measure_decay(
+    gather: Gather, band: QuantityLike | None, length: QuantityLike | None, taper: Taper = "flat"
+) -> Decay:
     """Fit the model, finding the noise, the weights and the window's bias in turn."""
-    waves = DirectWaves(gather, band, length)
+    waves = DirectWaves(gather, band, length, taper)
     frequencies, floor = waves.frequencies, _DYNAMIC_RANGE * waves.peaks
     measured = np.log(np.abs(waves.spectra) + 1e-6 * floor[:, None])
     amplitudes, noise, bias = np.exp(measured), 0.03 * waves.peaks, np.zeros_like(measured)

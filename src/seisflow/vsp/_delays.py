@@ -4,8 +4,9 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Gather, node
+from seisflow.records import Flag, Gather, node
 from seisflow.records._domains import same_domain
+from seisflow.records._flags import flag_where
 from seisflow.signal import Lag, lag
 from seisflow.units import TIME, Quantity, QuantityLike, from_si, to_si, to_si_scalar
 from seisflow.vsp._levels import check_gather
@@ -41,6 +42,11 @@ def sliding_delay(
         Of each window.
     max_shift
         The largest delay to try; by default a quarter of `length`.
+
+    Returns
+    -------
+    SlidingDelay
+        The delay in each window, with its error and the flags of `sf.signal.lag`.
     """
     for stack in (trace, reference):
         check_gather(stack)
@@ -53,12 +59,17 @@ def sliding_delay(
     reach = from_si(width / 4, TIME) if max_shift is None else max_shift
     pieces = (reference.between(*from_si([first, first + width], TIME)) for first in starts)
     lags = [lag(trace, reference=piece, max_shift=reach) for piece in pieces]
-    stuck = sum(bool(found.flags) for found in lags)
+    codes = [{flag.code for flag in found.flags} for found in lags]
+    stuck = sum("at_limit" in found for found in codes)
+    flags = [Flag(f"{stuck} of {len(lags)} delays are at max_shift", "at_limit")] if stuck else []
+    others = {flag.code: flag for found in lags for flag in found.flags if flag.code != "at_limit"}
+    for code, flag in others.items():
+        flags += flag_where([code in found for found in codes], flag, code)
     unit = trace.dt.units
     return SlidingDelay(
         value=Quantity(np.ravel([found.value.m_as(unit) for found in lags]), unit),
         error=Quantity(np.ravel([found.error.m_as(unit) for found in lags]), unit),
         correlation=np.ravel([found.correlation for found in lags]),
         times=from_si(starts + width / 2, TIME, unit),
-        flags=(f"{stuck} of {len(lags)} delays are at max_shift",) if stuck else (),
+        flags=flags,
     )

@@ -1,23 +1,29 @@
 """First breaks, between samples and on the same lobe at every level."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, node
-from seisflow.signal._arrivals import NEIGHBOURS, centred, flat_top, pilots, unit_length
-from seisflow.signal._fourier import apply_response, butterworth_response
-from seisflow.signal._lags import dominant_period, find_lag, parabola_vertex
+from seisflow.records import Flag, Gather, node
+from seisflow.signal._arrivals import (
+    CYCLE,
+    LAGS,
+    Track,
+    centred,
+    flat_top,
+    likeness,
+    period_near,
+    upright,
+)
+from seisflow.signal._signals import zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import (
     FRACTION,
     TIME,
-    Floats,
+    Quantity,
     QuantityLike,
     RatioLike,
     from_si,
@@ -25,49 +31,60 @@ from seisflow.units import (
     to_si_range,
     to_si_scalar,
 )
-from seisflow.vsp._detection import detect_arrivals
-from seisflow.vsp._levels import Rows, along_the_well, check_gather
+from seisflow.vsp._editing import first_arrivals, without_interference
+from seisflow.vsp._levels import along_the_well, check_gather, first_breaks
 
 __all__ = ["pick_first_breaks"]
 
-# Pulses are cut out on a common grid of this many points to the dominant period.
-_CYCLE = 32
-_LAGS: Floats = np.arange(-3.0 * _CYCLE, 3 * _CYCLE + 1)
-_CORE = flat_top(_LAGS, 2.5 * _CYCLE)
+_LOBES = {"onset": 0, "peak": 1, "trough": -1}
+_UNSURE = 0.3
+"""Less evidence than this does not tell one kind of pulse from the other."""
 
 
 @node
 def pick_first_breaks(
     gather: Gather,
     *,
-    on: Literal["onset", "peak", "trough"] = "onset",
+    on: Literal["auto", "onset", "peak", "trough"] = "auto",
     window: QuantityLike | None = None,
     min_quality: RatioLike = 0.5,
+    keep: bool | None = None,
 ) -> Gather:
-    """Pick the direct arrival of a VSP to a fraction of a sample.
+    """Pick the first arrival of a VSP to a fraction of a sample.
 
-    Each trace is aligned by cross-correlation with the stack of its neighbours, and the pick is
-    read from that stack, following one lobe down the well. Levels may come in any order, repeated,
-    dead or missing, with any gain or mute. One of reversed polarity is picked as if it were not.
+    The first arrival is found ahead of any stronger S or tube wave, and behind electrical noise at
+    the time break; spikes and hum are set aside. Each trace is then aligned with the stack of its
+    neighbours, and the pick is read from that stack, following one lobe down the well. A level
+    that rings is matched by the front of its pulse, or left without a pick. Levels may come in any
+    order, repeated, dead or missing, with any gain or mute. One of reversed polarity is picked as
+    if it were not.
 
     Parameters
     ----------
     gather
-        One component. Without a ``depth`` header the traces must be listed along the well.
+        One component. Without a ``depth`` header the traces must be listed along the well. In the
+        domain ``"ss_time"`` a faint event ahead of the S wave is passed over.
     on
         For an impulsive source, ``"onset"``: where the steepest tangent of the first lobe meets
-        zero. For correlated vibroseis, the main lobe: ``"peak"`` or ``"trough"``. Attenuation
-        delays the lobes more than the onset.
+        zero. For correlated vibroseis, the main lobe: ``"peak"`` or ``"trough"``. ``"auto"``
+        chooses by the phase of the pulse, and warns if that is unclear. Attenuation delays the
+        lobes more than the onset.
     window
         The times to search, to find a direct S wave behind a P wave for instance.
     min_quality
         A trace of lower quality gets no pick, with a warning.
+    keep
+        Whether to keep the picks of a ``first_break`` header, in which NaN or zero means none. By
+        default they are kept unless `on` or `window` is given, or this function made them.
 
     Returns
     -------
     Gather
         The same traces with the headers ``first_break`` (NaN without a pick), ``pick_quality``
         (the correlation of the pulse with its neighbours, 0 to 1) and ``dead`` (1 without a pick).
+        ``pick_lobe`` is 0 for an onset, 1 for a peak, -1 for a trough and NaN for a pick that was
+        kept. ``pick_error`` is how far the noise ahead of the arrival would move a new pick,
+        and ``pick_drift`` how far the pick has moved within the pulse since the top levels.
 
     Examples
     --------
@@ -78,150 +95,89 @@ def pick_first_breaks(
     5.3
     """
     check_gather(gather)
-    check_choice(on, ("onset", "peak", "trough"), "on")
+    check_choice(on, ("auto", *_LOBES), "on")
     least = to_si_scalar(min_quality, FRACTION, "min_quality")
-    searched = gather
+    if keep is None:
+        keep = on == "auto" and window is None and not _picked_here(gather)
+    if keep and "first_break" in gather.headers and np.any(gather.headers["first_break"].m > 0):
+        return _with_own_picks(gather)
+
+    mended = without_interference(gather)
     if window is not None:
-        searched = gather.between(*from_si(to_si_range(window, TIME, "window"), TIME))
-    traces = centred(searched.samples)
-    rows, positions = along_the_well(gather, gather.live & traces.any(axis=1))
-    picks, quality = np.full(len(gather), np.nan), np.zeros(len(gather))
+        mended = mended.between(*from_si(to_si_range(window, TIME, "window"), TIME))
+    rows, positions = along_the_well(gather, gather.live & centred(mended.samples).any(axis=1))
+    (picks, errors, drift), quality = np.full((3, len(gather)), np.nan), np.zeros(len(gather))
+    lobe: str = on
     if rows.size:
-        picks[rows], quality[rows] = _pick(traces[rows], positions, on, least)
+        traces, period, arrivals = first_arrivals(mended[rows], positions)
+        track = Track(traces, positions, arrivals, period, least)
+        if track.good.any():
+            lobe = _chosen_lobe(track, gather) if on == "auto" else on
+            picks[rows] = track.picks(lobe)
+            errors[rows], quality[rows] = track.errors(picks[rows]), track.quality
+            if np.isfinite(picks).any():
+                drift[rows] = track.drift(picks[rows])
     if np.isnan(picks).all():
         raise InputError(
             f"None of the {len(gather)} traces has an arrival that resembles its neighbours'. "
             "Check that this is one component of a VSP, and its depth header."
         )
     if lost := np.count_nonzero(np.isnan(picks) & gather.live):
-        warn(
+        text = (
             f"{lost} of {len(gather)} traces show no arrival like their neighbours', so they have "
             "no pick and are marked dead. Their pick_quality header says how near they came."
         )
-    seconds = to_si(searched.start, TIME) + picks * gather.dt_seconds
+        warn(Flag(text, "left_out"))
+    dt, unit = gather.dt_seconds, gather.dt.units
     # Vertical times made from earlier picks would be taken for those of the new ones.
     kept = {name: item for name, item in gather.headers.items() if name != "vertical_time"}
     return gather.replace(headers=kept).with_headers(
-        first_break=from_si(seconds, TIME, gather.dt.units),
+        first_break=from_si(to_si(mended.start, TIME) + picks * dt, TIME, unit),
         pick_quality=quality,
+        pick_error=from_si(errors * dt, TIME, unit),
+        pick_drift=from_si(drift * dt, TIME, unit),
+        pick_lobe=_LOBES[lobe],
         dead=np.isnan(picks).astype(int),
     )
 
 
-def _pick(traces: Floats, positions: Floats, on: str, least: float) -> tuple[Floats, Floats]:
-    """Give picks in samples, and their quality, for live traces ordered down the well."""
-    period = dominant_period(traces)
-    arrivals = detect_arrivals(traces, positions, period)
-    step = period / _CYCLE
-    smooth = apply_response(traces, lambda f: butterworth_response(f * period, 0, 6, 4))
-
-    def cut() -> Floats:
-        pulses = np.nan_to_num(interpolate_samples(smooth, arrivals[:, None] + step * _LAGS))
-        return np.asarray(pulses / (np.linalg.norm(pulses * _CORE, axis=1)[:, None] + 1e-300))
-
-    pulses = cut()
-    lags, polarity = _follow(pulses, _best_level(pulses))
-    arrivals += step * lags
-    smooth = smooth * polarity[:, None]
-    for _ in range(2):
-        pulses = cut()
-        trusted = pulses * (_quality(pulses) >= least)[:, None]
-        lags = find_lag(pulses, pilots(trusted), _CYCLE // 4, weights=_CORE**2).lag
-        arrivals += step * np.nan_to_num(lags)
-    pulses = cut()
-    quality = _quality(pulses)
-    good = (quality >= least) & pulses.any(axis=1)
-    picks = np.full(len(traces), np.nan)
-    if good.any():
-        features = _features(pilots(pulses[good]), _best_level(pulses[good]), on)
-        picks[good] = arrivals[good] + step * features
-    return picks, quality
-
-
-def _quality(pulses: Floats) -> Floats:
-    core = unit_length(pulses * _CORE)
-    others = pilots(core) - core if len(core) > 1 else core
-    return np.asarray(np.clip(np.vecdot(core, unit_length(others)), 0, 1))
-
-
-def _best_level(pulses: Floats) -> int:
-    """Choose a clean level in the upper half, where the earth has changed the pulse least."""
-    return int(_quality(pulses)[: len(pulses) // 2 + 1].argmax())
-
-
-def _outward(start: int, count: int) -> Iterator[range]:
-    yield range(start + 1, count)
-    yield range(start - 1, -1, -1)
-
-
-def _shifted(pulses: Floats, reach: int) -> Floats:
-    """Give each pulse advanced by every lag from minus `reach` to `reach`."""
-    margins = [(0, 0)] * (pulses.ndim - 1) + [(reach, reach)]
-    return sliding_window_view(np.pad(pulses, margins), _LAGS.size, axis=-1)
-
-
-def _follow(pulses: Floats, start: int) -> tuple[Floats, Floats]:
-    """Align each level with those before it, working outward; give the lags and polarities."""
-    lags, polarity = np.zeros(len(pulses)), np.ones(len(pulses))
-    trials = np.arange(-_CYCLE, _CYCLE + 1)
-    for levels in _outward(start, len(pulses)):
-        pilot, usual = pulses[start], 0.0
-        for level in levels:
-            candidates = _shifted(pulses[level], _CYCLE)
-            match = candidates @ (pilot * _CORE**2)
-            match *= np.exp(-0.3 * ((trials - usual) / _CYCLE) ** 2)
-            opposite = unit_length(candidates[match.argmin()] * _CORE) @ unit_length(pilot * _CORE)
-            if -match.min() > 1.15 * match.max() and opposite < -0.85:
-                polarity[level] = -1
-            best = (polarity[level] * match).argmax()
-            lags[level] = trials[best]
-            pilot = pilot + (polarity[level] * candidates[best] - pilot) / NEIGHBOURS
-            usual += (lags[level] - usual) / NEIGHBOURS
-    return lags, polarity - 2 * polarity * (polarity.sum() < 0)
-
-
-def _features(stacks: Floats, start: int, on: str) -> Floats:
-    """Choose a lobe at one level, follow it through the others, and give the lag of each pick."""
-    lobes = np.full(len(stacks), _first_lobe(stacks[start], on))
-    upright = stacks * np.sign(stacks[start, lobes[start]])
-    for levels in _outward(start, len(stacks)):
-        for level in levels:
-            previous, summits = lobes[level - levels.step], _summits(upright[level])
-            nearest = np.abs(summits - previous).argmin() if summits.size else None
-            lobes[level] = previous if nearest is None else summits[nearest]
-    if on == "onset":
-        return np.asarray(_LAGS[0] + list(map(_tangent_foot, upright, lobes)))
-    offset, _ = parabola_vertex(*(upright[np.arange(len(stacks)), lobes + k] for k in (-1, 0, 1)))
-    return np.asarray(_LAGS[lobes] + offset)
-
-
-def _summits(pulse: Floats) -> Rows:
-    inner = pulse[1:-1]
-    return 1 + np.flatnonzero((inner > pulse[:-2]) & (inner >= pulse[2:]) & (inner > 0))
-
-
-def _first_lobe(pulse: Floats, on: str) -> int:
-    """Find the first lobe that counts: a weak one may begin a pulse, but not a train of ripples."""
-    heights = {"onset": np.abs(pulse), "peak": pulse, "trough": -pulse}[on]
-    lobes = _summits(heights)
-    near = lobes[np.abs(_LAGS[lobes]) <= 1.5 * _CYCLE]
-    if near.size == 0:
-        raise InputError(f"The direct arrival has no {on}. Choose another lobe with on=.")
-    tallest = heights[near].max()
-    main = near[heights[near] >= 0.7 * tallest][0]
-    faint = lobes[heights[lobes] >= 0.12 * tallest][0]
-    return int(faint if on == "onset" and main - faint <= 0.9 * _CYCLE else main)
-
-
-def _tangent_foot(pulse: Floats, summit: int) -> float:
-    """Give where the steepest tangent on the way up to a summit crosses zero."""
-    below = np.flatnonzero(pulse[:summit] <= 0.05 * pulse[summit])
-    flank = pulse[(base := below[-1] if below.size else 0) : summit + 1]
-    slopes = np.maximum(np.diff(flank), 1e-300)
-    # A mean over the steepest part moves smoothly, where the single steepest point would jump.
-    weights = (slopes / slopes.max()) ** 8
-    centre, height, slope = (
-        np.average(x, weights=weights)
-        for x in (np.arange(slopes.size) + 0.5, flank[:-1] + slopes / 2, slopes)
+def _picked_here(gather: Gather) -> bool:
+    headers = gather.headers
+    return (
+        bool(np.isfinite(headers["pick_lobe"].m).any())
+        if "pick_lobe" in headers
+        else "pick_quality" in headers
     )
-    return float(base + max(centre - height / slope, -_CYCLE / 4))
+
+
+def _with_own_picks(gather: Gather) -> Gather:
+    """Give a gather's own picks the headers that new ones would have."""
+    given = gather.headers["first_break"]
+    given = Quantity(np.where((given.m != 0) & gather.live, given.m, np.nan), given.units)
+    seconds = first_breaks(gather := gather.with_headers(first_break=given))
+    rows, _ = along_the_well(gather, np.isfinite(seconds))
+    traces, picks = (
+        centred(gather.samples[rows]),
+        (seconds[rows] - to_si(gather.start, TIME)) / gather.dt_seconds,
+    )
+    lags = LAGS * period_near(traces, picks) / CYCLE
+    pulses = zeroed(interpolate_samples(traces, picks[:, None] + lags)) * flat_top(LAGS, 4 * CYCLE)
+    quality = np.zeros(len(gather))
+    quality[rows] = likeness(upright(pulses))
+    found = gather.with_headers(pick_quality=quality, dead=np.isnan(seconds).astype(int))
+    return found if "pick_lobe" in gather.headers else found.with_headers(pick_lobe=np.nan)
+
+
+def _chosen_lobe(track: Track, gather: Gather) -> str:
+    evidence, (lobe, rival) = track.symmetry(), track.main_lobe()
+    swept = any(name in gather.headers for name in ("sweep_start", "sweep_end", "sweep_length"))
+    if swept or np.any(gather.headers.get("correlated", Quantity(0, "")).m == 2):
+        evidence += 2.0
+    if abs(evidence) < _UNSURE or (evidence > 0 and rival > 0.9):
+        text = (
+            f"The direct wave is neither clearly impulsive nor of zero phase. Its "
+            f"{lobe if evidence > 0 else 'onset'} was picked, and all times may be out by part of "
+            "a period. Look at the picks, and choose the lobe with on=."
+        )
+        warn(Flag(text, "ambiguous"))
+    return lobe if evidence > 0 else "onset"

@@ -1,6 +1,6 @@
 """The levels of a VSP: their order, their picks, and the stacking of repeats."""
 
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,10 @@ from seisflow.signal._arrivals import centred, unit_length
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import known_mean
 from seisflow.units import LENGTH, TIME, Floats, Quantity, QuantityLike, to_si, to_si_scalar
+from seisflow.vsp._geometry import are_elevations, settled
+from seisflow.vsp._shots import Rows
 
 __all__ = ["stack_levels"]
-
-Rows: TypeAlias = NDArray[np.intp]
 
 
 @node
@@ -25,13 +25,13 @@ def stack_levels(
 ) -> Gather:
     """Stack the shots of each level, and order the levels from the top down.
 
-    Dead traces and gaps take no part, and a level with only dead traces stays dead. Depths given
-    as negative elevations become positive, with a warning.
+    Dead traces, mutes and gaps take no part, and a level with only dead traces stays dead.
+    Depths given as negative elevations become positive, with a warning.
 
     Parameters
     ----------
     gather
-        With a ``depth`` header, in any order.
+        In any order. Its geometry is read as `locate` reads it.
     tolerance
         Traces no further apart than this belong to one level.
     method
@@ -51,54 +51,38 @@ def stack_levels(
     [[5.0], [2.0]]
     """
     check_choice(method, ("mean", "median"), "method")
-    depths, live = level_depths(gather), gather.live
+    check_gather(gather)
+    gather = settled(gather)
+    depths, live = to_si(gather.headers["depth"], LENGTH), gather.live
+    depths = -depths if are_elevations(depths) else depths
     order = np.argsort(depths, kind="stable")
     apart = np.diff(depths[order]) > to_si_scalar(tolerance, LENGTH.non_negative, "tolerance")
     repeats = np.split(order, 1 + np.flatnonzero(apart))
     levels = [rows[live[rows]] if live[rows].any() else rows[:1] for rows in repeats]
     _check_repeats(gather, levels)
     stack = known_median if method == "median" else known_mean
-    samples = np.array([stack(gather.samples[rows].T) for rows in levels], gather.samples.dtype)
+    muted = gather.muted
+    known = np.where(muted, np.nan, gather.samples)
+    samples = np.array([stack(known[rows].T) for rows in levels], gather.samples.dtype)
+    samples[np.isnan(samples) & np.array([muted[rows].any(axis=0) for rows in levels])] = 0
     averaged = {}
     for name in {"depth", "first_break"} & set(gather.headers):
         header = gather.headers[name]
         means = np.array([known_mean(header.magnitude[rows]) for rows in levels])
         averaged[name] = Quantity(means, header.units)
-    if _are_elevations(averaged["depth"].magnitude):
+    if are_elevations(averaged["depth"].magnitude):
         averaged["depth"] = Quantity(-averaged["depth"].magnitude, averaged["depth"].units)
     stacked = gather[[rows[0] for rows in levels]].with_samples(samples)
     return stacked.with_headers(**averaged, fold=[live[rows].sum() for rows in levels])
 
 
-def level_depths(gather: Gather) -> Floats:
-    """Give each trace's depth in metres, positive down."""
-    check_gather(gather)
-    if "depth" not in gather.headers:
-        raise NotFoundError(
-            "The gather has no depth header. Read it with headers={'depth': byte}, often byte 41 "
-            "or 37, or add it with gather.with_headers(depth=...)."
-        )
-    depths = to_si(gather.headers["depth"], LENGTH)
-    if not np.isfinite(depths).all():
-        raise InputError("Some traces have no depth. Drop them, or correct the depth header.")
-    if len(gather) > 1 and np.ptp(depths) == 0:
-        raise InputError(
-            f"Every trace has a depth of {depths[0]:g} m. Read the depth from another header "
-            "byte, often 41 or 37."
-        )
-    if _are_elevations(depths):
-        warn("The depths are negative, so they were taken as elevations and their sign changed.")
-        return -depths
-    return depths
-
-
 def along_the_well(gather: Gather, chosen: NDArray[np.bool_]) -> tuple[Rows, Floats]:
     """Give the chosen traces from the top down and their positions; without depths, as listed."""
     positions = np.arange(len(gather), dtype=np.float64)
-    if "depth" in gather.headers:
-        depths = to_si(gather.headers["depth"], LENGTH)
+    if name := next((n for n in ("depth", "receiver_elevation") if n in gather.headers), None):
+        depths = to_si(gather.headers[name], LENGTH)
         if np.isfinite(depths[chosen]).all() and np.unique(depths[chosen]).size > 1:
-            positions = -depths if _are_elevations(depths) else depths
+            positions = -depths if are_elevations(depths) else depths
     rows = np.flatnonzero(chosen)[np.argsort(positions[chosen], kind="stable")]
     return rows, positions[rows]
 
@@ -157,7 +141,3 @@ def _check_repeats(gather: Gather, levels: list[Rows]) -> None:
             f"{np.median(likeness):.2f}). If they are different components or sources, select one "
             "before stacking."
         )
-
-
-def _are_elevations(depths: Floats) -> bool:
-    return bool(2 * np.count_nonzero(depths < 0) > np.count_nonzero(depths))

@@ -8,7 +8,8 @@ from scipy import fft
 
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Record, node
+from seisflow.records import Flagged, Gather, Layers, node
+from seisflow.records._gaps import remuted
 from seisflow.signal import Spectrum, spectrum
 from seisflow.signal._attenuation import q_response, stabilised_gain
 from seisflow.signal._fourier import padded_size
@@ -25,7 +26,7 @@ from seisflow.units import (
     to_si_range,
     to_si_scalar,
 )
-from seisflow.vsp._ray_tables import REFLECTIONS, Geometry
+from seisflow.vsp._ray_tables import MODES, REFLECTIONS, Geometry
 from seisflow.vsp._wavefields import Wavefields
 
 __all__ = ["ModeSpectra", "compensate_q", "mode_spectra"]
@@ -36,7 +37,7 @@ _RAMP = 0.02
 
 
 @attrs.frozen(kw_only=True)
-class ModeSpectra(Record):
+class ModeSpectra(Flagged):
     """The spectra of each level's PP and PS reflections, before and after `compensate_q`."""
 
     pp: Spectrum
@@ -50,7 +51,7 @@ def compensate_q(
     gather: Gather,
     *,
     layers: Layers,
-    mode: Literal["PP", "PS"] = "PP",
+    mode: Literal["PP", "PS", "SS"] = "PP",
     max_gain: RatioLike = 30.0,
     reference_frequency: QuantityLike | None = None,
 ) -> Gather:
@@ -61,16 +62,16 @@ def compensate_q(
     gather
         One upgoing wavefield in recorded time, with ``depth`` and ``offset``; not deconvolved.
     layers, mode
-        With `qp`, and for PS `qs`.
+        With `qp`, and for PS or SS `qs`.
     max_gain
         As for `sf.signal.inverse_q`.
     reference_frequency
         The frequency that keeps its time. By default the dominant one.
     """
-    check_choice(mode, REFLECTIONS, "mode")
+    check_choice(mode, MODES, "mode")
     limit = to_si_scalar(max_gain, RATIO.within(1.0), "max_gain")
-    geometry = Geometry(gather, layers)
-    rays = geometry.scattered(REFLECTIONS[mode])
+    geometry = Geometry(gather, layers, mode[0])
+    rays = geometry.scattered(MODES[mode])
     t_star = geometry.at_each_sample(rays, rays.absorption)
     if not t_star.any():
         raise InputError(
@@ -90,7 +91,9 @@ def compensate_q(
         inverse = stabilised_gain(np.abs(loss), limit) * np.exp(-1j * np.angle(loss))
         share = np.maximum(1 - np.abs(t_star - knot) / step, 0)
         result += share * fft.irfft(spectra * inverse, size)[:, : t_star.shape[1]]
-    return refilled(gather, np.where(np.isfinite(gather.samples), result, np.nan))
+    return refilled(
+        gather, remuted(np.where(np.isfinite(gather.samples), result, np.nan), gather.samples)
+    )
 
 
 @node
@@ -132,4 +135,4 @@ def mode_spectra(
         )
         for name, part in ((mode.lower(), raw), (f"{mode.lower()}_compensated", restored)):
             found[name] = spectrum(part.with_samples(part.samples * weights))
-    return ModeSpectra(**found)
+    return ModeSpectra(**found, flags=waves.flags)

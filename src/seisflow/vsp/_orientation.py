@@ -9,15 +9,16 @@ from scipy import ndimage
 from seisflow.errors import InputError, NotFoundError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Layers, ThreeComponent, node
-from seisflow.signal._robust import noise_scale
+from seisflow.records import Flag, Gather, Layers, ThreeComponent, node
+from seisflow.signal._robust import noise_scale, outlier_weights
 from seisflow.signal._rotation import turned
 from seisflow.signal._running import known_median
 from seisflow.signal._signals import refilled, zeroed
-from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, from_si, to_si
+from seisflow.signal._uncertainty import misfit_scale
+from seisflow.units import ANGLE, LENGTH, Floats, Quantity, QuantityLike, from_si, to_si
+from seisflow.vsp._geometry import level_depths, locate
 from seisflow.vsp._hodograms import Hodograms, hodograms, prepared, principal_angle
-from seisflow.vsp._levels import level_depths
-from seisflow.vsp._ray_tables import REFLECTIONS, Geometry
+from seisflow.vsp._ray_tables import MODES, Geometry
 from seisflow.vsp._shots import shots, vertical_of
 
 __all__ = [
@@ -28,6 +29,9 @@ __all__ = [
     "rotate_to_reflections",
     "rotate_vertical",
 ]
+
+_TILTED = math.radians(2)
+"""How far dip, anisotropy and a leaning tool turn a shot's motion, whatever its noise."""
 
 
 @node
@@ -56,21 +60,23 @@ def orient_horizontals(
     *,
     length: QuantityLike | None = None,
     by: Literal["trace", "level"] = "trace",
+    wave: Literal["auto", "P", "S"] = "auto",
 ) -> ThreeComponent:
     """Undo the tool's spin, so that x is radial (away from the source) and y transverse.
 
-    The angle and its half-turn come from the `hodograms` of the direct P wave. Later arrivals
+    The angle and its half-turn come from the `hodograms` of the direct wave. Later arrivals
     sharpen the angle, unless they disagree with it, as SH waves and splitting make them. A trace
-    without a direct wave is left as it was, with a warning.
+    without a direct wave, or with one dead horizontal, is left as it was, with a warning.
 
     Parameters
     ----------
-    record, length
+    record, length, wave
         As for `hodograms`. No picks or offsets are needed.
     by
         ``"level"`` says that the tool stayed clamped for all the shots at a depth, and pools them
-        through their ``azimuth`` header (source to well). Far shots then orient the near ones,
-        whose P wave hardly moves the horizontals.
+        through their ``azimuth`` header (source to well) or their coordinates. Far shots then
+        orient the near ones, whose P wave hardly moves the horizontals. Shots that disagree with
+        the rest are left out, with a warning.
 
     Returns
     -------
@@ -87,7 +93,12 @@ def orient_horizontals(
     [135.0]
     """
     check_choice(by, ("trace", "level"), "by")
-    motion, headers = hodograms(record, length=length), record.headers
+    if any(
+        name in record.headers
+        for name in ("source_easting", "source_longitude", "receiver_elevation")
+    ):
+        record = locate(record)
+    motion, headers = hodograms(record, length=length, wave=wave), record.headers
     bearing = to_si(headers["azimuth"], ANGLE) if "azimuth" in headers else np.zeros(len(record))
     direction, error = _with_later_arrivals(record, motion)
     if by == "level":
@@ -95,7 +106,7 @@ def orient_horizontals(
         direction = bearing - tool
     if lost := np.count_nonzero(np.isnan(direction)):
         warn(
-            f"{lost} of {len(record)} traces have no whole direct wave on x and y, and were "
+            f"{lost} of {len(record)} traces have no whole direct wave on both x and y, and were "
             "not rotated. Their tool_azimuth is NaN."
         )
     if vague := np.count_nonzero(error > math.radians(15)):
@@ -114,14 +125,26 @@ def orient_horizontals(
 
 @node
 def rotate_to_direct(
-    record: ThreeComponent, *, length: QuantityLike | None = None
+    record: ThreeComponent, *, length: QuantityLike | None = None, wave: Literal["P", "S"] = "P"
 ) -> ThreeComponent:
     """Tilt an oriented record so that z holds the direct P wave, and x the SV motion across it.
 
-    The header ``inclination`` holds the angle; where it is NaN the trace was left as it was.
+    Parameters
+    ----------
+    record, length
+        As for `hodograms`, from `orient_horizontals`.
+    wave
+        The direct wave that gives the angle. With ``"S"``, x holds all of it.
+
+    Returns
+    -------
+    ThreeComponent
+        With the ray's angle as the header ``inclination``; where that is NaN the trace was left.
     """
-    motion = hodograms(record, length=length).motion
-    angles = principal_angle(motion.z.samples, motion.x.samples)
+    check_choice(wave, ("P", "S"), "wave")
+    motion = hodograms(record, length=length, wave=wave).motion
+    x, z = motion.x.samples, motion.z.samples
+    angles = principal_angle(z, x) if wave == "P" else principal_angle(x, -z)
     # Interference can tip a level ray past 90°, which must not reverse the pulse.
     angles = np.where(angles < -np.pi / 4, angles + np.pi, angles)
     header = from_si(np.where(motion.x.live | motion.z.live, angles, np.nan), ANGLE, "deg")
@@ -131,26 +154,26 @@ def rotate_to_direct(
 
 @node
 def reflection_angles(
-    gather: Gather, *, layers: Layers, mode: Literal["PP", "PS"] = "PP"
+    gather: Gather, *, layers: Layers, mode: Literal["PP", "PS", "SS"] = "PP"
 ) -> Quantity:
     """Trace the angle from the vertical at which each sample's reflection reaches its receiver.
 
     The gather needs ``depth`` and ``offset``. The result is trace x time, and holds its first
     value before the first reflection.
     """
-    check_choice(mode, REFLECTIONS, "mode")
-    geometry = Geometry(gather, layers)
-    rays = geometry.scattered(REFLECTIONS[mode])
+    check_choice(mode, MODES, "mode")
+    geometry = Geometry(gather, layers, mode[0])
+    rays = geometry.scattered(MODES[mode])
     return from_si(geometry.at_each_sample(rays, rays.arrival), ANGLE, "deg")
 
 
 @node
 def rotate_to_reflections(
-    record: ThreeComponent, *, layers: Layers, mode: Literal["PP", "PS"] = "PP"
+    record: ThreeComponent, *, layers: Layers, mode: Literal["PP", "PS", "SS"] = "PP"
 ) -> ThreeComponent:
     """Tilt each sample of an oriented record so that z points back down its reflected ray.
 
-    PP reflections then lie wholly on z, or PS reflections wholly on x (Hinds, Anderson and
+    PP reflections then lie wholly on z, or PS or SS reflections wholly on x (Hinds, Anderson and
     Kuzmiski, 1996). To undo it, give the `reflection_angles` to `rotate_vertical`.
     """
     angles = reflection_angles(vertical_of(record), layers=layers, mode=mode)
@@ -201,13 +224,33 @@ def _pooled(gather: Gather, tool: Floats, error: Floats) -> tuple[Floats, Floats
             "by='level' needs the azimuth from each source to the well. Add an azimuth header; "
             "zero serves if all the shots lie on one side, in line."
         )
-    level = np.unique(level_depths(gather).round(2), return_inverse=True)[1]
-    weights = np.nan_to_num(error**-2)
-
-    def total(values: Floats) -> Floats:
-        return np.asarray(np.bincount(level, np.nan_to_num(weights * values))[level], np.float64)
-
-    weight = total(np.ones(level.size))
-    weight[weight == 0] = np.nan
-    pooled = np.arctan2(total(np.sin(tool)) / weight, total(np.cos(tool)) / weight)
-    return pooled, weight**-0.5
+    depths = (
+        to_si(gather.headers["depth"], LENGTH)
+        if "depth" in gather.headers
+        else level_depths(gather)
+    )
+    level = np.unique(depths.round(2), return_inverse=True)[1]
+    pooled, spread, strays = np.full(level.size, np.nan), np.full(level.size, np.nan), 0
+    for number in np.unique(level[np.isfinite(tool)]):
+        rows = np.flatnonzero((level == number) & np.isfinite(tool))
+        turns, sigma = np.exp(1j * tool[rows]), error[rows]
+        # The shot nearest to all the others starts the mean, so that a stray cannot.
+        apart = np.abs(np.angle(turns[:, None] / turns))
+        misses = np.angle(turns / turns[(apart @ (1 / np.hypot(sigma, _TILTED))).argmin()])
+        scale = np.hypot(np.hypot(sigma, _TILTED), noise_scale(misses) if rows.size > 4 else 0)
+        kept = outlier_weights(misses, scale, reject=True) > 0
+        strays += int(np.sum(~kept | (np.abs(misses) > 4 * np.hypot(sigma, 2 * _TILTED))))
+        weights = kept / sigma**2
+        mean = weights @ turns
+        excess = misfit_scale(np.where(kept, np.angle(turns / mean) / sigma, np.nan), fitted=1)
+        pooled[level == number], spread[level == number] = (
+            np.angle(mean),
+            excess / weights.sum() ** 0.5,
+        )
+    if strays:
+        text = (
+            f"{strays} shots disagree with the others at their level on the tool's azimuth. Check "
+            "their azimuth header, that y is clockwise from x, and that the tool stayed clamped."
+        )
+        warn(Flag(text, "inconsistent"))
+    return pooled, spread

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Gather, Layers, Log, Record, Wavelet, node
+from seisflow.records import Estimate, Flagged, Gather, Layers, Log, Wavelet, node
 from seisflow.synthetics import zero_offset_vsp
 from seisflow.units import (
     LENGTH,
@@ -19,11 +19,13 @@ from seisflow.units import (
     to_si,
     to_si_scalar,
 )
-from seisflow.vsp._average_q import AverageQ, average_q, curve_of, level_flags
+from seisflow.vsp._average_q import AverageQ, average_q, curve_of, level_flags, source_attenuation
 from seisflow.vsp._decay import measure_decay, slope_operator
 from seisflow.vsp._first_breaks import pick_first_breaks
-from seisflow.vsp._levels import layer_edges, level_depths
+from seisflow.vsp._geometry import depth_unit, level_depths
+from seisflow.vsp._levels import layer_edges
 from seisflow.vsp._quality_factor import QEstimate, fields_of_q
+from seisflow.vsp._windows import Taper
 
 __all__ = [
     "CumulativeAttenuation",
@@ -36,8 +38,8 @@ __all__ = [
 
 
 @attrs.frozen(kw_only=True)
-class CumulativeAttenuation(Record):
-    """Attenuation from the first level down to each of the others.
+class CumulativeAttenuation(Flagged):
+    """Attenuation from the first level, or from the source, down to each level.
 
     Attributes
     ----------
@@ -48,7 +50,8 @@ class CumulativeAttenuation(Record):
     fitted
         The line through it that `average_q` uses. Its top is the zero of the attenuation.
     average
-        Q from the first level to each; NaN at the first.
+        Q from the first level to each; NaN at the first. Its flags are those of the last level,
+        and `resolved` says which of the others to believe.
     """
 
     depth: Quantity
@@ -73,21 +76,46 @@ class QProfile(QEstimate):
 
 @node
 def cumulative_attenuation(
-    gather: Gather, *, band: QuantityLike | None = None, length: QuantityLike | None = None
+    gather: Gather,
+    *,
+    band: QuantityLike | None = None,
+    length: QuantityLike | None = None,
+    taper: Taper = "flat",
+    source: Wavelet | None = None,
 ) -> CumulativeAttenuation:
-    """Measure the cumulative attenuation curve (Hauge, 1981). See `average_q` for parameters."""
-    well = _Attenuation(gather, band, length)
-    line = well.curve.best_fit()
-    elapsed = well.curve.times - well.curve.times[0]
-    t_star, errors = well.curve.t_star - line.line[0], well.curve.errors
-    divisor = np.where(well.depths > well.depths[0], elapsed, np.nan)
+    """Measure the cumulative attenuation curve (Hauge, 1981).
+
+    Parameters
+    ----------
+    gather, band, length, taper
+        As for `average_q`.
+    source
+        As for `average_q`. Attenuation and time are then counted from it (Zhang, 2010).
+
+    Returns
+    -------
+    CumulativeAttenuation
+        The attenuation and the average Q down to each level that could be used.
+    """
+    well = _Attenuation(gather, band, length, taper)
+    line = well.curve.fit_for_average()
+    zero, start = line.line[0], well.curve.times[0]
+    errors = np.hypot(well.curve.errors, well.curve.spread)
+    if source is not None:
+        lost, start = source_attenuation(well.decay, source, well.decay.weights, line)
+        zero, errors = -lost.value.m, np.hypot(errors, lost.error.m)
+    elapsed, t_star = well.curve.times - start, well.curve.t_star - zero
+    divisor = np.where((well.depths > well.depths[0]) | (source is not None), elapsed, np.nan)
     average = Estimate(t_star / divisor, errors / np.abs(divisor))
+    # The first few levels never resolve Q, which says nothing against the survey.
+    whole = Estimate(average.value[-1], average.error[-1])
+    flags = fields_of_q(whole, *well.flags)["flags"]
     return CumulativeAttenuation(
         depth=from_si(well.depths, LENGTH, well.unit),
         traveltime=from_si(elapsed, TIME, "ms"),
         attenuation=Estimate(*(from_si(np.pi * x, TIME, "ms") for x in (t_star, errors))),
-        fitted=from_si(np.pi * (line.line - line.line[0]), TIME, "ms"),
-        average=QEstimate(**fields_of_q(average, *well.flags)),
+        fitted=from_si(np.pi * (line.line - zero), TIME, "ms"),
+        average=QEstimate(**fields_of_q(average) | {"flags": flags}),
     )
 
 
@@ -98,26 +126,33 @@ def interval_q(
     boundaries: QuantityLike | None = None,
     band: QuantityLike | None = None,
     length: QuantityLike | None = None,
+    taper: Taper = "flat",
 ) -> QProfile:
     """Measure the Q of layers, solving Bale and Stewart's (2002) relation by least squares.
 
     Parameters
     ----------
-    gather, band, length
+    gather, band, length, taper
         As for `average_q`.
     boundaries
         The depths between the layers; those beyond the levels are ignored. By default up to four
         are put where Q clearly changes.
+
+    Returns
+    -------
+    QProfile
+        The Q of each layer, with its top and base.
     """
-    well = _Attenuation(gather, band, length)
+    well = _Attenuation(gather, band, length, taper)
     times = np.sort(well.curve.times)
     if boundaries is None:
         line = well.curve.best_fit()
-        edges = np.interp(line.edges, times, well.depths)
+        edges, losses = np.interp(line.edges, times, well.depths), line.layers()
     else:
         edges = layer_edges(well.depths, boundaries)
         line = well.curve.fit(np.interp(edges[1:-1], well.depths, times))
-    return well.profile(line.estimate(line.operator), edges[:-1], edges[1:])
+        losses = line.estimate(line.operator)
+    return well.profile(losses, edges[:-1], edges[1:])
 
 
 @node
@@ -127,18 +162,24 @@ def q_log(
     thickness: QuantityLike,
     band: QuantityLike | None = None,
     length: QuantityLike | None = None,
+    taper: Taper = "flat",
 ) -> QProfile:
     """Measure Q over an interval that slides down the well, one level at a time.
 
     Parameters
     ----------
-    gather, band, length
+    gather, band, length, taper
         As for `average_q`.
     thickness
         Of the interval. The error grows as its power -3/2, so thin intervals are often unresolved.
+
+    Returns
+    -------
+    QProfile
+        The Q of each place of the interval, with its top and base.
     """
     span = to_si_scalar(thickness, LENGTH.positive, "thickness")
-    well = _Attenuation(gather, band, length)
+    well = _Attenuation(gather, band, length, taper)
     tops = np.unique(well.depths[well.depths + span <= well.depths[-1] + 1e-6])
     inside = (well.depths >= tops[:, None]) & (well.depths <= tops[:, None] + span + 1e-6)
     bases = np.where(inside, well.depths, -np.inf).max(axis=1)
@@ -162,12 +203,25 @@ def apparent_q(
     wave: Literal["P", "S"] = "P",
     band: QuantityLike | None = None,
     length: QuantityLike | None = None,
+    taper: Taper = "flat",
 ) -> AverageQ:
     """Model the Q that layering alone would show (O'Doherty and Anstey, 1971).
 
     The layers' own Q is set aside, and their exact downgoing wave goes through `average_q`. Give
     the levels, band and window of the measurement, then remove the result with `intrinsic_q`.
     Layering can also restore high frequencies, so a negative apparent Q is no fault.
+
+    Parameters
+    ----------
+    layers, depths, wavelet, wave
+        As for `sf.synthetics.zero_offset_vsp`.
+    band, length, taper
+        As for `average_q`.
+
+    Returns
+    -------
+    AverageQ
+        The Q that the layering mimics.
     """
     tops, levels = to_si(layers.tops, LENGTH), to_si(depths, LENGTH, "depths")
     velocity = to_si(layers.material.vp if wave == "P" else layers.material.vs, VELOCITY)
@@ -186,21 +240,23 @@ def apparent_q(
         wavefield="down",
         source_depth=from_si(source, LENGTH),
     )
-    return average_q(pick_first_breaks(down), band=band, length=length)
+    # A model has no bad traces, and only the layering can make a run of them differ.
+    picked = pick_first_breaks(down, on="onset").with_headers(suspect=0)
+    return average_q(picked, band=band, length=length, taper=taper)
 
 
 class _Attenuation:
     """The cumulative curve of a gather, with the depths of its levels."""
 
     def __init__(
-        self, gather: Gather, band: QuantityLike | None, length: QuantityLike | None
+        self, gather: Gather, band: QuantityLike | None, length: QuantityLike | None, taper: Taper
     ) -> None:
-        decay = measure_decay(gather, band, length)
+        self.decay = decay = measure_decay(gather, band, length, taper)
         self.depths = level_depths(gather)[decay.waves.rows[decay.usable]]
         if self.depths[-1] <= self.depths[0]:
             raise InputError("The first breaks get earlier with depth. Check the depth header.")
         self.curve = curve_of(decay, *decay.t_star())
-        self.unit, self.flags = gather.headers["depth"].units, level_flags(decay)
+        self.unit, self.flags = depth_unit(gather), level_flags(decay)
 
     def profile(self, inverse: Estimate, tops: Floats, bases: Floats) -> QProfile:
         top, base = (from_si(depths, LENGTH, self.unit) for depths in (tops, bases))

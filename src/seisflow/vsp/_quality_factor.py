@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.records import Estimate, node
+from seisflow.records._flags import flag_where, implausible
 from seisflow.units import RATIO, TIME, Floats, Quantity, QuantityLike, RatioLike, from_si, to_si
 
 __all__ = ["QEstimate", "average_to_interval_q", "interval_to_average_q", "intrinsic_q"]
@@ -34,17 +35,12 @@ class QEstimate(Estimate):
 def fields_of_q(inverse: Estimate, *flags: str) -> dict[str, Any]:
     """Give the fields of a `QEstimate` from 1/Q, with flags for what cannot be believed."""
     loss, error = np.asarray(inverse.value.magnitude), np.asarray(inverse.error.magnitude)
-    doubts = {
-        "negative Q: high frequencies grow with depth": loss < 0,
-        "unresolved: the attenuation is not told from zero": ~(
-            np.abs(loss) > inverse.interval().high.magnitude - loss
-        ),
-    }
-    found = [
-        f"{doubt}, in {np.sum(where)} of {loss.size}" if loss.ndim else doubt
-        for doubt, where in doubts.items()
-        if np.any(where)
-    ]
+    unresolved = ~(np.abs(loss) > inverse.interval().high.magnitude - loss)
+    found = (
+        *flag_where(loss < 0, "negative Q: high frequencies grow with depth", "implausible"),
+        *flag_where(unresolved, "unresolved: the attenuation is not told from zero", "unresolved"),
+        *implausible(q=1 / np.where((loss > 0) & ~unresolved, loss, np.nan)),
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         return {
             "value": 1 / loss,
@@ -65,12 +61,18 @@ def intrinsic_q(measured: QEstimate, *, apparent: QEstimate) -> QEstimate:
         From the VSP.
     apparent
         From `apparent_q`, for the same levels and band.
+
+    Returns
+    -------
+    QEstimate
+        With the errors of both, and the flags of the measurement.
     """
     total, layering = measured.inverse, apparent.inverse
     error = np.hypot(total.error.magnitude, layering.error.magnitude)
     freedom = min(total.degrees_of_freedom, layering.degrees_of_freedom)
+    kept = [flag for flag in measured.flags if flag.code not in ("unresolved", "implausible")]
     inverse = Estimate(total.value - layering.value, error, degrees_of_freedom=freedom)
-    return QEstimate(**fields_of_q(inverse))
+    return QEstimate(**fields_of_q(inverse, *kept))
 
 
 @node

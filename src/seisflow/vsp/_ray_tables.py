@@ -6,17 +6,23 @@ import numpy as np
 
 from seisflow.errors import InputError, NotFoundError
 from seisflow.records import Gather, Layers
-from seisflow.units import LENGTH, TIME, Floats, to_si
-from seisflow.vsp._levels import first_breaks, level_depths
+from seisflow.signal._running import known_median
+from seisflow.units import TIME, Floats, to_si
+from seisflow.vsp._geometry import placement
+from seisflow.vsp._levels import first_breaks
+from seisflow.vsp._shots import shots
 from seisflow.waves._two_point import LEGS, Earth, Paths, as_earth, trace, two_way_time
 
 REFLECTIONS = {"PP": "up_p", "PS": "up_s"}
+"""The modes of a P source, and the wavefield that holds each."""
+MODES = {**REFLECTIONS, "SS": "up_ss"}
+_LEGS = {**LEGS, "up_ss": "SS"}
 
 
 class RayTable(NamedTuple):
     """Rays in SI units, shaped trace x depth of scattering, and NaN where there is none.
 
-    Angles are from the vertical line, and `distance` runs from the well toward the source.
+    Angles are from the vertical line, and `distance` runs from the receiver toward the source.
     """
 
     time: Floats
@@ -28,23 +34,20 @@ class RayTable(NamedTuple):
 
 
 class Geometry:
-    """A gather's sources and receivers in a layered earth, around a vertical well.
+    """A gather's sources and receivers in a layered earth; `wave` is what the source makes.
 
     Where there are picks, each trace's times are moved so that its direct ray meets its pick. That
     removes source statics, and most of the effect of a wrong overburden.
     """
 
-    def __init__(self, gather: Gather, layers: Layers) -> None:
-        self.levels, self.earth = level_depths(gather), as_earth(layers)
-        if "offset" not in gather.headers:
+    def __init__(self, gather: Gather, layers: Layers, wave: str = "P") -> None:
+        place, self.earth = placement(gather), as_earth(layers)
+        if "offset" not in gather.headers and not place.offset.any():
             raise NotFoundError(
                 "The gather has no offset header. Add the distance from the well to the source "
                 "with gather.with_headers(offset=...)."
             )
-        self.offsets = np.abs(to_si(gather.headers["offset"], LENGTH))
-        self.sources = np.zeros(len(gather))
-        if "source_depth" in gather.headers:
-            self.sources = to_si(gather.headers["source_depth"], LENGTH)
+        self.levels, self.offsets, self.sources = place.vertical, place.offset, place.source
         if not ((self.levels > self.sources) & np.isfinite(self.offsets)).all():
             raise InputError(
                 "Every receiver must lie below its source, at a known offset. Check the depth, "
@@ -52,18 +55,17 @@ class Geometry:
             )
         self.times, self.dt = to_si(gather.times, TIME), gather.dt_seconds
         self.statics = np.zeros(len(gather))
-        self.direct = self._rays("PP", self.levels[:, None])
+        self.direct = self._rays(2 * wave, self.levels[:, None])
         if "first_break" in gather.headers:
             late = first_breaks(gather, least=0) - self.direct.time[:, 0]
-            for shot in np.unique(self.offsets[np.isfinite(late)]):
-                own = self.offsets == shot
-                late[own & np.isnan(late)] = np.nanmedian(late[own])
+            for rows in shots(gather):
+                late[rows] = np.where(np.isnan(late[rows]), known_median(late[rows]), late[rows])
             self.statics = np.nan_to_num(late)
 
     def last_time(self, legs: str, heard: str) -> float:
         """Give a two-way time, in `legs`, below which no reflection of mode `heard` is recorded."""
         unheard = two_way_time(self.earth, heard[1], self.levels.max(keepdims=True))
-        above = two_way_time(self.earth, "P", np.maximum(self.sources, 0).max(keepdims=True))
+        above = two_way_time(self.earth, heard[0], np.maximum(self.sources, 0).max(keepdims=True))
         deepest = depths_at(
             self.earth, heard, self.times[-1] - self.statics.min() + unheard + above
         )
@@ -72,8 +74,8 @@ class Geometry:
     def scattered(
         self, wave: str, depths: Floats | None = None, step: float | None = None
     ) -> RayTable:
-        """Trace a wave that P makes at some depths: by default all, a `step` of time apart."""
-        legs = LEGS[wave]
+        """Trace a wave scattered at some depths: by default all, a `step` of time apart."""
+        legs = _LEGS[wave]
         if depths is None:
             depths = self._everywhere(wave, step or 2 * self.dt)
         levels, sources = self.levels[:, None], self.sources[:, None]
@@ -90,7 +92,7 @@ class Geometry:
         return result
 
     def _everywhere(self, wave: str, step: float) -> Floats:
-        legs = LEGS[wave]
+        legs = _LEGS[wave]
         if wave != "down_s":
             return depths_at(
                 self.earth, legs, np.arange(0, self.last_time(legs, legs) + step, step)

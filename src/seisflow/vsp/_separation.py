@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy import fft
@@ -11,15 +11,18 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.records import Gather, node
 from seisflow.records._frozen import adopt
-from seisflow.signal._arrivals import flat_top, pilots, unit_length
+from seisflow.signal._arrivals import flat_top, period_near, pilots, unit_length, upright
 from seisflow.signal._fourier import shift_samples
-from seisflow.signal._lags import dominant_period
+from seisflow.signal._robust import solve_line
 from seisflow.signal._running import median_across
 from seisflow.signal._signals import Samples, bridged, zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.signal._tapers import ramp
-from seisflow.units import TIME, Floats, to_si
-from seisflow.vsp._levels import Rows, along_the_well, first_breaks, level_depths
+from seisflow.units import TIME, Floats, from_si, to_si
+from seisflow.vsp._editing import RUN, suspect_levels
+from seisflow.vsp._geometry import level_depths
+from seisflow.vsp._levels import along_the_well, first_breaks
+from seisflow.vsp._shots import Rows
 
 __all__ = ["downgoing", "upgoing"]
 
@@ -33,30 +36,61 @@ def downgoing(
     The traces are balanced on the direct wave and aligned on their picks, filtered across the
     levels, then given back their own gain and time. So each trace's gain and polarity are kept
     and do not matter. Mutes and gaps stay as they were, and a trace without a pick becomes zero.
+    Spikes, hum and bias are set aside first, and clipped or noisy levels lend nothing to the rest.
 
     Parameters
     ----------
     gather
         With ``first_break``, in any order. Stack repeated levels first, for the best result.
     traces
-        The length of the median; odd. It should span a wavelength or more.
+        The length of the median; odd. It should span about a wavelength: a shorter one leaves
+        reflections in, and a longer one smears changes of Q.
     method
         ``"median"`` follows abrupt changes. ``"fk"`` passes the wavenumbers nearer to the
         downgoing waves than to the upgoing; it is linear, and suits closely spaced levels.
+
+    Returns
+    -------
+    Gather
+        With headers that the measurements of Q read. ``t_star_spread`` is how far each level's
+        attenuation moves with the length of the filter. ``suspect``, if any level is, is 1 for a
+        clipped or noisy level and 2 for one of a run that differs in bandwidth or ringing.
 
     References
     ----------
     Hardage (2000); Solano (2004).
     """
-    return _with_wavefield(gather, _downgoing_samples(gather, traces, method))
+    edited, suspect = suspect_levels(gather)
+    samples = _downgoing_samples(edited, suspect, traces, method)
+    headers: dict[str, Any] = {"suspect": suspect} if suspect.any() else {}
+    sound = np.isfinite(first_breaks(gather)) & (suspect == 0)
+    if sound.sum() >= 3:
+        spread = np.zeros(len(gather))
+        spread[sound] = _smearing(
+            edited[sound], samples[sound], traces if method == "median" else 99
+        )
+        headers["t_star_spread"] = from_si(spread, TIME, "ms")
+    return _with_wavefield(gather, samples).with_headers(**headers)
 
 
 @node
 def upgoing(
     gather: Gather, *, traces: int = 11, method: Literal["median", "fk"] = "median"
 ) -> Gather:
-    """Subtract the `downgoing` waves, leaving the reflections and the noise, in recorded time."""
-    return _with_wavefield(gather, gather.samples - _downgoing_samples(gather, traces, method))
+    """Subtract the `downgoing` waves, leaving the reflections and the noise, in recorded time.
+
+    Parameters
+    ----------
+    gather, traces, method
+        As for `downgoing`.
+
+    Returns
+    -------
+    Gather
+        What the downgoing waves leave of the traces.
+    """
+    down = _downgoing_samples(*suspect_levels(gather), traces, method)
+    return _with_wavefield(gather, gather.samples - down)
 
 
 def _with_wavefield(gather: Gather, samples: Floats) -> Gather:
@@ -65,7 +99,36 @@ def _with_wavefield(gather: Gather, samples: Floats) -> Gather:
     return separated.with_headers(dead=unpicked.astype(int)) if unpicked.any() else separated
 
 
-def _downgoing_samples(gather: Gather, traces: int, method: str) -> Floats:
+def _downgoing_samples(gather: Gather, suspect: Floats, traces: int, method: str) -> Floats:
+    """Filter all levels, and then each group of like ones again without the others."""
+    samples, picked = _filtered(gather, traces, method), np.isfinite(first_breaks(gather))
+    for kind in (0, RUN) if suspect.any() else ():
+        if np.count_nonzero(group := picked & (suspect == kind)) >= 5:
+            samples[group] = _filtered(gather[group], traces, method)
+    return samples
+
+
+def _smearing(gather: Gather, down: Floats, count: int) -> Floats:
+    """Give half the change of each level's t*, in seconds, under a median of another length."""
+    rows, picks, balanced, _ = balanced_levels(gather)
+    period = period_near(balanced, picks)
+    lags = np.arange(-math.ceil(2 * period), 3 * period)
+    taper, at = flat_top(lags - period / 2, 5 * period), picks[:, None] + lags
+    flat, other = zeroed(interpolate_samples(balanced, at)), 2 * count - 1 if count <= 13 else 11
+    trend = _trend(flat, picks, other)
+    pulses = zeroed(interpolate_samples(down[rows], at)), trend + median_across(flat - trend, other)
+    ours, theirs = (np.abs(fft.rfft(unit_length(x * taper), 2 * lags.size)) + 1e-9 for x in pulses)
+    weights = 1 / (1 / 0.3**2 + (ours.max(axis=1, keepdims=True) / ours) ** 2)
+    hertz = fft.rfftfreq(2 * lags.size, gather.dt_seconds)
+    slopes = solve_line(
+        hertz, np.log(ours / theirs), weights * (weights > weights.max() / 8)
+    ).coefficients[:, 1]
+    spread = np.zeros(len(gather))
+    spread[rows] = np.nan_to_num(slopes) / (2 * np.pi)
+    return spread
+
+
+def _filtered(gather: Gather, traces: int, method: str) -> Floats:
     check_choice(method, ("median", "fk"), "method")
     count = check_count(traces, "traces", least=3, odd=True)
     rows, picks, balanced, gains = balanced_levels(gather)
@@ -86,14 +149,12 @@ def balanced_levels(gather: Gather) -> tuple[Rows, Floats, Floats, Floats]:
     rows, _ = along_the_well(gather, np.isfinite(seconds))
     picks = (seconds[rows] - to_si(gather.start, TIME)) / gather.dt_seconds
     samples = gather.samples[rows].astype(np.float64)
-    period = dominant_period(samples)
+    period = period_near(samples, picks)
     lags = np.arange(-math.ceil(2 * period), 2 * period)
     pulses = zeroed(interpolate_samples(samples, picks[:, None] + lags)) * flat_top(
         lags, 4 * period
     )
-    shapes = unit_length(pulses)
-    polarity = np.where(np.vecdot(shapes, pilots(shapes)) < 0, -1.0, 1.0)
-    gains = np.vecdot(pulses, unit_length(pilots(shapes * polarity[:, None])))[:, None]
+    gains = np.vecdot(pulses, unit_length(pilots(upright(unit_length(pulses)))))[:, None]
     gains = np.where(gains == 0, np.nanmax(np.abs(samples), axis=1, keepdims=True), gains)
     return rows, picks, samples / gains, gains
 
@@ -116,7 +177,7 @@ def median_along(samples: Floats, moveout: Floats, count: int) -> Floats:
     return _along(samples, moveout, keep)
 
 
-def _trend(flat: Floats, positions: Floats, count: int) -> Floats:
+def _trend(flat: Samples, positions: Floats, count: int) -> Floats:
     """Follow the slow change of the pulse down the well, resisting the waves that cross it.
 
     A median alone flattens that change near the ends and under noise, which would raise Q.

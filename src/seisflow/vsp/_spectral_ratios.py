@@ -5,7 +5,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.records import Estimate, Gather, node
+from seisflow.records import Estimate, Flag, Gather, node
+from seisflow.records._flags import implausible
+from seisflow.signal._robust import solve_line
 from seisflow.units import (
     FRACTION,
     FREQUENCY,
@@ -20,11 +22,14 @@ from seisflow.units import (
     to_si_range,
     to_si_scalar,
 )
-from seisflow.vsp._average_q import curve_of
+from seisflow.vsp._average_q import Traveltime, curve_of, level_flags, retimed
 from seisflow.vsp._decay import Decay, demeaned, measure_decay, slope_operator
-from seisflow.vsp._levels import Rows, level_depths
+from seisflow.vsp._geometry import depth_unit, level_depths, placement
+from seisflow.vsp._levels import first_breaks
+from seisflow.vsp._moveout import mending
 from seisflow.vsp._quality_factor import QEstimate, fields_of_q
-from seisflow.vsp._traveltimes import ray_geometry
+from seisflow.vsp._shots import Rows
+from seisflow.vsp._windows import Taper
 
 __all__ = [
     "AllPairsQ",
@@ -69,6 +74,8 @@ class SpectralRatio(QEstimate):
 class AllPairsQ(QEstimate):
     """The Q of the accepted pairs together. The other fields have one value for each pair.
 
+    `sf.io.to_pandas` and `sf.io.write_table` list them with a row for each pair.
+
     Attributes
     ----------
     upper, lower
@@ -100,28 +107,36 @@ def spectral_ratio(
     depths: QuantityLike,
     band: QuantityLike | None = None,
     length: QuantityLike | None = None,
+    taper: Taper = "flat",
+    traveltime: Traveltime = "group",
 ) -> SpectralRatio:
     """Measure Q between two levels from the slope of their log spectral ratio (Hauge, 1981).
 
     Parameters
     ----------
-    gather, band, length
+    gather, band, length, taper, traveltime
         As for `average_q`. The other levels serve to measure the noise.
     depths
         The upper and the lower. The nearest usable level to each is taken.
+
+    Returns
+    -------
+    SpectralRatio
+        Q with its error and flags, and the ratio and line behind it.
     """
-    decay = measure_decay(gather, band, length)
+    decay = retimed(measure_decay(gather, band, length, taper), gather, traveltime)
     levels = level_depths(gather)[decay.waves.rows]
     upper, lower = _nearest_pair(decay, levels, depths)
     pair, frequencies = _Ratios(decay, upper, np.array([lower])), decay.waves.frequencies
     slope, error, delay = pair.slopes[0], pair.errors[0], pair.delays[0]
+    error = np.hypot(error, np.pi * np.diff(decay.waves.t_star_spread[[upper, lower]])[0])
     freedom = decay.ripples.shape[0] * min(len(levels) - 1, 15)
     inverse = Estimate(
         -slope / (np.pi * delay), error / abs(np.pi * delay), degrees_of_freedom=freedom
     )
     return SpectralRatio(
-        **fields_of_q(inverse),
-        depths=from_si(levels[[upper, lower]], LENGTH, gather.headers["depth"].units),
+        **fields_of_q(inverse, *level_flags(decay)),
+        depths=from_si(levels[[upper, lower]], LENGTH, depth_unit(gather)),
         traveltime=from_si(delay, TIME, gather.dt.units),
         frequencies=from_si(frequencies, FREQUENCY),
         log_ratio=pair.log_ratios[0],
@@ -139,6 +154,8 @@ def all_pairs_q(
     band: QuantityLike | None = None,
     length: QuantityLike | None = None,
     min_correlation: RatioLike = 0.8,
+    taper: Taper = "flat",
+    traveltime: Traveltime = "group",
 ) -> AllPairsQ:
     """Measure Q for every pair of levels, and combine those whose ratio is straight (Solano, 2004).
 
@@ -148,22 +165,26 @@ def all_pairs_q(
 
     Parameters
     ----------
-    gather, band, length
+    gather, band, length, taper, traveltime
         As for `average_q`.
     min_correlation
         The least size of Pearson's r. Its sign is ignored, so a negative Q is not hidden.
+
+    Returns
+    -------
+    AllPairsQ
+        The combined Q, and each pair's own.
     """
     least = to_si_scalar(min_correlation, FRACTION, "min_correlation")
-    decay = measure_decay(gather, band, length)
+    decay = retimed(measure_decay(gather, band, length, taper), gather, traveltime)
     levels, usable = level_depths(gather)[decay.waves.rows], np.flatnonzero(decay.usable)
     first, second = np.triu_indices(usable.size, 1)
-    fans = [_Ratios(decay, usable[k], usable[k + 1 :]) for k in range(usable.size - 1)]
     apart = levels[usable[first]] != levels[usable[second]]
     first, second = first[apart], second[apart]
-    slopes, errors, delays, correlation = (
-        np.concatenate([getattr(fan, name) for fan in fans])[apart]
-        for name in ("slopes", "errors", "delays", "correlations")
-    )
+    # Each fan of pairs is let go once its four numbers are known, or a fibre would fill the memory.
+    fans = (_Ratios(decay, usable[k], usable[k + 1 :]) for k in range(usable.size - 1))
+    numbers = [np.array([fan.slopes, fan.errors, fan.delays, fan.correlations]) for fan in fans]
+    slopes, errors, delays, correlation = np.hstack(numbers)[:, apart]
     accepted = np.abs(correlation) >= least
     if not accepted.any():
         raise InputError(
@@ -174,11 +195,13 @@ def all_pairs_q(
     shares /= shares @ delays
     per_level = np.bincount(second, shares, usable.size) - np.bincount(first, shares, usable.size)
     inverse = curve_of(decay, *decay.t_star()).best_fit().estimate(per_level.astype(np.float64))
-    few = (f"only {accepted.sum()} of {accepted.size} pairs accepted",) * int(accepted.mean() < 0.5)
-    unit = gather.headers["depth"].units
+    few = [Flag(f"only {accepted.sum()} of {accepted.size} pairs accepted", "few_data")] * int(
+        accepted.mean() < 0.5
+    )
+    unit = depth_unit(gather)
     each = Estimate(-slopes / (np.pi * delays), errors / np.abs(np.pi * delays))
     return AllPairsQ(
-        **fields_of_q(inverse.replace(value=-shares @ slopes / np.pi), *few),
+        **fields_of_q(inverse.replace(value=-shares @ slopes / np.pi), *few, *level_flags(decay)),
         upper=from_si(levels[usable[first]], LENGTH, unit),
         lower=from_si(levels[usable[second]], LENGTH, unit),
         pairs=QEstimate(**fields_of_q(each)),
@@ -194,29 +217,62 @@ def phase_velocity(
     depths: QuantityLike,
     band: QuantityLike | None = None,
     length: QuantityLike | None = None,
+    taper: Taper = "flat",
 ) -> PhaseVelocity:
     """Measure velocity against frequency from the phase difference of two levels.
 
-    The picks settle the whole number of cycles, and the two traces must have the same polarity.
-    The parameters are those of `spectral_ratio`. See Molyneux and Schmitt (2000).
+    The picks settle the whole number of cycles, and a reversed level is turned over. See Molyneux
+    and Schmitt (2000).
+
+    Parameters
+    ----------
+    gather, depths, band, length, taper
+        As for `spectral_ratio`.
+
+    Returns
+    -------
+    PhaseVelocity
+        The velocity at each frequency of the band. It is flagged if either level is mistimed.
     """
-    decay = measure_decay(gather, band, length)
+    decay = measure_decay(gather, band, length, taper)
     waves = decay.waves
     pair = list(_nearest_pair(decay, level_depths(gather)[waves.rows], depths))
-    distance = np.diff(np.hypot(*ray_geometry(gather))[waves.rows[pair]])[0]
+    place = placement(gather)
+    distance = np.diff(np.hypot(place.below, place.offset)[waves.rows[pair]])[0]
     omega = 2 * np.pi * np.where(waves.frequencies > 0, waves.frequencies, np.nan)
     upper, lower = waves.spectra[pair]
     lag = np.unwrap(np.angle(upper * lower.conj())) + omega * np.diff(waves.centres[pair])
     clearest = np.nanargmax(decay.weights[pair].min(axis=0) * omega / omega)
     cycles = (lag - omega * np.diff(waves.picks[pair]))[clearest] / (2 * np.pi)
-    lag = np.where(decay.trust[pair].min(axis=0) > 0.5, lag - 2 * np.pi * round(cycles), np.nan)
+    # Dispersion apart, a delay turns no phase at zero frequency, so half a turn is polarity.
+    intercept = solve_line(omega, lag, decay.weights[pair].min(axis=0)).coefficients[0]
+    dispersion = omega[clearest] * np.diff(decay.t_star()[0][pair])[0] / np.pi
+    half = 0.5 * (np.cos(intercept - dispersion) < 0)
+    turns = round(cycles - half) + half
+    lag = np.where(decay.trust[pair].min(axis=0) > 0.5, lag - 2 * np.pi * turns, np.nan)
     lag_error = np.hypot(*decay.noise[pair, None] / decay.amplitudes[pair]) / np.sqrt(2)
     velocity = distance * omega / lag
     return PhaseVelocity(
         value=from_si(velocity, VELOCITY),
         error=from_si(np.abs(velocity * lag_error / lag), VELOCITY),
         frequencies=from_si(waves.frequencies, FREQUENCY),
+        flags=(
+            *level_flags(decay),
+            *_timing_flags(gather, waves.rows, pair),
+            *implausible(vp=velocity),
+        ),
     )
+
+
+def _timing_flags(gather: Gather, rows: Rows, pair: list[int]) -> tuple[Flag, ...]:
+    """Say if either of two levels strays from its neighbours, or a step in time lies between."""
+    depths, times = placement(gather).vertical[rows], first_breaks(gather)[rows]
+    if not (np.diff(depths) > 0).all():
+        return ()
+    moved = mending(depths, times, 0.0)(times) - times
+    if abs(late := moved[pair[0]] - moved[pair[1]]) < 1e-5:
+        return ()
+    return (Flag(f"the lower level is mistimed against the upper by {1000 * late:+.1f} ms", "run"),)
 
 
 class _Ratios:

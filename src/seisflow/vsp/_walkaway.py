@@ -8,7 +8,7 @@ import numpy as np
 from seisflow import synthetics
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
-from seisflow.records import Gather, Layers, Record, Wavelet, node
+from seisflow.records import Flagged, Gather, Layers, Wavelet, node
 from seisflow.signal import interpolate
 from seisflow.signal._signals import Samples, zeroed
 from seisflow.signal._sinc import interpolate_samples
@@ -39,7 +39,7 @@ _LOOK_AHEAD_LEVELS = 3
 
 
 @attrs.frozen(kw_only=True)
-class AvoGather(Record):
+class AvoGather(Flagged):
     """One corridor stack for each shot, in order of offset and in PP time.
 
     Attributes
@@ -65,7 +65,7 @@ class AvoGather(Record):
 
 
 @attrs.frozen(kw_only=True)
-class AvoCurve(Record):
+class AvoCurve(Flagged):
     """One reflector's amplitude on each shot, beside the synthetic's. Neither is scaled.
 
     Attributes
@@ -178,6 +178,7 @@ def avo_gather(
         mode=mode,
         wavelet=wavelet,
         layers=layers,
+        flags=waves.flags,
     )
 
 
@@ -226,6 +227,7 @@ def avo_curve(avo: AvoGather, *, reflector: QuantityLike) -> AvoCurve:
         precritical=early,
         bias=float(misses @ np.sign(synthetic[early]) / size),
         scatter=float(np.sqrt(misses @ misses * misses.size) / size),
+        flags=avo.flags,
     )
 
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
-from seisflow.records import Gather, Layers, Record, ThreeComponent, node
-from seisflow.signal import fan_filter
+from seisflow.records import Flag, Flagged, Gather, Layers, ThreeComponent, node
+from seisflow.signal import check_traces, edit_traces, fan_filter
 from seisflow.signal._signals import refilled, zeroed
 from seisflow.units import ANGLE, LENGTH, TIME, VELOCITY, Floats, from_si, to_si
 from seisflow.vsp._levels import along_the_well, first_breaks
@@ -24,7 +24,7 @@ __all__ = ["Wavefields", "separate_waves"]
 
 
 @attrs.frozen(kw_only=True)
-class Wavefields(Record):
+class Wavefields(Flagged):
     """Four wavefields in recorded time and true amplitude. Indexing selects traces.
 
     Attributes
@@ -64,7 +64,8 @@ def separate_waves(
     record
         From `orient_horizontals`, with ``depth``, ``offset`` and ``first_break``. A trace without
         a pick goes to the residual, with a warning. For least squares, so does one whose direct
-        wave is lost in a gap or a mute.
+        wave is lost in a gap or a mute. Clipped and noisy traces go there too, and so do spikes,
+        hum and bias.
     layers
         P and S velocities, which give each wave's moveout and polarisation. They need not hold the
         reflectors: events are sought at every depth.
@@ -75,13 +76,20 @@ def separate_waves(
     traces
         The number of levels over which a wave is taken to change little; odd.
 
+    Returns
+    -------
+    Wavefields
+        The four waves and the residual, with flags for what was left out.
+
     References
     ----------
     Blias (2007); Leaney (1990); Hinds, Anderson and Kuzmiski (1996).
     """
     check_choice(method, ("least_squares", "median", "fk"), "method")
     count = check_count(traces, "traces", least=3, odd=True)
-    vertical = vertical_of(record)
+    check = check_traces(record, defects=("spiked", "humming", "biased", "noisy", "clipped"))
+    raw, record = record, edit_traces(record, check=check)
+    vertical, flags = vertical_of(record), check.flags
     seconds = first_breaks(vertical)
     picked = np.isfinite(seconds) & record.x.live
     data = np.array([record.x.samples, record.z.samples], dtype=np.float64)
@@ -98,16 +106,19 @@ def separate_waves(
         else:
             waves[:, rows], residual[:, rows] = _filtered(record[rows], geometry, method, count)
     if not picked.all():
-        warn(
+        text = (
             f"{np.sum(~picked)} traces are dead or unpicked, or their direct wave is missing, so "
             "their wavefields are zero."
         )
+        warn(text)
+        flags = (*flags, Flag(text, "left_out"))
         vertical = vertical.with_headers(dead=1 - picked)
     waves[:, np.isnan(data).any(axis=0)] = np.nan
-    x, z = np.where(np.isnan(data), np.nan, residual)
+    x, z = np.array([raw.x.samples, raw.z.samples]) - data + residual
     return Wavefields(
         **{name: refilled(vertical, wave) for name, wave in zip(LEGS, waves, strict=True)},
-        residual=record.replace(x=refilled(record.x, x), z=refilled(record.z, z)),
+        residual=raw.replace(x=refilled(raw.x, x), z=refilled(raw.z, z)),
+        flags=flags,
     )
 
 

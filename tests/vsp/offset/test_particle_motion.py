@@ -1,6 +1,7 @@
 """Angles, their errors and their half-turns, on motions made by hand."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -46,7 +47,13 @@ def test_the_whole_motion_turns_the_pulse_by_its_inclination(side):
 
 def signs_of(radial, vertical):
     gather = sf.Gather(np.ones((len(radial), 2)), dt="2 ms")
-    return _hodograms._half_turns(gather, np.array(radial), np.array(vertical)).tolist()
+    down = np.ones(len(radial))
+    signs, flags = _hodograms._half_turns(
+        gather, np.array(radial), np.array(vertical), down, down < 0
+    )
+    for flag in flags:
+        warnings.warn(flag, sf.DataWarning, stacklevel=1)
+    return signs.tolist()
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,7 @@ def test_the_error_of_a_velocity_grows_with_the_residuals_and_a_prior_holds_it()
     found = sf.vsp.offset_velocities(gather, layers=earth(speeds=[6000]), uncertainty=100)
     assert found.interval.value.m == pytest.approx([2000])
     assert found.interval.error.m == pytest.approx([0.004 * 2000**2 / np.linalg.norm(depths)])
-    assert found.interval.flags == ()
+    assert [flag.code for flag in found.flags] == ["misfit"]
     # A prior as certain as the picks meets them halfway.
     held = sf.vsp.offset_velocities(
         gather, layers=earth(speeds=[2020]), pick_error="10 ms", uncertainty=0.05 / np.sqrt(10)

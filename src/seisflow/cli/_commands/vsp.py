@@ -23,7 +23,7 @@ from seisflow.cli._output import (
 )
 from seisflow.cli._wells import read_well
 from seisflow.errors import InputError
-from seisflow.errors._warnings import warn
+from seisflow.errors._warnings import held_warnings
 
 if TYPE_CHECKING:
     from seisflow.recipes import ProcessedVsp
@@ -41,9 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE.sgy")
     add("--depth-byte", type=int, metavar="N", help="of the depth header (41, or else 37)")
-    add(
-        "--pick", choices=["onset", "peak", "trough"], help="onset by default; a lobe for vibroseis"
-    )
+    lobes = ["auto", "onset", "peak", "trough"]
+    add("--pick", choices=lobes, help="by default the onset of an impulse, or a sweep's main lobe")
     add("--band", nargs=2, type=_hertz, metavar=("LOW", "HIGH"), help="for Q, in Hz")
     add_output_arguments(parser)
     add = parser.add_argument_group("the file").add_argument
@@ -56,21 +55,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("geometry").add_argument
     add("--offset", metavar="X", help="of the source from the well, in place of the header")
     add("--source-depth", metavar="Z", help="below zero depth, in place of the header")
-    add("--datum", metavar="Z", help="the depth at which time is zero")
+    add("--deviation", type=Path, metavar="SURVEY", help="depth, inclination and azimuth")
+    add("--datum", metavar="Z", help="the depth at which time is zero (the source's surface)")
     add("--replacement-velocity", metavar="V", help="between the source and the datum")
     add = parser.add_argument_group("processing").add_argument
     add("--method", choices=["median", "fk"], help="of separation (median)")
     add("--traces", type=int, metavar="N", help="the length of the median (11)")
     add("--tube-wave", action="store_const", const=True, help="find and remove a tube wave")
-    add("--well", type=Path, metavar="WELL.las", help="for drift, and logs in the figures")
+    add("--well", type=Path, metavar="WELL.las", help="for its heights, drift, and the figures")
 
 
 def run(options: argparse.Namespace) -> None:
     well = None if options.well is None else read_well(options.well)
-    gather = _read(options)
+    if options.deviation is not None:
+        survey = sf.io.read_deviation(options.deviation)
+        well = None if well is None else well.replace(deviation=survey)
+    hole = sf.Well("VSP", deviation=survey) if options.deviation and well is None else well
+    raw = _read(options)
     with naming(_RECIPE | _GEOMETRY):
-        gather = gather.with_headers(**given(options, _GEOMETRY))
-        result = sf.recipes.zero_offset_vsp(**given(options, _RECIPE))(gather)
+        gather, settings = (
+            sf.vsp.locate(raw, well=hole, **given(options, _GEOMETRY)),
+            given(options, _RECIPE),
+        )
+        if options.source_depth is None:
+            # Time starts at the surface where the source stood, however far below the rig.
+            buried = raw.headers["source_depth"].m_as("m") if "source_depth" in raw.headers else 0
+            surface = np.median(gather.headers["source_depth"].m_as("m") - buried)
+            settings.setdefault("datum", sf.Quantity(surface, "m"))
+        result = sf.recipes.zero_offset_vsp(**settings)(gather)
     layers = sf.vsp.interval_q(result.downgoing, band=options.band)
     if options.out is not None:
         with results_folder(options.out, sometimes={"drift.csv": "depth ("}) as staged:
@@ -88,21 +100,11 @@ def _hertz(text: str) -> str:
 
 
 def _read(options: argparse.Namespace) -> sf.Gather:
-    def read(byte: int | None) -> sf.Gather:
-        headers = None if byte is None else {"depth": byte}
-        with naming(_SEGY):
-            return sf.io.read_segy(options.file, headers=headers, **given(options, _SEGY))
-
-    def varies(name: str) -> bool:
-        return name in gather.headers and bool(np.ptp(gather.headers[name].magnitude) > 0)
-
-    gather = read(options.depth_byte)
-    if options.depth_byte is None and not varies("depth"):
-        byte = 41 if varies("receiver_elevation") else 37
-        if byte == 37 and varies("offset"):
-            warn("Byte 41 does not vary, so depths were read from byte 37. See --depth-byte.")
-        gather = read(byte)
-    if not varies("depth"):
+    headers = None if options.depth_byte is None else {"depth": options.depth_byte}
+    with naming(_SEGY):
+        gather = sf.io.read_segy(options.file, headers=headers, **given(options, _SEGY))
+    places = ("depth", "receiver_elevation", "offset") if headers is None else ("depth",)
+    if not any(name in gather.headers and np.ptp(gather.headers[name].m) > 0 for name in places):
         raise InputError(
             f"The depth is the same on every trace of {options.file}. `seisflow info` lists the "
             "header bytes that vary; name one with --depth-byte."
@@ -111,6 +113,19 @@ def _read(options: argparse.Namespace) -> sf.Gather:
         with naming({"order": "--components"}):
             return sf.io.split_components(gather, order=options.components).z
     return gather
+
+
+def _geometry(result: "ProcessedVsp") -> dict[str, Any]:
+    """Give the geometry that the picks were corrected with, at the first level and the last."""
+    with held_warnings():  # The recipe has given them.
+        headers = sf.vsp.locate(result.picked).headers
+    names = ("vertical_depth", "offset", "source_depth", "datum")
+    return {f"{name}_m": headers[name].m_as("m")[[0, -1]] for name in names}
+
+
+def _lobe(result: "ProcessedVsp") -> str:
+    lobe = result.picked.headers["pick_lobe"].m[0]
+    return {0: "onset", 1: "peak", -1: "trough"}.get(lobe, "given")
 
 
 def _summary(result: "ProcessedVsp", layers: "QProfile") -> dict[str, object]:
@@ -127,6 +142,8 @@ def _summary(result: "ProcessedVsp", layers: "QProfile") -> dict[str, object]:
         "dead_levels": np.count_nonzero(~result.picked.live),
         "depth_m": velocities.time_depth.depth.m_as("m")[[0, -1]],
         "two_way_time_ms": velocities.time_depth.time.m_as("ms")[[0, -1]],
+        "geometry": _geometry(result),
+        "pick": _lobe(result),
         "average_velocity_m_s": velocities.average.value.m_as("m/s")[-1],
         "interval_q": [
             {"top_m": top, "base_m": base, "q": value, "q_error": error}
@@ -146,6 +163,14 @@ def _print(result: "ProcessedVsp", layers: "QProfile") -> None:
     rows = [
         ("Levels", f"{len(result.picked)}, of which {np.count_nonzero(~result.picked.live)} dead"),
         ("Depth", f"{table.depth[0].m:g} to {table.depth[-1]:g~P}"),
+        *(
+            (
+                name[:-2].replace("_", " ").capitalize(),
+                " to ".join(dict.fromkeys(f"{x:.1f}" for x in ends)) + " m",
+            )
+            for name, ends in _geometry(result).items()
+        ),
+        ("Picks", _lobe(result)),
         ("Two-way time", f"{table.time[0].m:.1f} to {table.time[-1]:.1f~P}"),
         ("Average velocity", f"{result.velocities.average.value[-1]:.0f~P}"),
         ("Q", f"{q}, from {q.band[0].m:.0f} to {q.band[1]:.0f~P}"),

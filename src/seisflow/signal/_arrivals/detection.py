@@ -16,13 +16,15 @@ _TREND_TRACES = 13
 FEWEST = 5
 
 
-def detect_arrivals(traces: Floats, positions: Floats, period: float) -> Floats:
+def detect_arrivals(
+    traces: Floats, positions: Floats, period: float, *, weak: bool = True
+) -> Floats:
     """Give the sample at which the first arrival's envelope peaks; NaN where there is none.
 
     It is the first significant peak with no greater one close behind it. That passes over side
-    lobes and the edge of a mute, and stops short of a stronger S or tube wave. A far weaker event
-    counts too if neighbours share it and it does not merely run parallel to a strong one. A trace
-    that disagrees with its neighbours is searched again where they expect it.
+    lobes and the edge of a mute, and stops short of a stronger S or tube wave. With `weak`, a far
+    weaker event counts too if neighbours share it and it does not merely run parallel to a strong
+    one. A trace that disagrees with its neighbours is searched again where they expect it.
     """
     envelopes = _envelopes(traces, period)
     heard = np.where(traces != 0, envelopes, np.nan)
@@ -42,7 +44,8 @@ def detect_arrivals(traces: Floats, positions: Floats, period: float) -> Floats:
     faint = _faint_arrivals(
         early, heard, np.maximum(_ABOVE_NOISE * noise, FAINTEST * strongest), period
     )
-    strong, arrivals = arrivals, _where_shared(faint, arrivals, positions, period)
+    strong = arrivals
+    arrivals = _where_shared(np.where(weak, faint, np.nan), strong, positions, period)
 
     expected = trend(positions, arrivals)[0]
     for row in np.flatnonzero(np.abs(arrivals - expected) > 0.75 * period):

@@ -11,12 +11,18 @@ from seisflow.units import Floats
 
 
 def find_arrivals(
-    samples: Samples, positions: Floats, *, shot: float = 0.0, soonest: float = 0.0
+    samples: Samples,
+    positions: Floats,
+    *,
+    shot: float = 0.0,
+    soonest: float = 0.0,
+    weak: bool = True,
 ) -> tuple[Floats, float, Floats]:
     """Give live traces scaled and free of crosstalk, the period of the arrivals, and the arrivals.
 
     The traces are in order of rising `positions`. The source fires at the sample `shot`, and no
-    wave could reach the middle trace in fewer than `soonest` samples.
+    wave could reach the middle trace in fewer than `soonest` samples. Without `weak`, a faint
+    event ahead of a strong one is passed over.
     """
     traces = centred(samples)
     period = dominant_period(traces)
@@ -25,7 +31,7 @@ def find_arrivals(
         if cleaned is not traces:
             traces = centred(cleaned)
             period = dominant_period(traces)
-    arrivals = detect_arrivals(traces, positions, period)
+    arrivals = detect_arrivals(traces, positions, period, weak=weak)
     if (own := period_near(traces, arrivals, period)) != period:
-        arrivals = detect_arrivals(traces, positions, own)
+        arrivals = detect_arrivals(traces, positions, own, weak=weak)
     return traces, own, arrivals

@@ -12,7 +12,7 @@ from seisflow.signal._arrivals.pulses import NEIGHBOURS, flat_top, likeness, pil
 from seisflow.signal._fourier import apply_response, butterworth_response
 from seisflow.signal._lags import cross_correlation, find_lag, parabola_vertex
 from seisflow.signal._robust import noise_scale
-from seisflow.signal._running import known_median
+from seisflow.signal._running import known_median, running_median
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.signal._tapers import ramp
 from seisflow.units import Floats
@@ -70,6 +70,11 @@ class Track:
         if self.good.sum() < NEIGHBOURS:
             return picks
         return self._held(picks, on)
+
+    def drift(self, picks: Floats) -> Floats:
+        """Give how far the picks have moved within their pulses since the first traces."""
+        within = running_median(picks - self._centres, 2 * NEIGHBOURS + 1)
+        return np.asarray(within - known_median(within[np.isfinite(within)][:NEIGHBOURS]))
 
     def errors(self, picks: Floats) -> Floats:
         """Give how far noise like that ahead of each arrival moves its alignment, or NaN."""
