@@ -50,6 +50,7 @@ class Run:
     columns: list[Column]
     skipped: list[str]
     items: list[HeaderItem]
+    doubt: str = ""
 
     @property
     def well(self) -> str:
@@ -148,7 +149,11 @@ def well_of_run(
     domain: IndexDomain | None,
 ) -> Well:
     """Make a well of the frame that is asked for, or of the main one."""
-    listed = "; ".join(f"run={number} is {each}" for number, each in enumerate(runs[:20], 1))
+    several_wells = len({each.well for each in runs}) > 1
+    listed = "; ".join(
+        f"run={number} is {f'well {each.well}, ' * several_wells}{each}"
+        for number, each in enumerate(runs[:20], 1)
+    )
     if run is not None and check_count(run, "run") > len(runs):
         raise FileError(f"{source} has no run={run}: {listed}.")
     chosen = max(runs, key=lambda each: each.merit) if run is None else runs[run - 1]
@@ -157,6 +162,8 @@ def well_of_run(
             f"{source} holds {len(runs)} frames, and run={runs.index(chosen) + 1} was read. Of "
             f"them, {listed}."
         )
+    if chosen.doubt:
+        warn(f"{source}: {chosen.doubt}")
     if chosen.skipped:
         warn(
             f"{source}: channels with several values a depth were skipped: "
@@ -250,13 +257,13 @@ def _run(
         np.prod(channel.dimension, dtype=float) > size for channel in channels
     ):
         raise ValueError(f"the channels of frame {frame.name} are not all described")
-    rows = frame.curves(strict=False) if channels else np.empty(0)
+    rows: Any = frame.curves(strict=False) if channels else np.empty(0)
     if not rows.size:
         return None
     declared = [
         parse_number(item.value) for item in items if item.mnemonic.upper() in ("ABSV", "NULL")
     ]
-    columns, skipped = [], []
+    columns, skipped = list[Column](), list[str]()
     names = distinct_names(str(channel.name) for channel in channels)
     for name, channel, field in zip(names, channels, rows.dtype.names[1:], strict=True):
         values = rows[field].reshape(len(rows), -1)
@@ -283,7 +290,31 @@ def _run(
     if not columns or columns[0].name != names[0] or not isinstance(columns[0].cells, np.ndarray):
         return None
     columns[0] = _as_index(columns[0], str(frame.index_type), items)
-    return Run(label=f"frame {frame.name}{where}", columns=columns, skipped=skipped, items=items)
+    label, doubt = f"frame {frame.name}{where}", _shortfall(frame, rows[rows.dtype.names[1]])
+    return Run(label=label, columns=columns, skipped=skipped, items=items, doubt=doubt)
+
+
+def _shortfall(frame: Any, index: Any) -> str:
+    """Report a frame that ends before it says, as one does that was cut between two records."""
+    names, stored = ("INDEX-MIN", "INDEX-MAX"), frame.attic
+    if index.size < 2 or not all(
+        name in stored.keys() and stored[name].units == frame.channels[0].units  # noqa: SIM118
+        for name in names
+    ):
+        return ""
+    ends = frame.index_min, frame.index_max
+    if not all(isinstance(end, int | float) for end in ends):
+        return ""
+    first, last = float(index.flat[0]), float(index.flat[-1])
+    start, stop = sorted(ends, reverse=first > last)
+    slack = 3 * abs(last - first) / (index.size - 1)
+    # Some programs leave these fields stale, so they count only if the start agrees.
+    if abs(start - first) <= slack < (stop - last) * (1 if last > first else -1):
+        return (
+            f"frame {frame.name} should run to {stop:g} {frame.channels[0].units}, but ends at "
+            f"{last:g}. The file may have been cut short."
+        )
+    return ""
 
 
 def _numbers(stored: Any, absent: Sequence[float], scale: float, *, is_index: bool) -> Any:
@@ -309,7 +340,7 @@ def _as_index(index: Column, index_type: str, items: list[HeaderItem]) -> Column
     stated = [from_spelling(item.unit).value_or("") for item in heights if item]
     usual = next((own for own in stated if own in ("m", "ft")), "ft" if "inch" in unit else "m")
     depths = convert(Quantity(np.asarray(index.cells), unit), usual).magnitude
-    return attrs.evolve(index, cells=np.round(depths, 9), unit=usual)
+    return attrs.evolve(index, cells=np.asarray(depths).round(9), unit=usual)
 
 
 def _unit(spelling: object) -> tuple[float, str]:

@@ -20,7 +20,7 @@ from seisflow.io._las._reader import read_las
 from seisflow.io._seg2 import read_seg2
 from seisflow.io._segy._inspection import inspect_segy
 from seisflow.io._tables._columns import Column, Table
-from seisflow.io._tables._reader import load_text, parse_table
+from seisflow.io._tables._reader import load_text, whole_table
 from seisflow.io._text import MAX_TEXT_BYTES, Text, is_text, read_bytes
 from seisflow.io._wavelets import read_wavelet
 from seisflow.records import Log, Role, Well
@@ -204,7 +204,7 @@ def _curve(log: Log, roles: list[str]) -> dict[str, Any]:
 
 
 def _table(text: Text) -> dict[str, Any]:
-    table = parse_table(text, {})
+    table = whole_table(text, {})
     problems: list[str] = []
     numeric = [column for column in table.columns if column.is_numeric]
     for column in list(numeric):

@@ -11,7 +11,7 @@ __all__: list[str] = []
 
 Format: TypeAlias = Literal[
     "DLIS", "workbook", "IRAP", "SEG-2", "SEG-Y", "saved", "zip", "gzip", "PDF", "LiDAR", "SAC",
-    "miniSEED", "HDF5", "MATLAB", "ZGY",
+    "miniSEED", "HDF5", "MATLAB", "ZGY", "LIS",
 ]  # fmt: skip
 
 IRAP_START = b"\x00\x00\x00\x20\xff\xff\xfc\x1c"
@@ -19,6 +19,11 @@ _THROUGH_OBSPY = "Read it with obspy.read, and convert it with sf.io.from_obspy"
 _KNOWN: dict[Format, tuple[bytes, str]] = {
     # The label may follow the twelve bytes that begin a tape image.
     "DLIS": (rb"(.{12})?[ \d]{4}V1\.\d\dRECORD", "a DLIS file. Read it with sf.io.read_dlis"),
+    # A header of a reel, a tape or a file, in a physical record of its own.
+    "LIS": (
+        rb"(\0{8}.{4})?\0[\x3e-\x44\x84-\x8a]..[\x80\x82\x84]\0[ -~]{40}",
+        "a LIS file, the forerunner of DLIS. Convert it to LAS, or read it with dlisio.lis",
+    ),
     "workbook": (
         rb"\xd0\xcf\x11\xe0",
         "a workbook. Read it with sf.io.read_table, read_logs, read_tops or another reader of "

@@ -78,6 +78,11 @@ def read_seg2(
     dt, start, length_unit
         Overrides for SAMPLE_INTERVAL, DELAY and UNITS.
 
+    Returns
+    -------
+    Gather
+        The traces of all the files, in their order.
+
     References
     ----------
     Pullan (1990), Recommended standard for seismic (/radar) data files in the personal computer

@@ -51,6 +51,11 @@ def read_three_component(
     headers, **options
         As for `read_segy`.
 
+    Returns
+    -------
+    ThreeComponent
+        With one trace of each component for each receiver.
+
     Examples
     --------
     >>> sf.io.write_segy(sf.Gather(np.ones((6, 100)), dt="1 ms"), "vsp.sgy")
@@ -92,6 +97,11 @@ def split_components(
         The sequence of the components, as in ``"zxy"``. A ``-`` skips a fourth channel.
     arrangement
         Whether `order` repeats at every receiver, or each component comes as one block.
+
+    Returns
+    -------
+    ThreeComponent
+        With one trace of each component for each receiver.
     """
     check_choice(arrangement, ("interleaved", "blocks"), "arrangement")
     if codes is not None and order is not None:

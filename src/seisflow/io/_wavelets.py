@@ -16,7 +16,7 @@ from seisflow.io._tables._meanings import (
     missing_column,
     numeric_columns,
 )
-from seisflow.io._tables._reader import TableFormat, load_text, parse_table
+from seisflow.io._tables._reader import TableFormat, load_text, parse_table, refuse_las
 from seisflow.io._text import FilePath, Text
 from seisflow.records import Wavelet
 from seisflow.units import TIME, Floats, Quantity, QuantityLike, UnitLike, as_quantity, as_unit
@@ -78,7 +78,9 @@ def read_wavelet(
     >>> read_wavelet("ricker.csv") == ricker
     True
     """
-    text, stated = _without_keywords(load_text(path, layout))
+    text = load_text(path, layout, subject="wavelets?")
+    refuse_las(text)
+    text, stated = _without_keywords(text)
     table = parse_table(text, layout)
     times, amplitudes = _columns(table, column)
     samples = table.numbers(amplitudes)

@@ -43,6 +43,11 @@ def as_quantity(value: RatioLike, kind: Kind | None = None, name: str = "value")
         What the value must measure. Its range is not checked here.
     name
         The argument's name, for messages.
+
+    Returns
+    -------
+    Quantity
+        Of the application registry.
     """
     if isinstance(value, str):
         options = parse(value, name)
@@ -65,7 +70,20 @@ def as_quantity(value: RatioLike, kind: Kind | None = None, name: str = "value")
 
 
 def is_kind(quantity: Quantity, kind: Kind) -> bool:
-    """Tell whether a quantity measures this kind of thing."""
+    """Tell whether a quantity measures this kind of thing.
+
+    Parameters
+    ----------
+    quantity
+        Any quantity. Only its unit is looked at.
+    kind
+        Such as `LENGTH` or `VELOCITY`.
+
+    Returns
+    -------
+    bool
+        Whether it can be converted to the kind's unit.
+    """
     return _conversion(tuple(quantity.unit_items()), kind.unit) is not None
 
 
@@ -74,6 +92,20 @@ def to_si(value: RatioLike, kind: Kind, name: str = "value") -> Floats:
 
     Samples out of range are treated as in `drop_unphysical`. The result may share memory with the
     value, so never write to it.
+
+    Parameters
+    ----------
+    value
+        Anything that `as_quantity` takes.
+    kind
+        What the value must measure, and its range.
+    name
+        The argument's name, for messages.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of the value's shape.
 
     Examples
     --------
@@ -99,7 +131,22 @@ def to_si(value: RatioLike, kind: Kind, name: str = "value") -> Floats:
 
 
 def to_si_scalar(value: RatioLike, kind: Kind, name: str = "value") -> float:
-    """Return one finite number in the kind's SI unit, as `to_si` does for arrays."""
+    """Return one finite number in the kind's SI unit, as `to_si` does for arrays.
+
+    Parameters
+    ----------
+    value
+        Anything that `as_quantity` takes.
+    kind
+        What the value must measure, and its range.
+    name
+        The argument's name, for messages.
+
+    Returns
+    -------
+    float
+        The number. A gap, or several values, is refused.
+    """
     numbers = to_si(value, kind, name)
     if numbers.size != 1 or not np.isfinite(numbers).all():
         found = f"{numbers.size} values" if numbers.size != 1 else numbers.item()
@@ -108,7 +155,22 @@ def to_si_scalar(value: RatioLike, kind: Kind, name: str = "value") -> float:
 
 
 def to_si_range(value: QuantityLike, kind: Kind, name: str = "range") -> tuple[float, float]:
-    """Return the two ends of a window or band, such as ``("15 Hz", "80 Hz")``, in SI."""
+    """Return the two ends of a window or band, such as ``("15 Hz", "80 Hz")``, in SI.
+
+    Parameters
+    ----------
+    value
+        Two values, the lower one first.
+    kind
+        What the value must measure, and its range.
+    name
+        The argument's name, for messages.
+
+    Returns
+    -------
+    tuple of float
+        The lower end and the upper end.
+    """
     ends = to_si(value, kind, name)
     if ends.shape != (2,) or not ends[0] < ends[1]:
         raise InputError(f"{name}={value!r} must be two values, the lower one first.")
@@ -116,13 +178,41 @@ def to_si_range(value: QuantityLike, kind: Kind, name: str = "range") -> tuple[f
 
 
 def from_si(numbers: ArrayLike, kind: Kind, unit: UnitLike | None = None) -> Quantity:
-    """Attach a kind's SI unit to numbers, and convert them to `unit` if one is given."""
+    """Attach a kind's SI unit to numbers, and convert them to `unit` if one is given.
+
+    Parameters
+    ----------
+    numbers
+        In the kind's SI unit.
+    kind
+        What they measure.
+    unit
+        The unit of the result, SI by default.
+
+    Returns
+    -------
+    Quantity
+        Of the shape of the numbers.
+    """
     quantity = Quantity(np.asarray(numbers)[()], as_unit(kind.unit))
     return quantity if unit is None else convert(quantity, unit)
 
 
 def convert(quantity: Quantity, unit: UnitLike) -> Quantity:
-    """Convert a quantity to another unit, which may be spelled as files spell it."""
+    """Convert a quantity to another unit, which may be spelled as files spell it.
+
+    Parameters
+    ----------
+    quantity
+        The value to convert.
+    unit
+        A unit of the same dimension, such as ``"ft"`` or ``"US/F"``.
+
+    Returns
+    -------
+    Quantity
+        It shares memory with the original if the unit is the same.
+    """
     for target in readings(unit) if isinstance(unit, str) else [as_unit(unit)]:
         # Units of two registries cannot be compared, so none may be a key of the cache.
         conversion = _conversion(tuple(quantity.unit_items()), tuple(target._units.items()))

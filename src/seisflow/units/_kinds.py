@@ -65,7 +65,18 @@ class Kind:
         return self.within(0.0, self.high)
 
     def within(self, low: float = -math.inf, high: float = math.inf) -> "Kind":
-        """Return the same kind with another range, given in its SI unit."""
+        """Return the same kind with another range, given in its SI unit.
+
+        Parameters
+        ----------
+        low, high
+            The ends of the range, open by default.
+
+        Returns
+        -------
+        Kind
+            A copy.
+        """
         return attrs.evolve(self, low=low, high=high)
 
 

@@ -47,7 +47,18 @@ _NUMBER_AND_UNIT = re.compile(
 
 
 def as_unit(unit: UnitLike) -> pint.Unit:
-    """Return a unit of the application registry, from pint's spelling or else a file's."""
+    """Return a unit of the application registry, from pint's spelling or else a file's.
+
+    Parameters
+    ----------
+    unit
+        Text such as ``"us/ft"``, or a unit of any registry.
+
+    Returns
+    -------
+    pint.Unit
+        Where pint and files read the text differently, pint's reading.
+    """
     if isinstance(unit, str):
         return readings(unit)[0]
     if unit._REGISTRY is pint.get_application_registry().get():  # type: ignore[no-untyped-call]
@@ -56,7 +67,18 @@ def as_unit(unit: UnitLike) -> pint.Unit:
 
 
 def unit_symbol(unit: UnitLike) -> str:
-    """Return a unit's short form for labels and messages, such as ``kg/m³``."""
+    """Return a unit's short form for labels and messages, such as ``kg/m³``.
+
+    Parameters
+    ----------
+    unit
+        Text, or a unit of any registry.
+
+    Returns
+    -------
+    str
+        The symbol, which is blank for a pure number.
+    """
     # Releases of pint differ in their micro sign and dot. These two are in Windows-1252.
     symbol = format(as_unit(unit), "~P").replace("\u03bc", "\u00b5").replace("\u22c5", "\u00b7")
     # pint sorts by name, which would make ohm-metres look like milliohms.

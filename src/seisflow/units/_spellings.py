@@ -31,11 +31,12 @@ _SIMPLE = {
     "mm": "mm мм",
     "cm": "cm см",
     "km": "km км",
+    "kilofoot": "kft",
     "s": "s sec secs second seconds с сек",
     "ms": "ms msec msecs millisecond milliseconds мс",
     "ns": "ns nsec",
     "us": "us usec usecs microsecond microseconds мкс мксек",
-    "minute": "min mins minute minutes",
+    "minute": "min mins mn minute minutes",
     "hour": "h hr hrs hour hours",
     "day": "d day days",
     "Hz": "hz hertz",
@@ -49,7 +50,8 @@ _SIMPLE = {
     "kgf": "kgf",
     "force_metric_ton": "kkgf 1000kgf",
     "mg": "mg",
-    "lb/gallon": "ppg",
+    "metric_ton": "tonne tonnes",
+    "lb/gallon": "ppg lb/g lbm/g",
     "rpm": "rpm",
     "cm**3": "cc c3 cm3 см3",
     "m**3": "m3 sm3 м3",
@@ -66,10 +68,15 @@ _SIMPLE = {
         "% pu p.u. p.u perc percnt percent pct lpu spu dpu s.u. su pu_ls %v/v vol% wt% проц"
     ),
     "ppm": "ppm",
+    "permille": "ppk kppm",
+    "centipoise": "cp",
+    "nT": "nt",
+    "s**2": "s2",
     "dimensionless": (
         "v/v_decimal v/v_dec v/vdecimal fract frac. frc dec. decimals euc w/w д.ед. д.ед д.е. доли "
         "отн.ед. усл.ед. "
         "v/v vol/vol '' frac fraction dec decp decimal ratio none unitless dimensionless - -- "
+        "--- ---- "
         "gapi api apigr api-gr cfcf b/e b/elec barn/e barns/e barn/elec barns/elec b/el b/electron "
         "barn/electron barns/electron"
     ),
@@ -90,6 +97,7 @@ _SIMPLE = {
     "MPa": "mpa мпа",
     "GPa": "gpa",
     "psi": "psi psia psig",
+    "kip/inch**2": "ksi",
     "bar": "bar bars bara barg",
     "degC": "degc deg.c deg_c °c ºc celsius °с",
     "degF": "degf deg.f deg_f °f ºf fahrenheit",
@@ -99,10 +107,11 @@ _SIMPLE = {
     "1/s": "cps c/s имп/с",
     "1/minute": "cpm c/min имп/мин",
     "kg/m**3": "k/m3 kgm3 kg.m-3 kgm-3",
-    "g/cm**3": "gcc g/c gm/c gcm3 g.cm-3 gcm-3",
+    "g/cm**3": "gcc g/c gm/c gcm3 g.cm-3 gcm-3 sg s.g.",
     "us/ft": "uspf",
     "us/m": "uspm",
     "kg/m**2/s": "mskm kg/m2s kg/m2/s kg/s/m2 pa.s/m rayl",
+    "MPa*s/m": "mrayl",
 }
 _UNITS = {spelling: unit for unit, spellings in _SIMPLE.items() for spelling in spellings.split()}
 # A depth's unit is often followed by what it is measured from, as in "m RKB" and "mTVDSS".
@@ -128,8 +137,20 @@ def from_spelling(spelling: str, *, of: str = "") -> Maybe[str]:
     """Look up a unit as a file spells it, and give it as pint spells it.
 
     Case, spaces and brackets do not matter, and products and quotients of known spellings are
-    understood. A blank is dimensionless. `of` is the name or description of what is measured,
-    which settles the few spellings with two meanings: ``F`` of a temperature is not the foot.
+    understood. A blank is dimensionless.
+
+    Parameters
+    ----------
+    spelling
+        The unit in the file, such as ``"G/C3"``.
+    of
+        The name or description of what is measured, which settles the few spellings with two
+        meanings: ``F`` of a temperature is not the foot.
+
+    Returns
+    -------
+    Maybe
+        pint's spelling, or nothing if the unit is not known.
 
     Examples
     --------
@@ -209,6 +230,11 @@ def _look_up(text: str) -> str | None:
             depth += {")": 1, "(": -1}.get(text[position], 0)
             if depth == 0 and text[position] == operator:
                 return _combine(text[:position], operator, text[position + 1 :])
+        # A point is a product too, as in Petrel's kPa.s/m; but the s of kg/m2.s divides.
+        if operator == "*" and (dotted := re.fullmatch(r"([^()]*\w)\.([a-z][^().]*)", text)):
+            divides = "/" in dotted[1] and "/" not in dotted[2]
+            if known := _combine(dotted[1], "/" if divides else "*", dotted[2]):
+                return known
     return None
 
 

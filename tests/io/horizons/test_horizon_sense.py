@@ -116,6 +116,24 @@ def test_a_format_that_cannot_mark_ps_time_says_so(tmp_path):
         )
 
 
+def test_a_format_that_cannot_state_feet_says_so(tmp_path):
+    grid = sf.Grid.regular((5, 6), spacing="110 survey_foot", easting="2e6 survey_foot")
+    top = surface().replace(grid=grid.replace(easting=grid.easting.to("survey_foot")))
+    with pytest.warns(DataWarning, match="map_unit='ftUS'"):
+        write_horizon(top, path := tmp_path / "a.irap")
+    again = read_horizon(path, unit="m", map_unit="ftUS")
+    assert_allclose(again.grid.metres(), top.grid.metres(), atol=1e-3)
+
+
+def test_earthvision_fields_and_positions_in_degrees(tmp_path):
+    fields = "# Field: 1 x\n# Field: 2 y\n# Field: 3 z milliseconds\n"
+    (path := tmp_path / "a.dat").write_text(fields + "\n".join(ROWS))
+    assert read_horizon(path).values[0, 0] == Q(1000, "ms")
+    path.write_text("Longitude,Latitude,Depth (m)\n2.1,58.1,900\n2.2,58.1,901")
+    with pytest.raises(FileError, match="by longitude and latitude"):
+        read_horizon(path)
+
+
 def test_a_file_of_ours_that_was_cut_is_reported(tmp_path):
     write_horizon(surface(), path := tmp_path / "a.dat")
     path.write_text(path.read_text().partition("1017.5")[0] + "1017")

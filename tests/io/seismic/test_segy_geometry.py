@@ -92,3 +92,28 @@ def test_degrees_that_are_not_declared_are_never_metres(make_segy):
         line = sf.io.read_volume(path)
     assert line.grid.easting is None
     assert line.headers["cdp_latitude"][0, 0] == sf.Quantity(58.4, "deg")
+
+
+@pytest.mark.parametrize("scalar", [0, 100])
+def test_coordinates_beyond_any_map_are_reported(make_segy, scalar):
+    trace = {71: ("h", scalar), 181: ("i", [60_000_000, 60_002_500, 60_005_000])}
+    with pytest.warns(DataWarning, match="beyond any map.*byte 71"):
+        sf.io.read_segy(make_segy(trace=trace | {185: ("i", 607_000_000)}))
+    # A Gauss-Krüger easting begins with the number of its zone.
+    sf.io.read_segy(make_segy(trace=trace | {71: ("h", 1), 185: ("i", 4_070_000)}))
+
+
+def test_an_interval_in_milliseconds_is_reported(make_segy):
+    path = make_segy(trace={117: ("H", 4)}, binary={3217: ("H", 4)})
+    with pytest.warns(DataWarning, match="4 microseconds.*dt='4 ms'"):
+        sf.io.read_segy(path)
+    assert sf.io.read_segy(path, dt="4 ms").dt == sf.Quantity(4, "ms")
+
+
+def test_a_text_that_speaks_of_converted_waves(make_segy):
+    path = make_segy(text=cards("CONVERTED WAVE STACK"))
+    with pytest.warns(DataWarning, match="domain='ps_time'"):
+        sf.io.read_segy(path)
+    assert sf.io.read_segy(path, domain="ps_time").domain == "ps_time"
+    for quiet in "CONVERTED WAVE STACK IN PP TIME", "KIRCHHOFF PS TIME MIGRATION":
+        assert sf.io.read_segy(make_segy(text=cards(quiet))).domain == "pp_time"

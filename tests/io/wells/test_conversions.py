@@ -153,3 +153,10 @@ def test_no_memory_is_shared_with_the_caller(name):
             values.flags.writeable = True
             values[...] = -7
     assert made == (RECORDS[name], RECORDS[name])
+
+
+def test_map_positions_under_the_names_of_other_packages():
+    axes = {"y": ("y", [6e6, 6e6 + 25], {"units": "m"}), "x": ("x", [10.0, 20, 30], {"units": "m"})}
+    array = xr.DataArray(np.ones((2, 3)), dims=("y", "x"), coords=axes, attrs={"units": "ms"})
+    grid = from_xarray(array, kind=sf.Horizon).grid
+    assert_array_equal(grid.metres()[1, 2], [30, 6e6 + 25])

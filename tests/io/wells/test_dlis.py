@@ -55,7 +55,7 @@ def table(name, kind, objects):
     return record(body, kind, explicit=True)
 
 
-def logical_file(frames, parameters=None):
+def logical_file(frames, parameters=None, extent=None):
     """Frames map each channel's name to its unit and its values, the index first."""
     channels = {name: part for frame in frames.values() for name, part in frame.items()}
     parts = [
@@ -80,6 +80,7 @@ def logical_file(frames, parameters=None):
                 name: {
                     "CHANNELS": (23, list(frame), ""),
                     "INDEX-TYPE": (19, ["BOREHOLE-DEPTH"], ""),
+                    **{f"INDEX-{end}": (2, [at], "m") for end, at in (extent or {}).items()},
                 }
                 for name, frame in frames.items()
             },
@@ -133,6 +134,12 @@ def test_an_upward_log_in_tenths_of_an_inch(saved, tmp_path):
 def test_an_index_of_float32_is_even(saved):
     step = read_dlis(saved(dlis_bytes(logical_file({"F": FINE}))))["GR"].step
     assert step.m_as("m") == pytest.approx(0.1524, rel=1e-9)
+
+
+def test_a_file_cut_between_records_is_reported(saved):
+    read_dlis(saved(dlis_bytes(logical_file({"F": FINE}, extent={"MIN": 3000, "MAX": 3006}))))
+    with pytest.warns(DataWarning, match="should run to 3100 m, but ends at 3005.94"):
+        read_dlis(saved(dlis_bytes(logical_file({"F": FINE}, extent={"MIN": 3000, "MAX": 3100}))))
 
 
 def test_the_main_log_is_taken_and_the_others_are_listed(saved, capsys):

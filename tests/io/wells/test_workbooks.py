@@ -83,6 +83,29 @@ def test_the_choice_of_sheet(workbook, saved, capsys):
     assert json.loads(capsys.readouterr().out)["sheet"] == "B-2"
 
 
+def test_each_reader_finds_its_own_sheet(workbook):
+    path = workbook(
+        Cover=[["Well", "A-1"], ["KB", 25]],
+        Old_tops=[["Top", "MD (m)"], ["Hod", 1]],
+        Tops=[["Top", "MD (m)"], ["Hod", 2]],
+        Survey=[["MD (m)", "Inc", "Azi"], [0, 0, 0], [100, 2, 90]],
+    )
+    book = openpyxl.load_workbook(path)
+    book["Old_tops"].sheet_state = "hidden"
+    book.save(path)
+    assert sf.io.read_tops(path)["Hod"].m == 2
+    assert sf.io.read_tops(path, sheet="Old_tops")["Hod"].m == 1
+    assert sf.io.read_deviation(path).azimuth[-1] == Q(90, "deg")
+    with pytest.warns(DataWarning, match="'Tops' was read, though 'Cover', 'Survey'"):
+        sf.io.read_table(path)
+
+
+def test_formulas_without_values_are_reported(workbook):
+    path = workbook(A=[["MD (m)", "OWT (ms)", "TWT (ms)"], [0, 0, "=2*B2"], [1000, 400, "=2*B3"]])
+    with pytest.warns(DataWarning, match="never calculated"):
+        assert sf.io.read_checkshots(path).time[-1] == Q(800, "ms")
+
+
 def test_an_error_names_the_row(workbook):
     with pytest.raises(FileError, match="line 5: 'l000'"):
         sf.io.read_checkshots(

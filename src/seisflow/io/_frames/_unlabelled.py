@@ -27,11 +27,21 @@ from seisflow.records import (
     Well,
     WellPath,
 )
-from seisflow.units import Quantity, UnitLike, as_quantity, as_unit, convert, from_spelling
+from seisflow.units import (
+    LENGTH,
+    Quantity,
+    UnitLike,
+    as_quantity,
+    as_unit,
+    convert,
+    from_spelling,
+    is_kind,
+)
 
 __all__: list[str] = []
 
 _VERTICAL_AXES = ("time", "twt", "z", "depth", "samples")
+_OTHER_POSITION_NAMES = (("cdp_x", "cdp_y"), ("x", "y"), ("X", "Y"))
 _OTHER_BIN_NAMES = {"iline": "inline", "xline": "crossline"}
 
 
@@ -255,7 +265,7 @@ def _traces(name: str, variable: Variable, parts: Labelled, *, is_volume: bool) 
     samples = _quantity(name, variable, (*across, axis))
     times, attributes = _axis(parts, axis)
     dt, start = _sampling(axis, times, attributes)
-    of_grid = {*across, "easting", "northing"} if is_volume else {"trace"}
+    of_grid = {*across, *_position_names(parts).values()} if is_volume else {"trace"}
     headers = {
         key: _quantity(key, coord, across)
         for key, coord in parts.coords.items()
@@ -287,15 +297,27 @@ def _sampling(axis: str, times: Quantity, attributes: dict[str, Any]) -> tuple[Q
     )
 
 
+def _position_names(parts: Labelled) -> dict[str, str]:
+    """Find the map coordinates: ours, or lengths under the names that other packages use."""
+
+    def is_length(name: str) -> bool:
+        unit = _unit(parts.coords[name], name) if name in parts.coords else None
+        return bool(unit) and is_kind(Quantity(1.0, as_unit(unit or "")), LENGTH)
+
+    if ours := {str(name): str(name) for name in ("easting", "northing") if name in parts.coords}:
+        return ours
+    pairs = (pair for pair in _OTHER_POSITION_NAMES if all(map(is_length, pair)))
+    return dict(zip(("easting", "northing"), next(pairs, ()), strict=False))
+
+
 def _grid(parts: Labelled, bins: tuple[str, ...], shape: tuple[int, ...]) -> Grid:
     inlines, crosslines = (
         parts.coords[dim].values if dim in parts.coords else np.arange(size) + 1
         for dim, size in zip(bins, shape, strict=True)
     )
     positions = {
-        name: _quantity(name, parts.coords[name], bins)
-        for name in ("easting", "northing")
-        if name in parts.coords
+        axis: _quantity(name, parts.coords[name], bins)
+        for axis, name in _position_names(parts).items()
     }
     whole = {
         k: Quantity(np.broadcast_to(at.magnitude, shape), at.units) for k, at in positions.items()

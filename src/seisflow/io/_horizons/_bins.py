@@ -111,9 +111,8 @@ def _far_off(places: Floats) -> NDArray[np.bool_]:
     low, high = sample[margin], sample[-1 - margin]
     reach = 10 * np.linalg.norm(high - low)
     is_origin = ~places.any(axis=1) & (np.abs(low) > (high - low)).all() & (np.abs(low) > 10).all()
-    return np.asarray(
-        is_origin | ((places < low - reach) | (places > high + reach)).any(axis=1)
-    ) & (reach > 0)
+    is_far = ((places < low - reach) | (places > high + reach)).any(axis=1)
+    return np.asarray((is_origin | is_far) & (reach > 0))
 
 
 def _joined(parts: list[Floats | None]) -> Floats | None:

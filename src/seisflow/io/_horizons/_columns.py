@@ -88,6 +88,11 @@ def _by_heading(table: Table) -> Roles:
 def _by_numbers(table: Table) -> Roles:
     """Recognise the usual orders: positions first, in one or both forms, and then the value."""
     columns = numeric_columns(table)
+    if find_column(table, [r"^lon(g|gitude)?\b"]) and find_column(table, [r"^lat(itude)?\b"]):
+        raise FileError(
+            f"{table.source} places its picks by longitude and latitude, which are no distances. "
+            "Export it in a projected system, or with line numbers."
+        )
     if len(columns) < 3 or any(column.name for column in columns):
         names = ", ".join(map(table.label, table.columns[:30]))
         raise FileError(

@@ -40,10 +40,13 @@ def _is_gridded(text: Text) -> bool:
             surfaces = parse_surfaces(text, {}, None).values()
         except SeisflowError:
             return False
-    picked = np.isfinite(max((surface.values for surface in surfaces), key=np.size))
+    largest = max(surfaces, key=lambda surface: surface.values.size)
+    picked = np.isfinite(largest.values)
     in_rows = np.count_nonzero(picked[:, 1:] & picked[:, :-1])
     in_columns = np.count_nonzero(picked[1:] & picked[:-1])
-    return bool(min(in_rows, in_columns) > picked.sum() / 4)
+    # Picks along one line count if the file both numbers and places them.
+    is_numbered = largest.positions is not None and largest.inlines[0] != 1
+    return bool((max if is_numbered else min)(in_rows, in_columns) > picked.sum() / 4)
 
 
 def _summary(name: str, surface: Surface) -> dict[str, Any]:

@@ -135,7 +135,15 @@ def read_horizons(
 ) -> FrozenMap[Horizon]:
     """Read every horizon of a file by name, onto one grid if they share a survey.
 
-    The parameters are those of `read_horizon`.
+    Parameters
+    ----------
+    path, unit, domain, **options
+        As for `read_horizon`.
+
+    Returns
+    -------
+    FrozenMap
+        The horizons, in the order of the file.
     """
     source, surfaces = _surfaces(path, unit, domain, options)
     horizons = {

@@ -47,7 +47,7 @@ def write_horizon(
     """Write a horizon or a map, replacing an older file only once it is complete.
 
     What a format cannot hold is refused before anything is written. Lists of picks leave out the
-    holes. A format that cannot say that times are PS or SS times draws a warning.
+    holes. A warning says what a format cannot state: PS or SS time, positions in feet, or codes.
 
     Parameters
     ----------
@@ -84,15 +84,26 @@ def write_horizon(
         content = irap_bytes(horizons[0])
     else:
         content = "\n".join([*_lines(horizons, file_format, suffix), ""]).encode()
-    unmarked = {each.domain for each in horizons} - {None, "pp_time", "depth"}
-    if unmarked and file_format not in ("columns", "zmap", "iesx"):
-        domain = unmarked.pop()
-        warn(
-            f"The format {file_format} cannot say that it is in {domain}. Read it with "
-            f"domain={domain!r}."
-        )
+    if file_format not in ("columns", "zmap", "iesx"):
+        _report_unstated(horizons[0], file_format)
     with atomic_write(path) as temporary:
         temporary.write_bytes(content)
+
+
+def _report_unstated(horizon: Horizon, file_format: str) -> None:
+    """Name what a format without comments loses, and a reader would assume otherwise."""
+    lost, east = {}, horizon.grid.easting
+    if horizon.domain not in (None, "pp_time", "depth"):
+        lost[f"it is in {horizon.domain}"] = f"domain={horizon.domain!r}"
+    if east is not None and (unit := to_spelling(east.units)) != "m":
+        lost[f"its positions are in {unit}"] = f"map_unit={unit!r}"
+    if horizon.holds in ("code", "axis"):
+        lost[f"each value is a kind of {horizon.holds}"] = f".replace(holds={horizon.holds!r})"
+    if lost:
+        warn(
+            f"The format {file_format} cannot say that {', or that '.join(lost)}. Read it with "
+            f"{' and '.join(lost.values())}."
+        )
 
 
 def _lines(horizons: list[Horizon], file_format: str, suffix: str) -> list[str]:

@@ -88,7 +88,14 @@ def read_las(
 
     References
     ----------
-    Canadian Well Logging Society, LAS versions 1.2, 2.0 and 3.0.
+    Canadian Well Logging Society, Log ASCII Standard, versions 1.2, 2.0 and 3.0.
+
+    Examples
+    --------
+    >>> sonic = sf.Log("DT", index=["1000 m", "1001 m"], values=["95 us/ft", "97 us/ft"])
+    >>> sf.io.write_las(sf.Well("A-1", logs=[sonic]), "a-1.las")
+    >>> read_las("a-1.las").curve("p_sonic") == sonic
+    True
     """
     las = parse_las(read_text(path, encoding=encoding, max_bytes=max_bytes), nulls)
     data = _choose_run(las, run)

@@ -73,6 +73,11 @@ def find_axis(
     live = (kinds != standard.DEAD) | (kinds == standard.DEAD).all()
     says_depth = layout.revision[0] == 2 and bool((kinds == standard.DEPTH_SEISMIC).any())
     domain = _domain(options, stated, says_depth or speaks_of_depth(text), findings)
+    if domain == "pp_time" and "domain" not in {*options, *stated} and _speaks_of_ps_time(text):
+        findings.doubts.append(
+            "The textual header speaks of converted waves, but the axis was taken as PP time. Pass "
+            "domain='ps_time', or 'pp_time' if they were registered to it."
+        )
     kind = domain_kind(domain)
     unit = "ms" if kind is TIME else length_unit
     axis = Axis(domain, Quantity(np.nan, unit), Quantity(np.nan, unit))
@@ -101,6 +106,12 @@ def speaks_of_depth(text: str) -> bool:
     return bool(_SAYS_DEPTH.search(text))
 
 
+def _speaks_of_ps_time(text: str) -> bool:
+    # "PS time migration" may as well be prestack.
+    said = re.search(r"\bp-?s[ _](time|twt)\b(?! mig)|\bconverted[ -]wave", text, re.IGNORECASE)
+    return bool(said and not re.search(r"\bp-?p\b", text, re.IGNORECASE))
+
+
 def _domain(
     options: SegyOptions, stated: Statement, says_depth: bool, findings: Findings
 ) -> Domain:
@@ -120,6 +131,11 @@ def _domain(
 
 
 def _interval(stored: float, unit: str, stated: Statement, findings: Findings) -> Quantity:
+    if unit == "ms" and stored in (1, 2, 4, 8) and not stated:
+        findings.doubts.append(
+            f"The sample interval is {stored:g} microseconds, and was read so. If milliseconds "
+            f"were stored in their place, pass dt='{stored:g} ms'."
+        )
     if unit == "ms" or "dt" in stated:
         return _refined(Quantity(stored / 1000, unit), stated.get("dt"), 1e-3)
     # The standard counts a depth interval in metres or feet, but most programs in thousandths.

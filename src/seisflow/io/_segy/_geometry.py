@@ -20,6 +20,7 @@ _LINE_NUMBERS = ("inline", "crossline")
 _LARGEST_LINE_NUMBER = 100_000
 # No map is this large, in feet either.
 _BEYOND_ANY_MAP = 2e8
+_ROUND_THE_EARTH = 4e7
 # The bits of a float of one or more, read as an integer, make more than this.
 _FLOAT_BITS = 1e9
 
@@ -84,7 +85,7 @@ def exchanged(slots: Mapping[str, Slot], read: Reader) -> dict[str, Slot]:
 
 
 def other_forms(slots: Mapping[str, Slot], read: Reader) -> Iterator[str]:
-    """Report integers of the standard that look like floats, or like two-byte words."""
+    """Report integers of the standard that look like floats or two-byte words, or lack a scalar."""
     found: dict[str, list[str]] = {}
     for name in (*standard.COORDINATES, *_LINE_NUMBERS, "cdp", "offset"):
         if name in slots and slots[name].type == "int32" and (forms := _forms(name, slots, read)):
@@ -101,6 +102,28 @@ def other_forms(slots: Mapping[str, Slot], read: Reader) -> Iterator[str]:
             f"Name the form, as in headers={{{name!r}: sf.io.HeaderField({slot.byte}, "
             f"type={forms[0]!r})}}."
         )
+    elif names := _beyond_any_map(slots, read):
+        slot = slots[names[0]]
+        yield (
+            f"{names[0]} reaches {_largest(read(slot)):.10g}, which is beyond any map, so the "
+            "scalar at byte 71 may be missing or have the wrong sign. If so, read "
+            f"{', '.join(names)} with sf.io.HeaderField({slot.byte}, scalar=0, scale=0.01) "
+            "and the like."
+        )
+
+
+def _beyond_any_map(slots: Mapping[str, Slot], read: Reader) -> list[str]:
+    """Name the coordinates of which both halves are too large; one may begin with its zone."""
+    sizes = {n: np.median(np.abs(read(slots[n]))) for n in standard.COORDINATES if n in slots}
+    pairs = [(name, name.replace("easting", "northing")) for name in sizes if "easting" in name]
+    return [
+        name
+        for pair in pairs
+        if max(sizes.get(n, 0) for n in pair) > _BEYOND_ANY_MAP
+        or min(sizes.get(n, 0) for n in pair) > _ROUND_THE_EARTH
+        for name in pair
+        if name in sizes
+    ]
 
 
 def _forms(name: str, slots: Mapping[str, Slot], read: Reader) -> list[str]:

@@ -130,7 +130,19 @@ def inspect_segy(
 ) -> SegyInfo:
     """Describe a SEG-Y or SU file of any size, even one that `read_segy` would refuse.
 
-    It reads every trace header once, in bounded memory. The keywords are those of `read_segy`.
+    It reads every trace header once, in bounded memory.
+
+    Parameters
+    ----------
+    path
+        The file.
+    headers, **options
+        As for `read_segy`.
+
+    Returns
+    -------
+    SegyInfo
+        The layout and the axis, the header bytes that vary, and what is assumed or in doubt.
 
     Examples
     --------

@@ -45,6 +45,11 @@ def read_segy(
     **options
         Overrides for a file that is wrong or silent about itself; see `SegyOptions`.
 
+    Returns
+    -------
+    Gather
+        The traces in the order of the file, whose own headers are in ``file_header``.
+
     Raises
     ------
     AmbiguityError

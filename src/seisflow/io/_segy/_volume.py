@@ -56,6 +56,11 @@ def read_volume(
     **options
         Overrides; see `SegyOptions`.
 
+    Returns
+    -------
+    Volume
+        Inline x crossline x sample. Its grid has no positions if the file's are degrees.
+
     Examples
     --------
     >>> sf.io.write_segy(sf.Volume(np.ones((3, 4, 50)), dt="4 ms"), "cube.sgy")

@@ -7,7 +7,7 @@ from seisflow.errors import FileError
 from seisflow.errors._warnings import warn
 from seisflow.io._numbers import is_null, is_number
 from seisflow.io._tables._columns import check_width, words
-from seisflow.io._tables._heading import Heading, find_heading, is_usual_heading
+from seisflow.io._tables._heading import Heading, find_heading, is_usual_heading, unmatched_heading
 from seisflow.io._tables._rows import BLANKS, Row, filled_width, join_names
 
 __all__: list[str] = []
@@ -48,9 +48,15 @@ def locate_data(source: str, rows: list[Row], separator: str) -> tuple[list[Row]
     width = usual_width(data)
     if heading is not None:
         data = _under_heading(body[:first], data, above, heading)
+    elif unmatched := unmatched_heading(above, width):
+        warn(
+            f"{source}, line {unmatched.line}: the heading {unmatched.text.strip()!r:.80} cannot "
+            f"be matched to the {width} columns, so it was not used. Give each column one name."
+        )
     elif first and len(body[first - 1].cells) == width and _has_number(body[first - 1]):
         title = body[first - 1]
         warn(f"{source}, line {title.line}: {title.text.strip()!r:.60} was taken for a title.")
+    data = _without_remarks(source, data, numeric, separator)
     rest = body[last + 1 :]
     if heading is not None and _NAMES.fullmatch(
         words(heading.names[min(numeric[0], len(heading.names) - 1)])
@@ -62,6 +68,34 @@ def locate_data(source: str, rows: list[Row], separator: str) -> tuple[list[Row]
     if heading is None and not damaged and rest and _could_be_data(rest[0], data[-1]):
         warn(f"{source}, line {rest[0].line}: {rest[0].text.strip()!r:.60} was taken for a footer.")
     return data + damaged, heading
+
+
+def _without_remarks(source: str, rows: list[Row], numeric: list[int], separator: str) -> list[Row]:
+    """Leave out what a report prints between its rows of numbers, such as a casing point."""
+    width = usual_width(rows)
+
+    def is_remark(row: Row) -> bool:
+        if separator == BLANKS:
+            short = len(row.cells) != width == len(numeric) > 2 * sum(map(is_number, row.cells))
+            return short and any(map(_is_word, row.cells))
+        cells = [row.cells[position] for position in numeric if position < len(row.cells)]
+        is_alone = sum(map(bool, row.cells)) == 1
+        return is_alone and any(map(_is_word, cells))
+
+    # In a narrower table, a damaged row could pass for one.
+    suspects = [row for row in rows if len(row.cells) != width or not all(row.cells)]
+    if len(numeric) < 3 or not (remarks := [row for row in suspects if is_remark(row)]):
+        return rows
+    warn(
+        f"{source}, line {remarks[0].line}: {remarks[0].text.strip()!r:.60} was left out as a "
+        f"remark, as were {len(remarks)} lines in all."
+    )
+    lines = {row.line for row in remarks}
+    return [row for row in rows if row.line not in lines]
+
+
+def _is_word(cell: str) -> bool:
+    return bool(re.search(r"[^\W\d]{3}", cell)) and not is_null(cell)
 
 
 def _could_be_data(row: Row, last: Row) -> bool:
@@ -146,13 +180,23 @@ def _after_titles(rows: list[Row]) -> int:
     numbered = [position for position, row in enumerate(top) if _has_number(row)]
     start = 0
     for position, row in enumerate(top[: max(numbered, default=0)]):
-        if row.text.strip() == "END HEADER":
+        if row.text.strip(" ,;\t") == "END HEADER":
             return position + 1
         if all(is_number(cell) or not cell for cell in row.cells):
-            break
+            return max(start, _after_report(top[:position], len(row.cells)))
         # Such a word further down is a name, or the heading repeated.
         if not start and position < _MOST_TITLES and is_usual_heading(row):
             start = position + 1
+    return start
+
+
+def _after_report(above: list[Row], width: int) -> int:
+    """Skip a contractor's pages of facts, however long, to the heading of a table of numbers."""
+    start = 0
+    for position, row in enumerate(above):
+        if len(row.cells) == width < 2 * sum(map(is_number, row.cells)):
+            break
+        start = position + 1 if is_usual_heading(row) else start
     return start
 
 

@@ -65,6 +65,13 @@ class Column:
         filled = [cell for cell in self.cells[:: len(self.cells) // 200 + 1] if not is_null(cell)]
         return 2 * sum(map(is_number, filled)) >= len(filled)
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether it has rows, and nothing in any of them."""
+        return (
+            len(self.cells) > 0 and not isinstance(self.cells, np.ndarray) and not any(self.cells)
+        )
+
     def take(self, rows: NDArray[np.intp]) -> Self:
         """Keep some rows."""
         cells = self.cells

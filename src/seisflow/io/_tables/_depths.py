@@ -38,7 +38,7 @@ _TVD = r"(m|ft)?tvd"
 _DEPTH = rf"\b({_TVD}|depths?|dept|dep|vertical|vert|z|top)\b"
 # In the order in which they are tried, since "TVD measured from MSL" has a word of several.
 _SIGNS: dict[Meaning, str] = {
-    "measured": r"\b((m|ft)?md|md([rk]\w+|df|gl)|mdepth|ahd\w*|along hole)\b"
+    "measured": r"\b((m|ft)?md|md([rk]\w+|df|gl)|mdepth|ah|ahd\w*|along hole)\b"
     r"|\bmeas(ured)?\b(?! (from|below|above|relative|to|at|in|by|tvd|vert))",
     "datum": rf"\b{_TVD} ?(sd|srd|btdd)\b"
     rf"|{_DEPTH}.*\b(srd|(?<!well )(?<!rig )(?<!permanent )datum)\b",
@@ -47,9 +47,9 @@ _SIGNS: dict[Meaning, str] = {
     "subsea": rf"\b({_TVD} ?(ss|msl|lat|nap)|ss ?tvd|sub ?sea|mss|zss)\b"
     rf"|{_DEPTH}.*\b(ss|msl|amsl|lat|nap|sea level)\b",
     "sea_floor": rf"\b{_TVD} ?(b?ml|bsf|sb)\b|{_DEPTH}.*\b(b?ml|mud ?line|sea ?(floor|bed))\b",
-    "vertical": rf"\b({_TVD}\w*|true vert\w*|vert\w* dep\w*|dep\w* vert\w*)\b",
+    "vertical": rf"\b({_TVD}\w*|tv (depth|top)|true vert\w*|vert\w* dep\w*|dep\w* vert\w*)\b",
     "z": r"^z\b",
-    "plain": r"\b(depths?|dept|dep|tdep)\b",
+    "plain": r"\b(depths?|dept|dep|tdep|diepte|dybde|dyp|dyb)\b",
 }
 
 

@@ -22,6 +22,11 @@ _PHRASE = re.compile(
     re.IGNORECASE,
 )
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
+# Words with which a heading goes on, on the lines above and below its customary name.
+_QUALIFIER = re.compile(
+    r"(measured|true|vertical|(one|two) way|observed|corrected|average|interval|sub ?sea|travel"
+    r"|from|below|above|depth|time|velocity|rate|section)\b"
+)
 _NEAREST = 12
 
 
@@ -56,13 +61,79 @@ def find_heading(above: list[Row], width: int, separator: str) -> Heading | None
     if not fitting or (named and not (usual or plain)):
         return None
     row, cells = (usual or plain or fitting)[-1]
-    names, units = map(list, zip(*map(_name_and_unit, cells), strict=True))
-    below = next((later for later in nearest if later.line > row.line), None)
-    if below and (given := _fit(below, len(names), separator, 1)) and _are_units(given):
-        given += [""] * len(names)
-        units = [unit or _unbracketed(given[n]) for n, unit in enumerate(units)]
-        return Heading(names, units, below.line)
-    return Heading(names, units, row.line)
+    parts, last = [[_name_and_unit(cell) for cell in cells]], row
+    at = nearest.index(row)
+    for upper, lower in zip(nearest[:at][::-1], nearest[at:0:-1], strict=True):
+        names = [name for name, _ in _stacked(parts)]
+        more = _continuation(upper, lower, len(cells), separator)
+        if not more or not (_qualifies(more) or _tells_apart(more, names)):
+            break
+        parts.insert(0, [_name_and_unit(cell) for cell in _spread(more, names)])
+    for below in nearest[at + 1 :]:
+        if (given := _fit(below, len(cells), separator, 1)) and _are_units(given):
+            given += [""] * len(cells)
+            names, units = map(list, zip(*_stacked(parts), strict=True))
+            units = [unit or _unbracketed(given[n]) for n, unit in enumerate(units)]
+            return Heading(names, units, below.line)
+        if not _qualifies(more := _continuation(below, last, len(cells), separator)):
+            break
+        parts, last = [*parts, [_name_and_unit(cell) for cell in more]], below
+    names, units = map(list, zip(*_stacked(parts), strict=True))
+    return Heading(names, units, last.line)
+
+
+def unmatched_heading(above: list[Row], width: int) -> Row | None:
+    """Find the line just above the data that is plainly their heading, where none fitted."""
+    for row in above[-2:][::-1]:
+        usual = sum(bool(_USUAL_NAMES.match(words(cell))) for cell in row.cells)
+        # OpendTect leaves out the heading of a first column of names.
+        is_bulk = row.text.count('"') == 2 * (width - 1)
+        if is_usual_heading(row) and 2 * usual > len(row.cells) and not is_bulk:
+            return row
+    return None
+
+
+def _continuation(row: Row, neighbour: Row, width: int, separator: str) -> list[str]:
+    """Give the cells of a line that may be part of the same heading as its neighbour."""
+    if abs(row.line - neighbour.line) != 1 or row.is_comment != neighbour.is_comment:
+        return []
+    is_split = separator != BLANKS and not row.is_comment
+    cells = row.cells if is_split else _fit(row, width, separator) or []
+    if filled_width(cells) > width or any(is_number(c) or c.endswith(":") for c in cells):
+        return []
+    return (cells + [""] * width)[:width] if sum(map(bool, cells)) > 1 else []
+
+
+def _qualifies(cells: list[str]) -> bool:
+    fitting = sum(bool(_QUALIFIER.match(words(cell))) for cell in cells)
+    return fitting > 1 and 2 * fitting >= sum(map(bool, cells))
+
+
+def _tells_apart(upper: list[str], names: list[str]) -> bool:
+    """Tell whether a line reaches over names that are repeated, or gives one that is missing."""
+    repeated = [n for n, name in enumerate(names) if name and name in names[:n]]
+    missing = any(cell and not name for cell, name in zip(upper, names, strict=True))
+    reach = filled_width(upper)
+    return bool(repeated and repeated[0] < reach) or (
+        missing and reach > 2 < len(names) <= 2 * reach
+    )
+
+
+def _spread(upper: list[str], names: list[str]) -> list[str]:
+    """Carry a cell over the repeated names to its right, as if it were merged across them."""
+    spread = list(upper)
+    for n in range(1, len(spread)):
+        if not spread[n] and names[n] and names.count(names[n]) > 1:
+            spread[n] = spread[n - 1]
+    return spread
+
+
+def _stacked(parts: list[list[tuple[str, str]]]) -> list[tuple[str, str]]:
+    """Join the lines of a heading into a name and a unit for each column."""
+    return [
+        (" ".join(name for name, _ in column if name), next((u for _, u in column[::-1] if u), ""))
+        for column in zip(*parts, strict=True)
+    ]
 
 
 def _is_a_top(cells: list[str]) -> bool:
@@ -91,12 +162,15 @@ def _fit(row: Row, width: int, separator: str, least: int = 2) -> list[str] | No
 
 def _listed_names(above: list[Row], width: int) -> Heading | None:
     """Read names given one to a line, as Petrel and OpendTect write them."""
-    texts = [row.text.strip() for row in above]
+    texts = [row.text.strip(" ,;\t") for row in above]
     if "BEGIN HEADER" in texts and "END HEADER" in texts:
         listed = texts[texts.index("BEGIN HEADER") + 1 : texts.index("END HEADER")]
         cells = [re.sub(r"^(FLOAT|INT|STRING|BOOL),", "", text) for text in listed]
     else:
         cells = [found[1] for text in texts if (found := re.fullmatch(r"\d+: (.+)", text))]
+        # EarthVision's form, which Petrel writes too, has the unit after the name.
+        fields = (re.fullmatch(r"Field: +\d+ +(\S+) *(\w*).*", text) for text in texts)
+        cells = cells or [f"{found[1]} ({found[2]})" for found in fields if found]
     if len(cells) != width:
         return None
     names, units = map(list, zip(*(_name_and_unit(c.strip('"')) for c in cells), strict=True))
@@ -120,6 +194,6 @@ def _are_units(cells: list[str]) -> bool:
     known = [
         cell[0] in "([" or from_spelling(cell.split()[0]).value_or(None) is not None
         for cell in filled
-        if cell.strip() and cell not in ("MD", "md", "Md")
+        if cell.strip() and cell.split()[0] not in ("MD", "md", "Md")
     ]
     return 2 * sum(known) > len(filled) or (len(filled) > 3 and 2 * sum(known) == len(filled))

@@ -1,9 +1,9 @@
 """What the headings of well tables mean: which column is which, and in what unit."""
 
+import itertools
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import AmbiguityError, FileError, UnitError
-from seisflow.errors._checks import not_found
 from seisflow.errors._warnings import held_warnings, warn
 from seisflow.io._tables._columns import Column, Table, words
 from seisflow.io._tables._depths import Meaning, depth_meaning
@@ -43,13 +42,13 @@ ANY_DEPTH: tuple[Meaning, ...] = (
 
 # Lengths that have "depth" or "MD" in their headings, and are not where a row lies.
 _NOT_A_POSITION = (
-    r"\b(base|bottom|bot|btm|bas[et]d|thick\w*|source|src|shot|gun|water|error|err|uncert\w*|delta"
+    r"\b(base|bottom|bot|btm|onderkant|bunn|bas[et]d|thick\w*|source|src|shot|gun|water|error|err|uncert\w*|delta"
     r"|diff\w*|shift|interval|length|total|td|kb elev\w*|ground|(rig|datum|well) elev\w*)\b"
 )
-_WELL = (
-    r"^((common|unique|short|wlb) )?(well ?bore|well|bore ?hole|drill ?hole|hole|bh"
-    r"|uwi|ubhi|wlb|api)( ?(name|id|identifier|no|nr|num|number|label|code|uwi|api|well|\d+))*$"
-)
+_PLANNED = r"\b(prog|prognos\w*|plan|planned|predict\w*|propos\w*)\b"
+_UNIT_COLUMN = r"(.*?) ?\b(units?|o?uom)"
+# The Norwegian Offshore Directorate's tables are in metres, and their raw headings do not say so.
+_METRIC = re.compile(r"lsu(Top|Bottom)Depth")
 
 _UNIT_WORDS = {
     LENGTH.unit: {
@@ -87,10 +86,11 @@ def find_column(
         and (column.is_numeric or not numeric)
         and not re.search(never, heading(column))
     ]
-    for describe in (heading, lambda column: words(column.description)):
-        for pattern in patterns:
-            if fitting := [column for column in columns if re.search(pattern, describe(column))]:
-                return choose(table, fitting, argument)
+    for pool, describe, pattern in itertools.product(
+        _filled_first(columns), (heading, lambda column: words(column.description)), patterns
+    ):
+        if fitting := [column for column in pool if re.search(pattern, describe(column))]:
+            return choose(table, fitting, argument)
     return None
 
 
@@ -102,24 +102,31 @@ def find_depth(
     besides: Collection[Column | None] = (),
 ) -> Column | None:
     """Find the depths at which the rows lie: of the first of some kinds that the table has."""
-    found = [
-        (depth_meaning(column), column)
+    found = {
+        column: depth_meaning(column)
         for column in table.columns
         if column.name
         and column not in besides
         and not re.search(_NOT_A_POSITION, words(column.name))
         and (not column.unit or _may_be_length(column))
-    ]
-    for meaning in meanings:
-        if fitting := [column for its, column in found if its == meaning and column.is_numeric]:
+    }
+    for pool, meaning in itertools.product(_filled_first(list(found)), meanings):
+        if fitting := [column for column in pool if found[column] == meaning and column.is_numeric]:
             return choose(table, fitting, argument)
     return None
+
+
+def _filled_first(columns: list[Column]) -> list[list[Column]]:
+    """Let an empty column play a part only if no other can."""
+    filled = [column for column in columns if not column.is_blank]
+    return [filled, columns] if len(filled) < len(columns) else [columns]
 
 
 def choose(table: Table, fitting: Sequence[Column], argument: str) -> Column:
     """Take the fullest of columns that could play one part, and never do so in silence."""
     if len(fitting) == 1 or not argument:
         return fitting[0]
+    fitting = sorted(fitting, key=lambda column: bool(re.search(_PLANNED, heading(column))))
     with held_warnings():
         values = [_comparable(table, column) for column in fitting]
     counts = [np.count_nonzero(each == each) for each in values]
@@ -184,12 +191,14 @@ def typed_unit(unit: UnitLike, *kinds: Kind) -> UnitLike:
 def column_unit(
     table: Table, column: Column, kind: Kind, given: UnitLike | None = None
 ) -> UnitLike | None:
-    """Find a column's unit: the caller's, else its heading's, else one that the notes state."""
+    """Find a column's unit: the caller's, its heading's, a column of units', or the notes'."""
+    beside = _unit_beside(table, column, kind)
     if given is not None:
         if not is_kind(Quantity(1.0, typed := typed_unit(given, kind)), kind):
             raise UnitError(f"{given!r} is not the unit of {kind.name}, such as {kind.example!r}.")
         return typed
-    spelled = from_spelling(column.unit).value_or(None)
+    spelled = from_spelling(column.unit).value_or(None) if column.unit else beside
+    spelled = "m" if _METRIC.fullmatch(column.name) and not spelled else spelled
     if spelled is not None and is_kind(Quantity(1.0, spelled), kind):
         return spelled
     # As in "Depths in feet" and "Unit in depth: m".
@@ -202,6 +211,29 @@ def column_unit(
         ]
         if len(found) == 1:
             return found[0]
+    return None
+
+
+def is_unit_column(table: Table, column: Column) -> bool:
+    """Tell a column that gives the unit of each row from one of stratigraphic units."""
+    if not re.fullmatch(_UNIT_COLUMN, words(column.name)) or column.is_numeric:
+        return False
+    return all(from_spelling(cell).value_or(None) for cell in set(table.text(column).tolist()))
+
+
+def _unit_beside(table: Table, column: Column, kind: Kind) -> str | None:
+    """Give the unit that another column states for this one, which must not change."""
+    for other in (other for other in table.columns if is_unit_column(table, other)):
+        subject = re.sub(_UNIT_COLUMN, r"\1", words(other.name))
+        spelled = {from_spelling(cell).unwrap() for cell in set(table.text(other).tolist()) - {""}}
+        units = sorted(unit for unit in spelled if is_kind(Quantity(1.0, unit), kind))
+        if units and subject in ("", "depth", "time", words(column.name)):
+            if len(units) > 1:
+                raise FileError(
+                    f"{table.source}: {table.label(column)} is in {units[0]} in some rows and in "
+                    f"{units[1]} in others. Convert them to one unit."
+                )
+            return units[0]
     return None
 
 
@@ -233,57 +265,3 @@ def depth_and_time(
     if time is None:
         raise missing_column(table, "time", "time_column")
     return depth, time
-
-
-def well_column(table: Table, well: str | None = None) -> Column | None:
-    """Find the column of well names: the one that has this well, or else by its heading."""
-    named = [c for c in table.columns if re.search(_WELL, heading(c)) and _may_name_wells(table, c)]
-    if well is not None:
-        for column in (*named, *(c for c in table.columns if not c.is_numeric)):
-            if any(same_name(well, name) for name in set(table.text(column).tolist())):
-                return column
-    return next(iter(named), None)
-
-
-def one_well(table: Table, well: str | None) -> Table:
-    """Keep the rows of one well, where a table has a column of well names."""
-    column = well_column(table, well)
-    if column is None:
-        mentions = _plain_name(" ".join([Path(table.source).name, *table.notes[:200]]))
-        if well is not None and _plain_name(well) not in mentions:
-            warn(
-                f"{table.source} has no column of wells and does not mention {well!r}, so all its "
-                "rows were read. Check that they are that well's, and leave out well=."
-            )
-        return table
-    names = table.text(column)
-    # A name written once stands for the blank cells below it.
-    names = names[np.maximum.accumulate(np.where(names != "", np.arange(names.size), 0))]
-    distinct = list(dict.fromkeys(names.tolist()))
-    if well is None and len(distinct) > 1:
-        raise AmbiguityError(
-            f"{table.source} holds {len(distinct)} wells: {', '.join(distinct[:20])}. "
-            f"Choose one, as in well={distinct[0]!r}."
-        )
-    if well is None:
-        return table
-    rows = np.flatnonzero(np.isin(names, [name for name in distinct if same_name(well, name)]))
-    if rows.size == 0:
-        raise not_found("well", well, distinct[:50])
-    return table.take(rows)
-
-
-def same_name(first: object, second: object) -> bool:
-    """Compare the names of wells or sheets, whatever their case and spacing."""
-    return str(first).casefold().split() == str(second).casefold().split()
-
-
-def _plain_name(name: object) -> str:
-    return re.sub(r"[\W_]", "", str(name).casefold())
-
-
-def _may_name_wells(table: Table, column: Column) -> bool:
-    """Tell an API number from API gravity, and a hole's name from its size."""
-    if heading(column) not in ("api", "hole", "bh") or not column.is_numeric:
-        return True
-    return all(re.fullmatch(r"\d{8,}|", name) for name in set(table.text(column).tolist()))

@@ -3,17 +3,22 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, TypedDict, Unpack
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import FileError, InputError
 from seisflow.errors._checks import check_choice
+from seisflow.errors._warnings import held_warnings, warn
 from seisflow.io._formats import binary_format
 from seisflow.io._numbers import DecimalMark, decimal_marks, is_number
+from seisflow.io._tables._aligned import aligned_rows, ruler_line
 from seisflow.io._tables._body import locate_data, numeric_positions, usual_width
 from seisflow.io._tables._columns import Column, Table, distinct_names
+from seisflow.io._tables._one_well import block_of, one_well, titled_wells, with_well_column
 from seisflow.io._tables._rows import (
     BLANKS,
     Row,
@@ -29,6 +34,7 @@ from seisflow.units import Quantity, from_spelling
 
 __all__ = ["TableFormat", "read_table"]
 
+_TRIED = 200
 _GUARDED_FORMULA = re.compile(r"'+[-+=@]")
 
 
@@ -49,7 +55,7 @@ class TableFormat(TypedDict, total=False):
         The largest file to read, 512 MiB by default.
     sheet
         Of a workbook: a name, or a position counted from 1. By default it is the one named after
-        the ``well=``, or else the first that holds numbers.
+        the ``well=`` or after what is being read, such as "Tops", or else the first with a table.
     """
 
     separator: str | None
@@ -79,7 +85,10 @@ def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
     FrozenMap
         The columns, in the order of the file.
     """
-    table = parse_table(load_text(path, layout), layout)
+    text = load_text(path, layout)
+    if _is_las(text):
+        warn(f"{text.source} is a LAS file, whose names, units and null need sf.io.read_las.")
+    table = whole_table(text, layout)
     names: list[str] = []
     columns: list[Quantity | NDArray[Any]] = []
     numeric = [column for column in table.columns if column.is_numeric]
@@ -95,30 +104,60 @@ def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
     return FrozenMap(zip(distinct_names(names), columns, strict=True), "column")
 
 
-def load_table(path: FilePath, layout: TableFormat, well: str | None = None) -> Table:
-    """Read a file that is not LAS as a table whose columns are still to be interpreted."""
-    text = load_text(path, layout, well)
+def load_table(path: FilePath, layout: TableFormat, well: str | None, subject: str) -> Table:
+    """Read one well's table from a file that is not LAS. Its columns are still to be judged."""
+    text = load_text(path, layout, well, subject)
     refuse_las(text)
-    return parse_table(text, layout)
+    return well_table(text, layout, well)
+
+
+def well_table(text: Text, layout: TableFormat, well: str | None) -> Table:
+    """Keep the part of a table that is one well's, and never merge two."""
+    return one_well(parse_table(block_of(text, well), layout), well)
+
+
+def whole_table(text: Text, layout: TableFormat) -> Table:
+    """Keep every well of a table, with a column that tells them apart."""
+    titles = titled_wells(text)
+    lines = ["" if number in titles else line for number, line in enumerate(text.lines)]
+    return with_well_column(parse_table(attrs.evolve(text, lines=lines), layout), titles)
 
 
 def refuse_las(text: Text) -> None:
     """Name the right reader for a LAS file, whose header would pass for titles."""
-    if sum(bool(re.match(r"\s*~\s*[VWC]", line, re.IGNORECASE)) for line in text.lines[:1000]) > 1:
+    if _is_las(text):
         raise FileError(f"{text.source} is a LAS file. Read it with sf.io.read_las.")
 
 
-def load_text(path: FilePath, layout: TableFormat, well: str | None = None) -> Text:
-    """Decode a file, or a sheet of a workbook, as a table's format says."""
+def _is_las(text: Text) -> bool:
+    titles = (re.match(r"\s*~\s*([VWC])", line.upper()) for line in text.lines[:1000])
+    return len({title[1] for title in titles if title}) > 1
+
+
+def load_text(
+    path: FilePath, layout: TableFormat, well: str | None = None, subject: str = "$^"
+) -> Text:
+    """Decode a file or a sheet of a workbook, whose name may fit the pattern `subject`."""
     if unknown := layout.keys() - TableFormat.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     limit = layout.get("max_bytes", MAX_TEXT_BYTES)
     data, source = read_bytes(path, limit), os.fspath(path)
     if binary_format(data) == "workbook":
-        return sheet_text(source, data, layout.get("sheet"), well, limit)
+        return sheet_text(source, data, layout.get("sheet"), well, subject, limit)
     if layout.get("sheet") is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheets. Leave out sheet=.")
-    return decode_text(source, data, layout.get("encoding"))
+    text = decode_text(source, data, layout.get("encoding"))
+    if re.match(r"\s*<(\?xml|!doctype|html|table)\b", " ".join(text.lines[:5])[:200], re.I):
+        raise FileError(
+            f"{source} is HTML or XML, whatever its name. Open it in a spreadsheet, and save it as "
+            "xlsx or CSV."
+        )
+    if re.match(r"\s*\d+\s*(#.*)?\n#\s*x\s+[yz]\b", "\n".join(text.lines[:2])[:400]):
+        raise FileError(
+            f"{source} is in pyGIMLi's unified format, which has two tables: the positions, then "
+            "the picks. Save each in a file of its own, and read it with sf.io.read_table."
+        )
+    return text
 
 
 def parse_table(text: Text, layout: TableFormat) -> Table:
@@ -127,6 +166,42 @@ def parse_table(text: Text, layout: TableFormat) -> Table:
     rows, separator = split_rows(text, "\t" if text.sheet else layout.get("separator"))
     if separator == "\t" and not text.sheet:
         rows = without_padding(rows)
+    if separator == BLANKS and (ruler_line(text) or not _splits_plainly(text, rows, layout)):
+        with suppress(FileError):
+            return _by_position(text, rows, layout)
+    return _table(text, rows, separator, layout)
+
+
+def _splits_plainly(text: Text, rows: list[Row], layout: TableFormat) -> bool:
+    """Tell whether splitting at every blank gives whole rows, under names that differ."""
+    ends = rows if len(rows) < 2 * _TRIED else rows[:_TRIED] + rows[-_TRIED:]
+    try:
+        with held_warnings():
+            table = _table(text, ends, BLANKS, layout)
+    except FileError:
+        return False
+    names = [column.name for column in table.columns]
+    is_ragged = len({len(row.cells) for row in rows[_TRIED:-_TRIED] if not row.is_comment}) > 1
+    return len(set(names)) == len(names) and not is_ragged
+
+
+def _by_position(text: Text, rows: list[Row], layout: TableFormat) -> Table:
+    """Read a table in fixed columns, provided that it has a heading to prove them."""
+    split, is_ruled = aligned_rows(text, rows) or ([], True)
+    with held_warnings():
+        table = _table(text, split, "\t", layout) if split else None
+    if table is None or not all(column.name for column in table.columns):
+        raise FileError(f"{text.source} is not in fixed columns.")
+    blank = [n for c in table.columns if c.is_numeric for n, x in enumerate(c.cells) if not x]
+    if blank and not is_ruled:
+        warn(
+            f"{text.source}, line {table.lines[min(blank)]}: a value is left out, so the cells "
+            "were told apart by where they are printed. Check that line."
+        )
+    return attrs.evolve(_table(text, split, "\t", layout), separator=BLANKS)
+
+
+def _table(text: Text, rows: list[Row], separator: str, layout: TableFormat) -> Table:
     rows, typed_units = strip_units(rows)
     body, heading = locate_data(text.source, rows, separator)
     used = {row.line for row in body}

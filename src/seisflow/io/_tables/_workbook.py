@@ -5,40 +5,41 @@ import re
 import zipfile
 from typing import Any
 
-from seisflow.errors import FileError, SeisflowError
+from seisflow.errors import FileError, SeisflowError, SeisflowWarning
 from seisflow.errors._checks import not_found
 from seisflow.errors._warnings import warn
 from seisflow.io._numbers import depends_on_mark, is_number
+from seisflow.io._tables._columns import words
 from seisflow.io._tables._compound import check_sheets
+from seisflow.io._tables._heading import is_usual_heading
+from seisflow.io._tables._one_well import same_name
+from seisflow.io._tables._rows import Row
 from seisflow.io._text import Text, plain_characters
 
 __all__: list[str] = []
 
 _BYTES_A_CELL = 32
+_UNCALCULATED = re.compile(
+    rb'<c (?![^>]{0,99}t="str")[^>]{0,99}><f>[^<]{0,999}</f>(<v ?/>|<v></v>)?</c>'
+)
 
 
 def sheet_text(
-    source: str, data: bytes, sheet: str | int | None, well: str | None, max_bytes: int
+    source: str, data: bytes, sheet: str | int | None, well: str | None, subject: str, limit: int
 ) -> Text:
-    """Read the sheet that is asked for, or the well's, or the first that holds numbers."""
-    sheets = _sheets(source, data, max_bytes)
+    """Read the sheet that is asked for, or the well's, or the one that suits the subject."""
+    sheets, hidden = _sheets(source, data, limit)
     filled = [name for name, lines in sheets.items() if any(lines)]
     if not filled:
         raise FileError(f"{source} is empty.")
-    wanted = str(well if sheet is None else sheet).casefold().split()
-    chosen = next((name for name in sheets if name.casefold().split() == wanted), None)
-    if isinstance(sheet, int) and 1 <= sheet <= len(sheets):
+    if sheet is None:
+        shown = [name for name in filled if name not in hidden] or filled
+        own = [name for name in filled if well is not None and same_name(name, well)]
+        chosen = own[0] if own else _likeliest(source, {n: sheets[n] for n in shown}, well, subject)
+    elif isinstance(sheet, int) and 1 <= sheet <= len(sheets):
         chosen = list(sheets)[sheet - 1]
-    elif sheet is not None and chosen is None:
+    elif not (chosen := next((name for name in sheets if same_name(name, sheet)), "")):
         raise not_found("sheet", sheet, sheets)
-    elif chosen is None or (sheet is None and well is None):
-        tables = [name for name in filled if _has_numbers(sheets[name])] or filled[:1]
-        chosen = tables[0]
-        if tables[1:]:
-            warn(
-                f"{source}: the sheet {chosen!r} was read, though "
-                f"{', '.join(map(repr, tables[1:20]))} hold numbers too. Choose with sheet=."
-            )
     if chosen not in filled:
         raise FileError(
             f"The sheet {chosen!r} of {source} is empty. Those with cells are "
@@ -47,15 +48,36 @@ def sheet_text(
     return Text(source, sheets[chosen], "", sheet=chosen, sheets=tuple(filled))
 
 
-def _sheets(source: str, data: bytes, max_bytes: int) -> dict[str, list[str]]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+def _likeliest(source: str, sheets: dict[str, list[str]], well: str | None, subject: str) -> str:
+    """Go by the names of the sheets, and pass over a cover that only lists facts."""
+    tables = [name for name, lines in sheets.items() if _has_numbers(lines)] or list(sheets)[:1]
+    for pattern in ([] if well is None else [re.escape(words(str(well)))]) + [subject]:
+        tables = [n for n in tables if re.search(rf"\b({pattern})\b", words(n))] or tables
+    chosen = next((name for name in tables if _has_table(sheets[name])), tables[0])
+    if others := [repr(name) for name in tables if name != chosen]:
+        warn(
+            f"{source}: the sheet {chosen!r} was read, though {', '.join(others[:20])} could be "
+            "meant too. Choose with sheet=."
+        )
+    return chosen
+
+
+def _sheets(source: str, data: bytes, max_bytes: int) -> tuple[dict[str, list[str]], set[str]]:
+    """Give the lines of each sheet, and the names of the hidden ones."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         (_check_archive if data.startswith(b"PK") else check_sheets)(source, data, max_bytes)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
-            names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-            return {name: _lines(book.get_sheet_by_name(name)) for name in names}
-    except (SeisflowError, KeyboardInterrupt, SystemExit):
+            listed = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+            return (
+                {
+                    s.name: _lines(book.get_sheet_by_name(s.name, load_merged_cells=False))
+                    for s in listed
+                },
+                {s.name for s in listed if s.visible != SheetVisibleEnum.Visible},
+            )
+    except (SeisflowError, SeisflowWarning, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic of the parser is no Exception.
         raise FileError(
@@ -67,9 +89,11 @@ def _check_archive(source: str, data: bytes, max_bytes: int) -> None:
     """Refuse what would unpack, or spread into a rectangle of cells, beyond the limit."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [m for m in archive.infolist() if m.filename.endswith((".xml", ".bin"))]
+        uncalculated = False
         size = sum(member.file_size for member in members)
         for member in members if size <= max_bytes else ():
             content = archive.read(member)
+            uncalculated = uncalculated or bool(_UNCALCULATED.search(content))
             columns = set(re.findall(rb"""\br=["']([A-Z]{1,9})\d""", content))
             rows = re.findall(rb"""\br=["'][A-Z]*(\d{1,18})""", content)
             width = max((int(letters, 36) for letters in columns), default=0)
@@ -78,6 +102,11 @@ def _check_archive(source: str, data: bytes, max_bytes: int) -> None:
         raise FileError(
             f"{source} would unpack to {size:,} bytes, more than the limit of {max_bytes:,}. "
             "Look for a stray cell far from the table, or raise max_bytes=."
+        )
+    if uncalculated:
+        warn(
+            f"{source} has formulas that were never calculated, whose cells are blank. Open it in "
+            "a spreadsheet, and save it."
         )
 
 
@@ -105,3 +134,13 @@ def _cell(value: object, column: int) -> str:
 
 def _has_numbers(lines: list[str]) -> bool:
     return any(is_number(cell) for line in lines[:500] for cell in line.split("\t"))
+
+
+def _has_table(lines: list[str]) -> bool:
+    """Tell whether numbers stand under a heading, or two to a row, as those of a cover do not."""
+    rows = [Row(0, line.split("\t"), line) for line in lines[:500] if line]
+    counts = [sum(map(is_number, row.cells)) for row in rows]
+    pairs = zip(rows, counts[1:], strict=False)
+    return sum(count > 1 for count in counts) > 1 or any(
+        count and is_usual_heading(row) for row, count in pairs
+    )

@@ -38,6 +38,8 @@ from seisflow.units import (
 
 __all__ = ["read_checkshots"]
 
+_SECTIONS = "CHECKSHOTS?|TIME_?DEPTH|VELOCITY"
+_SHEETS = r"check ?shots?|time depth|depth time|t ?[dz]r?|vsp|velocity"
 _TWO_WAY = r"\b(twt\w*|two ?way|2 ?way|2wt)\b"
 _ONE_WAY = r"\b(owt\w*|one ?way|1 ?way|1wt)\b"
 _NOT_VERTICAL = r"(?!.*\b(raw|observed|measured|slant|interval|delta|transit|velocity|drift)\b)"
@@ -68,7 +70,7 @@ def read_checkshots(
     well: str | None = None,
     **layout: Unpack[TableFormat],
 ) -> TimeDepth:
-    """Read checkshots, or any table of time against depth, as two-way time.
+    r"""Read checkshots, or any table of time against depth, as two-way time.
 
     What the file leaves unsaid (a unit; one-way or two-way time) is settled by the velocity that
     each reading implies. If only one is that of rock, it is taken, with a warning that says so;
@@ -102,10 +104,17 @@ def read_checkshots(
     TimeDepth
         If its depths are from sea level, or from a datum whose height the file states, its
         ``datum_elevation`` says so.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("shots.csv").write_text("MD (m),OWT (ms)\n500,260\n1500,695")
+    >>> read_checkshots("shots.csv").time.magnitude.tolist()
+    [520.0, 1390.0]
     """
     check_choice(depth_domain, (None, "measured_depth", "depth", "vertical_depth"), "depth_domain")
     check_choice(one_way, (None, True, False), "one_way")
-    table = open_well_table(path, layout, well, "CHECKSHOTS?|TIME_?DEPTH|VELOCITY")
+    table = open_well_table(path, layout, well, sections=_SECTIONS, sheets=_SHEETS)
     depth, time = _columns(table, depth_column, time_column, depth_domain)
     depths, times = table.all_numbers([depth, time])
     known = np.isfinite(depths) & np.isfinite(times)

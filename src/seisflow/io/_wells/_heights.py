@@ -12,8 +12,8 @@ __all__: list[str] = []
 _SUBJECTS = {
     "datum": r"(srd|seismic (reference )?datum)( elev\w*)?",
     "rig": r"(well datum|r?kb|rt|df|kelly bushing|rotary table|drill floor)( elev\w*| height)?",
-    "easting": r"(well ?head|surface) (x|easting)(.coord\w*)?",
-    "northing": r"(well ?head|surface) (y|northing)(.coord\w*)?",
+    "easting": r"(well ?head|surface) (x|easting|ew)(.coord\w*)?",
+    "northing": r"(well ?head|surface) (y|northing|ns)(.coord\w*)?",
 }
 # As in "KB elevation [m]  123" and "WELL DATUM (KB, from MSL): 54.9 (m)".
 _VALUE = (

@@ -16,15 +16,20 @@ from seisflow.io._tables._meanings import (
     find_column,
     find_depth,
     missing_column,
-    one_well,
-    well_column,
 )
+from seisflow.io._tables._one_well import well_column
 from seisflow.io._tables._reader import TableFormat, load_table
 from seisflow.io._text import FilePath
 from seisflow.records import Well
 from seisflow.units import LENGTH, TIME, UnitLike, from_spelling
 
 __all__ = ["read_logs"]
+
+_SNAKE_UNIT = re.compile(
+    r"_(?=(?:k?m|ft)_(?:per_)?s$|us_(?:per_)?(?:ft?|m)$|k?g_(?:per_)?(?:cc|c?m3)$)"
+    r"([a-z]+)_(?:per_)?(\w+)$",
+    re.IGNORECASE,
+)
 
 
 def read_logs(
@@ -36,7 +41,7 @@ def read_logs(
     domain: IndexDomain | None = None,
     **layout: Unpack[TableFormat],
 ) -> Well:
-    """Read logs from CSV, any other text table or a workbook, with a column for each curve.
+    r"""Read logs from CSV, any other text table or a workbook, with a column for each curve.
 
     Units come from the headings, as in ``DT (us/ft)`` or ``DT.US/F``, or from the row below them.
     A curve without one is bare numbers, which a calculation that needs a unit refuses.
@@ -60,11 +65,17 @@ def read_logs(
     -------
     Well
         With a log for each column of numbers, and a text log for each of words.
+
+    Examples
+    --------
+    >>> _ = Path("logs.csv").write_text("MD (m),DT (us/ft)\n1000,95\n1000.5,97")
+    >>> read_logs("logs.csv").curve("p_sonic").name
+    'DT'
     """
-    table = one_well(load_table(path, layout, well), well)
+    table = load_table(path, layout, well, r"logs?|curves?|wireline|cpi")
     names = well_column(table, well)
     name = str(table.text(names)[0]) if names else well or ""
-    columns = tuple(_unit_after_dot(column) for column in table.columns if column is not names)
+    columns = tuple(_unit_in_name(column) for column in table.columns if column is not names)
     table = attrs.evolve(table, columns=columns)
     given = stated_units(table, units)
     axis = _index_column(table) if index is None else table.column(index)
@@ -87,7 +98,10 @@ def _index_column(table: Table) -> Column:
     raise missing_column(table, "the depths", "index")
 
 
-def _unit_after_dot(column: Column) -> Column:
+def _unit_in_name(column: Column) -> Column:
+    """Find the unit in ``DT.US/F``, or in ``dt_us_ft``, which stays the name."""
+    if not column.unit and (found := _SNAKE_UNIT.search(column.name)):
+        return attrs.evolve(column, unit=f"{found[1]}/{found[2]}")
     found = re.fullmatch(r"(\w+)\.(\S+)", column.name)
     if column.unit or found is None or from_spelling(found[2]).value_or(None) is None:
         return column

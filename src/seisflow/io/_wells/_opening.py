@@ -5,18 +5,20 @@ from seisflow.errors._warnings import warn
 from seisflow.io._las._file import parse_las
 from seisflow.io._las._header import is_las
 from seisflow.io._tables._columns import Table
-from seisflow.io._tables._meanings import one_well, same_name
-from seisflow.io._tables._reader import TableFormat, load_text, parse_table
+from seisflow.io._tables._one_well import same_name
+from seisflow.io._tables._reader import TableFormat, load_text, well_table
 from seisflow.io._text import FilePath
 
 __all__: list[str] = []
 
 
-def open_well_table(path: FilePath, layout: TableFormat, well: str | None, sections: str) -> Table:
-    """Read one well's rows. In a LAS file they are the section named by a pattern, or the logs."""
-    text = load_text(path, layout, well)
+def open_well_table(
+    path: FilePath, layout: TableFormat, well: str | None, *, sections: str, sheets: str
+) -> Table:
+    """Read one well's rows, from the section of a LAS file or the sheet whose name fits."""
+    text = load_text(path, layout, well, sheets)
     if not is_las(text):
-        return one_well(parse_table(text, layout), well)
+        return well_table(text, layout, well)
     las = parse_las(text, layout.get("nulls"))
     section = las.subject(sections) or next(iter(las.log_sections()), None)
     if section is None:

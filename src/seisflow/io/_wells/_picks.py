@@ -13,7 +13,6 @@ from seisflow.io._tables._meanings import (
     depth_and_time,
     find_column,
     find_depth,
-    one_well,
     required_unit,
 )
 from seisflow.io._tables._reader import TableFormat, load_table
@@ -54,6 +53,18 @@ class Picks(Record):
 
         A trace with no pick within `tolerance` gets NaN, with a warning. Picks that repeat a
         depth are used only if they match the traces one for one.
+
+        Parameters
+        ----------
+        gather
+            Traces with a ``depth`` header.
+        tolerance
+            How far a pick's depth may be from its trace's, as a length.
+
+        Returns
+        -------
+        Gather
+            The same traces, with ``first_break``.
         """
         reach = to_si_scalar(tolerance, LENGTH.non_negative, "tolerance")
         levels, traces = to_si(self.depth, LENGTH), to_si(gather.headers["depth"], LENGTH)
@@ -114,7 +125,7 @@ def read_picks(
     Picks
         The depths and times, in the order of the file.
     """
-    table = one_well(load_table(path, layout, well), well)
+    table = load_table(path, layout, well, r"picks?|first (break|arrival)s?")
     depth, time = _columns(table, depth_column, time_column)
     length = as_unit(required_unit(table, depth, LENGTH, depth_unit, "depth_unit"))
     depths, times = table.all_numbers([depth, time])

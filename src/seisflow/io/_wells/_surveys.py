@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal, Unpack
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,6 +37,7 @@ from seisflow.units import ANGLE, LENGTH, Floats, Quantity, UnitLike, as_unit, c
 __all__ = ["read_deviation"]
 
 SURVEY_SECTIONS = "INCLINOMETRY|DEVIATION|SURVEY"
+_SHEETS = r"(?<!velocity )(?<!shot )surveys?|dev|deviations?|directional|trajectory|(well ?)?path"
 OUR_COLUMNS = {
     "MD": "Measured depth",
     "DEVI": "Inclination",
@@ -56,6 +58,7 @@ _NOT_INCLINATION = (
 )
 _AZIMUTH = r"\b(az|azi\w*|azm\w*|hazi?|bearing|direction)\b"
 _NOT_AZIMUTH = r"\b(closure|clos|vs|section|rate|turn|error|err|uncert\w*|tool ?face|corr\w*ion)\b"
+_QUADRANT = re.compile(r"([NS]) ?(\d{1,2}(?:\.\d*)?) ?°? ?([EW])", re.IGNORECASE)
 _NORTHS: dict[Literal["grid", "true", "magnetic"], str] = {
     "grid": r"\b(azi?m?)?(gn|grid)\b",
     "true": r"\b(azi?m?)?(tn|true)\b",
@@ -74,7 +77,7 @@ def read_deviation(
     well: str | None = None,
     **layout: Unpack[TableFormat],
 ) -> Deviation:
-    """Read a deviation survey: measured depth, inclination and azimuth.
+    r"""Read a deviation survey: measured depth, inclination and azimuth.
 
     Three columns without headings are taken in that order. Of several azimuths, that from
     grid north is read. Positions beside the angles give the tie-in of a survey that starts below
@@ -101,8 +104,15 @@ def read_deviation(
     -------
     Deviation
         Its ``north`` is that of the file's azimuths, unless they could be turned to the grid.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("survey.csv").write_text("MD (m),Inc,Azi\n0,0,0\n900,12,75")
+    >>> print(read_deviation("survey.csv").azimuth[-1])
+    75.0 degree
     """
-    table = open_well_table(path, layout, well, SURVEY_SECTIONS)
+    table = open_well_table(path, layout, well, sections=SURVEY_SECTIONS, sheets=_SHEETS)
     keys = (depth_column, inclination_column, azimuth_column)
     return survey_from_table(table, depth_unit, angle_unit, keys)
 
@@ -117,6 +127,7 @@ def survey_from_table(
     try:
         if _is_ours(table) and keys == (None, None, None):
             return _as_written(table, depth_unit, angle_unit)
+        table = attrs.evolve(table, columns=tuple(map(_from_quadrants, table.columns)))
         survey = _survey(table, depth_unit, angle_unit, keys)
     except InputError as error:
         if type(error) is not InputError:
@@ -168,6 +179,20 @@ def _labelled_path(
     if points.across is None or points.down is None:
         return None
     return None if depth is None else table.numbers(depth), points
+
+
+def _from_quadrants(column: Column) -> Column:
+    """Turn bearings such as ``S 45.5 W``, which older surveys have, into azimuths."""
+    if column.is_numeric or not any(_QUADRANT.fullmatch(str(cell)) for cell in column.cells):
+        return column
+
+    def azimuth(cell: str) -> str:
+        if not (found := _QUADRANT.fullmatch(cell)) or float(found[2]) > 90:
+            return cell
+        east = float(found[2]) if found[1].upper() == "N" else 180 - float(found[2])
+        return f"{east if found[3].upper() == 'E' else -east % 360:.6f}"
+
+    return attrs.evolve(column, cells=[azimuth(str(cell)) for cell in column.cells], decimal=".")
 
 
 def _azimuth_column(table: Table) -> Column | None:
