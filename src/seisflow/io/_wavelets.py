@@ -95,7 +95,11 @@ def read_wavelet(
             f"{samples.size}."
         )
     if times is not None and (dt is None or start is None):
-        stated |= _sampling(table, times, time_unit, stated.get("dt"))
+        sampling = _sampling(table, times, time_unit, stated.get("dt"))
+        # Times that begin at zero may only count from the first sample, whose own time is stated.
+        if sampling["start"].magnitude == 0 and stated.keys() & {"start", "zero"}:
+            del sampling["start"]
+        stated |= sampling
     if dt is None and "dt" not in stated:
         raise AmbiguityError(f"{table.source} gives no sample interval. Pass it, as in dt='2 ms'.")
     step = stated["dt"] if dt is None else as_quantity(dt, TIME, "dt")
@@ -111,14 +115,16 @@ def read_wavelet(
 
 def _without_keywords(text: Text) -> tuple[Text, dict[str, Quantity]]:
     stated, lines = {}, list(text.lines)
+    # Petrel's header ends in free text, which comes second to its keywords.
+    end = next((n for n, line in enumerate(lines) if line.strip() == "EOH"), 0)
     for number, line in enumerate(lines):
         for key, pattern in _STATED.items():
-            if found := pattern.match(line[:200]):
+            if (found := pattern.match(line[:200])) and not (key in stated and number < end):
                 stated[key] = Quantity(float(found[1]), (found[2] or "ms").lower())
                 if key == "dt" and not found[2] and stated[key].magnitude < _FINEST_MS:
                     stated[key] = Quantity(stated[key].magnitude, "s")
                 lines[number] = ""
-        if _KEYWORD.match(line):
+        if _KEYWORD.match(line) or number < end:
             lines[number] = ""
     return attrs.evolve(text, lines=lines), stated
 

@@ -190,3 +190,13 @@ def test_the_endings_and_notes_of_openworks_and_rms(read):
         "@",
     ]
     assert read([*head, "+Nodes follow", "+1.0 2.0", "3.0 4.0"]).values.m.sum() == 10
+
+
+def test_horizons_under_their_own_titles_are_kept_apart(tmp_path):
+    text = "# Z unit: ms\n# Horizon: A\n1 1 100\n1 2 101\n# Horizon: B\n2 1 200\n2 2 201\n"
+    (path := tmp_path / "two.dat").write_text(text)
+    both = sf.io.read_horizons(path)
+    assert {name: np.nanmax(top.values.m_as("ms")) for name, top in both.items()} == {
+        "A": 101,
+        "B": 201,
+    }

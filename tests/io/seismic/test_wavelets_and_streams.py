@@ -102,3 +102,9 @@ def test_sac_files_are_sent_through_obspy(field_data):
     stream = obspy.read(str(path)[:-1] + "?")
     record = from_obspy(stream, kind=sf.ThreeComponent)
     assert record.x.start.m_as("s") == pytest.approx(stream[0].stats.sac.b, abs=0.03)
+
+
+def test_a_stated_start_holds_where_times_count_from_the_first_sample(tmp_path):
+    text = "WAVELET-TFS -2\nSAMPLE-RATE 2\nStart time: 2100 ms\nEOH\n0 0.5\n2 1.0\n4 0.5\nEOD\n"
+    (path := tmp_path / "wavelet.txt").write_text(text)
+    assert sf.io.read_wavelet(path).times.m_as("ms").tolist() == [-2, 0, 2]

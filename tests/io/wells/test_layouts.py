@@ -171,3 +171,45 @@ def test_a_web_page_named_as_a_workbook(saved):
 def test_a_las_file_read_as_a_table_names_its_reader(las):
     with pytest.warns(DataWarning, match="read_las"):
         read_table(las(title="~A DEPT DT RHOB", well="", version="", curves=""))
+
+
+@pytest.mark.parametrize("heading", ["MD (m),TVDSS (m)", "MD (m),TVD", "MD (m),Velocity (m/s)"])
+def test_a_column_that_is_left_over_is_not_always_the_time(saved, heading):
+    with pytest.raises(FileError, match="which column holds time"):
+        read_checkshots(saved(f"{heading}\n525,500\n1025,1000"))
+
+
+def test_unbreakable_spaces_group_thousands_between_tabs(saved):
+    table = read_table(saved("620\xa0986,88\t376\t648,5\n621\xa0036,86\t376\t647,5"))
+    assert table["column 1"].m.tolist() == [620986.88, 621036.86]
+
+
+def test_a_listed_heading_with_more_names_than_columns_is_reported(saved):
+    with pytest.warns(DataWarning, match="'X, Y, Z' cannot be matched to the 2 columns"):
+        read_table(saved("# 1: X\n# 2: Y\n# 3: Z\n1 2\n3 4"))
+
+
+def test_the_bores_of_one_well_are_kept_apart(saved):
+    path = saved("Well,Wellbore,Top,MD (m)\nA,A main,Hod,1\nA,A ST1,Hod,2\nB,B main,Hod,3")
+    assert depths(read_tops(path, well="A ST1")) == {"Hod": 2}
+    assert depths(read_tops(path, well="B")) == {"Hod": 3}
+    with pytest.raises(AmbiguityError, match="2 wells: A main, A ST1"):
+        read_tops(path, well="A")
+
+
+@pytest.mark.parametrize("read", [read_checkshots, read_deviation])
+def test_depths_that_start_again_are_reported(saved, read):
+    rows = [
+        f"{name},{at},{at},{at / 100},40"
+        for name, first in zip("AB", (500, 520), strict=True)
+        for at in range(first, 2000, 500)
+    ]
+    path = saved("\n".join(["Name,MD (m),TWT (ms),Inc,Azi", *rows]))
+    with pytest.warns(DataWarning, match="line 5: the depths start again.*well="):
+        read(path)
+    assert read(path, well="B").depth.m.tolist() == [520, 1020, 1520]
+
+
+def test_observed_times_are_not_taken_for_vertical_in_silence(saved):
+    with pytest.warns(DataWarning, match="source's offset"):
+        read_checkshots(saved("MD (m),Observed OWT (ms)\n500,390\n1500,778"))

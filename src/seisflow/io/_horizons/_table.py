@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import attrs
 import numpy as np
@@ -75,7 +76,7 @@ def _has_spaced_thousands(text: Text) -> bool:
 def _blocks(text: Text) -> Iterator[Text]:
     """Split an OpenWorks file, whose horizons each have a header and end with ``EOB``."""
     if not any(line.startswith("#End_of_Horizon") for line in text.lines[:200]):
-        yield text
+        yield from _titled_blocks(text)
         return
     lines = ["" if line.startswith("@") else line for line in text.lines]
     ends = [number for number, line in enumerate(lines) if line.strip() in ("EOB", "EOD")]
@@ -86,6 +87,21 @@ def _blocks(text: Text) -> Iterator[Text]:
     for start, end in zip([-1, *ends], ends, strict=False):
         if start < 0 or any(map(str.strip, lines[start + 1 : end])):
             yield attrs.evolve(text, lines=[""] * (start + 1) + lines[start + 1 : end])
+
+
+def _titled_blocks(text: Text) -> Iterator[Text]:
+    """Split a file in which a comment such as ``# Horizon: Top A`` begins each horizon."""
+    comments = ((n, line) for n, line in enumerate(text.lines) if line.startswith(("#", "!")))
+    names = {n: name for n, line in comments if (name := stated_in([line]).name)}
+    if len(set(names.values())) < 2:
+        yield text
+        return
+    _check_count(text.source, len(names))
+    first = min(names)
+    for start, end in pairwise([*names, len(text.lines)]):
+        if any(line.strip() and line[0] not in "#!" for line in text.lines[start:end]):
+            lines = [*text.lines[:first], *[""] * (start - first), *text.lines[start:end]]
+            yield attrs.evolve(text, lines=lines)
 
 
 def _names_first(table: Table) -> Table:

@@ -84,6 +84,9 @@ def find_heading(above: list[Row], width: int, separator: str) -> Heading | None
 
 def unmatched_heading(above: list[Row], width: int) -> Row | None:
     """Find the line just above the data that is plainly their heading, where none fitted."""
+    listed = _listed_cells(above)
+    if len(listed) > width and any(_USUAL_NAMES.match(words(name)) for name in listed):
+        return above[-1]._replace(text=", ".join(listed))
     for row in above[-2:][::-1]:
         usual = sum(bool(_USUAL_NAMES.match(words(cell))) for cell in row.cells)
         # OpendTect leaves out the heading of a first column of names.
@@ -145,6 +148,8 @@ def _is_a_top(cells: list[str]) -> bool:
 def _fit(row: Row, width: int, separator: str, least: int = 2) -> list[str] | None:
     """Split a row into one heading for each column, if some way of splitting it gives that."""
     text = row.text.strip()[:200_000]
+    if row.is_comment:
+        text = re.sub(r"(?i)^(columns?|fields?|format) ?: *", "", text)
     options = [row.cells]
     if separator == BLANKS or row.is_comment:
         options = [re.split(r"\s{2,}|\t", text), _PHRASE.findall(text), row.cells]
@@ -154,13 +159,16 @@ def _fit(row: Row, width: int, separator: str, least: int = 2) -> list[str] | No
         filled = [cell for cell in cells if cell]
         if len(filled) < min(least, width) or 2 * sum(map(is_number, filled)) >= len(filled):
             continue
+        # A statement such as "Z unit: ms" may happen to have a word for each column.
+        if row.is_comment and 0 < sum(cell.endswith(":") for cell in filled) < len(filled):
+            continue
         # Where cells can be blank, the last columns may have a heading and never a value.
         if len(cells) == width or (separator != BLANKS and cells is row.cells and cells[width:]):
             return cells[: max(width, filled_width(cells))]
     return None
 
 
-def _listed_names(above: list[Row], width: int) -> Heading | None:
+def _listed_cells(above: list[Row]) -> list[str]:
     """Read names given one to a line, as Petrel and OpendTect write them."""
     texts = [row.text.strip(" ,;\t") for row in above]
     if "BEGIN HEADER" in texts and "END HEADER" in texts:
@@ -171,7 +179,11 @@ def _listed_names(above: list[Row], width: int) -> Heading | None:
         # EarthVision's form, which Petrel writes too, has the unit after the name.
         fields = (re.fullmatch(r"Field: +\d+ +(\S+) *(\w*).*", text) for text in texts)
         cells = cells or [f"{found[1]} ({found[2]})" for found in fields if found]
-    if len(cells) != width:
+    return cells
+
+
+def _listed_names(above: list[Row], width: int) -> Heading | None:
+    if len(cells := _listed_cells(above)) != width:
         return None
     names, units = map(list, zip(*(_name_and_unit(c.strip('"')) for c in cells), strict=True))
     return Heading(names, units, above[-1].line)

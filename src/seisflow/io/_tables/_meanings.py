@@ -134,9 +134,14 @@ def choose(table: Table, fitting: Sequence[Column], argument: str) -> Column:
     if rivals := [
         c for c, each in zip(fitting, values, strict=True) if _differ(each, values[best])
     ]:
-        others = ", ".join(table.label(column) for column in rivals[:10])
+        names = [column.name for column in fitting]
+        shown = {
+            c: f"{c.name} ({c.unit})" if names.count(c.name) > 1 and c.unit else c.name
+            for c in fitting
+        }
+        others = ", ".join(shown[column] for column in rivals[:10])
         warn(
-            f"{table.source}: {fitting[best].name} was read, though {others} could be meant too. "
+            f"{table.source}: {shown[fitting[best]]} was read, though {others} could be meant too. "
             f"Choose with {argument}."
         )
     return fitting[best]
@@ -258,10 +263,18 @@ def depth_and_time(
     if len(rest) == (depth is None) + (time is None):
         if len(rest) == 2 and rest[0].unit and column_unit(table, rest[0], TIME):
             rest.reverse()
-        depth = depth or rest.pop(0)
-        time = time or rest.pop(0)
+        depth = depth or _unless_other(rest.pop(0), LENGTH)
+        time = time or _unless_other(rest.pop(0), TIME)
     if depth is None:
         raise missing_column(table, "depth", "depth_column")
     if time is None:
         raise missing_column(table, "time", "time_column")
     return depth, time
+
+
+def _unless_other(column: Column, kind: Kind) -> Column | None:
+    """Pass a column that is left over, unless its unit or name says that it is another thing."""
+    unit = from_spelling(column.unit).value_or(None) if column.unit else None
+    if unit not in (None, "millidarcy") and not is_kind(Quantity(1.0, unit), kind):
+        return None
+    return None if kind is TIME and not unit and depth_meaning(column) else column

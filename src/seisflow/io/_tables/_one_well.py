@@ -6,6 +6,7 @@ from pathlib import Path
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.errors import AmbiguityError
 from seisflow.errors._checks import not_found
@@ -13,12 +14,13 @@ from seisflow.errors._warnings import warn
 from seisflow.io._tables._columns import Column, Table
 from seisflow.io._tables._meanings import heading
 from seisflow.io._text import Text
+from seisflow.units import Floats
 
 __all__: list[str] = []
 
 _WELL = (
     r"^((common|unique|short|wlb) )?(well ?bore|well|bore ?hole|drill ?hole|hole|bh"
-    r"|uwi|ubhi|wlb|api|boorgat|put|brønn(bane)?)"
+    r"|uwi|ubhi|wlb|api|puits|pozo|boorgat|put|brønn(bane)?)"
     r"( ?(name|naam|navn|id|identifier|no|nr|num|number|label|code|uwi|api|well|\d+))*$"
 )
 _TITLE = re.compile(
@@ -76,7 +78,7 @@ def with_well_column(table: Table, titles: dict[int, str]) -> Table:
 
 def well_column(table: Table, well: str | None = None) -> Column | None:
     """Find the column of well names: the one that has this well, or else by its heading."""
-    named = [c for c in table.columns if re.search(_WELL, heading(c)) and _may_name_wells(table, c)]
+    named = _well_columns(table)
     if well is not None:
         for column in (*named, *(c for c in table.columns if not c.is_numeric)):
             if any(same_name(well, name) for name in set(table.text(column).tolist())):
@@ -97,19 +99,55 @@ def one_well(table: Table, well: str | None) -> Table:
                 "rows were read. Check that they are that well's, and leave out well=."
             )
         return table
-    names = table.text(column)
-    # A name written once stands for the blank cells below it.
-    names = names[np.maximum.accumulate(np.where(names != "", np.arange(names.size), 0))]
+    names = _filled_down(table, column)
     distinct = list(dict.fromkeys(names.tolist()))
     _check_among(table.source, distinct, well)
     if well is None:
         return table
-    return table.take(np.flatnonzero(np.isin(names, [n for n in distinct if same_name(well, n)])))
+    rows = np.flatnonzero(np.isin(names, [name for name in distinct if same_name(well, name)]))
+    # One well may have several bores, and one name several identifiers.
+    for other in _well_columns(table):
+        _check_among(
+            table.source, list(dict.fromkeys(_filled_down(table, other)[rows].tolist())), None
+        )
+    return table.take(rows)
+
+
+def report_second_run(table: Table, depths: Floats) -> None:
+    """Warn where depths start again over the same stretch, as those of a second well would."""
+    rows = np.flatnonzero(np.isfinite(depths))
+    if rows.size < 6:
+        return
+    with np.errstate(over="ignore"):
+        along = depths[rows] * np.sign(np.median(np.sign(np.diff(depths[rows]))))
+        steps = np.diff(along)
+    at = int(steps.argmin()) + 1
+    if min(at, rows.size - at) < 3 or np.mean(steps < 0) > 0.25:
+        return
+    # One wild depth, or a few repeated levels, would leave the two parts apart.
+    before, after = np.sort(along[:at]), np.sort(along[at:])
+    if after[0] <= np.median(before) and after[1] < before[-1]:
+        warn(
+            f"{table.source}, line {table.lines[rows[at]]}: the depths start again, as if for "
+            "another well or run, and all were merged. If a column names them, choose with well=."
+        )
 
 
 def same_name(first: object, second: object) -> bool:
     """Compare the names of wells or sheets, whatever their case and spacing."""
     return str(first).casefold().split() == str(second).casefold().split()
+
+
+def _well_columns(table: Table) -> list[Column]:
+    """List the columns whose headings name wells, with the one that tells most apart first."""
+    named = [c for c in table.columns if re.search(_WELL, heading(c)) and _may_name_wells(table, c)]
+    return sorted(named, key=lambda column: -len(set(column.cells) - {""}))
+
+
+def _filled_down(table: Table, column: Column) -> NDArray[np.str_]:
+    """Let a name that is written once stand for the blank cells below it."""
+    names = table.text(column)
+    return names[np.maximum.accumulate(np.where(names != "", np.arange(names.size), 0))]
 
 
 def _check_among(source: str, names: list[str], well: str | None) -> None:

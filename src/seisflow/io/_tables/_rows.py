@@ -158,7 +158,7 @@ def _is_record(cells: list[str], separator: str = "\t") -> bool:
 
     def stuck(cell: str) -> bool:
         parts = cell.split()
-        grouped = separator != "\t" and is_number(cell)
+        grouped = (separator != "\t" or " " not in cell) and is_number(cell)
         return len(parts) > 1 and not grouped and all(map(is_number, parts))
 
     measured = any(is_number(cell) or split_unit(cell) for cell in cells)

@@ -18,6 +18,7 @@ from seisflow.io._tables._meanings import (
     find_depth,
     heading,
 )
+from seisflow.io._tables._one_well import report_second_run
 from seisflow.io._tables._reader import TableFormat
 from seisflow.io._text import FilePath
 from seisflow.io._wells._checkshot_pairs import Reading, increasing_pairs, plausible_reading
@@ -43,6 +44,7 @@ _SHEETS = r"check ?shots?|time depth|depth time|t ?[dz]r?|vsp|velocity"
 _TWO_WAY = r"\b(twt\w*|two ?way|2 ?way|2wt)\b"
 _ONE_WAY = r"\b(owt\w*|one ?way|1 ?way|1wt)\b"
 _NOT_VERTICAL = r"(?!.*\b(raw|observed|measured|slant|interval|delta|transit|velocity|drift)\b)"
+_AS_RECORDED = r"^(?!.*\b(vert|corr)).*\b(raw|observed|slant|first (break|arrival))\b"
 _NOT_A_TIME = r"\b(error|err|uncert\w*|residual|shift|static|date)\b"
 _MODES: dict[Domain, str] = {"ps_time": r"\bps\b", "ss_time": r"\b(ss|shear|s wave)\b"}
 _OTHER_WAVE = "|".join(_MODES.values())
@@ -117,6 +119,7 @@ def read_checkshots(
     table = open_well_table(path, layout, well, sections=_SECTIONS, sheets=_SHEETS)
     depth, time = _columns(table, depth_column, time_column, depth_domain)
     depths, times = table.all_numbers([depth, time])
+    report_second_run(table, depths)
     known = np.isfinite(depths) & np.isfinite(times)
     if np.unique(depths[known]).size < 2:
         raise FileError(f"{table.source} has fewer than two depths with a time.")
@@ -163,6 +166,11 @@ def read_checkshots(
         assumptions.append(f"The depths were taken as {domain!r}; depth_domain= overrides that.")
     elif found == "sea_floor":
         assumptions.append(f"{depth.name} is counted from the sea floor. Add the water depth.")
+    if time_column is None and re.search(_AS_RECORDED, heading(time)):
+        assumptions.append(
+            f"{time.name} was taken as vertical time from the datum. If it still includes the "
+            "source's offset, read it with sf.io.read_picks and correct it."
+        )
     if repairs or assumptions:
         warn(f"{table.source}: {' '.join([*assumptions, *repairs])}")
     two_way = Quantity(times * (2 if reading.one_way else 1), as_unit(reading.time_unit or ""))

@@ -132,6 +132,8 @@ def read_picks(
     placed = np.isfinite(depths)
     if (lost := ~placed & np.isfinite(times)).any():
         raise FileError(f"{table.source}, line {table.lines[lost][0]}: the pick has no depth.")
+    if not np.isfinite(times).any():
+        raise FileError(f"{table.source}: {table.label(time)} is empty. Choose with time_column=.")
     levels, times = Quantity(depths[placed], length), times[placed]
     unit = column_unit(table, time, TIME, time_unit) or _plausible_unit(table, levels, times)
     unit = unit or required_unit(table, time, TIME, None, "time_unit")

@@ -20,6 +20,7 @@ from seisflow.io._tables._meanings import (
     numeric_columns,
     required_unit,
 )
+from seisflow.io._tables._one_well import report_second_run
 from seisflow.io._tables._reader import TableFormat
 from seisflow.io._text import FilePath
 from seisflow.io._wells._opening import open_well_table
@@ -227,6 +228,7 @@ def _from_angles(
     depth, tilt, bearing = columns
     unit = required_unit(table, depth, LENGTH, depth_unit, "depth_unit")
     along, inclination, azimuth = table.all_numbers(columns)
+    report_second_run(table, along)
     tilt_unit, bearing_unit = (
         as_unit(column_unit(table, column, ANGLE, angle_unit) or "deg")
         for column in (tilt, bearing)
