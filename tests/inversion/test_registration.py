@@ -127,3 +127,14 @@ def test_warping_needs_no_start_near_either_limit(vpvs):
     ps = sf.Gather(events(slope * times, heights, 18, 1300), dt="2 ms", domain="ps_time")
     found = register_by_warping(ps, pp=pp)
     assert_close(found.ps_time.as_quantity()[0], slope * pp.times, atol="4 ms")
+
+
+def test_a_mute_moves_to_pp_time_and_bins_are_paired_by_position():
+    pp = PP.with_headers(cdp=[1, 2, 3], offset=sf.Quantity([100, 300, 200], "m"))
+    doubled = Registration(pp.with_samples(sf.Quantity(np.tile(2 * TIME, (3, 1)), "s")))
+    samples = np.tile(np.cos(0.3 * np.arange(501)) * (np.arange(501) >= 100), (3, 1))
+    headers = {"cdp": [1, 2, 3], "offset": sf.Quantity([900, 500, 700], "m")}
+    ps = sf.Gather(samples, dt="4 ms", domain="ps_time", headers=headers)
+    assert to_pp_time(ps, registration=doubled).muted.sum(axis=-1).tolist() == [50] * 3
+    with pytest.raises(InputError, match="differ in cdp"):
+        to_pp_time(ps[::-1], registration=doubled)

@@ -17,8 +17,9 @@ from seisflow.inversion._wells import ControlWell, places_of, wells_with
 from seisflow.records import AnyTraces, Horizon, Record, Traces, Volume, Wavelet, node
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
-from seisflow.records._pairing import same_grid, same_layout
+from seisflow.records._pairing import same_grid, same_layout, same_positions
 from seisflow.signal import resample
+from seisflow.signal._signals import with_mutes
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import (
     TIME,
@@ -40,6 +41,8 @@ __all__ = [
     "to_pp_time",
     "wavelet_to_pp_time",
 ]
+
+_BINS = ("inline", "crossline", "cdp", "cdp_easting", "cdp_northing")
 
 
 @attrs.frozen
@@ -153,8 +156,21 @@ def register_by_horizons(
 def to_pp_time(ps: AnyTraces, *, registration: Registration[AnyTraces]) -> AnyTraces:
     """Move traces from PS time to PP time, keeping their amplitudes.
 
-    Frequencies that the squeeze would alias are filtered out first. The result is NaN where the
-    PS data have ended. Move the wavelet too, with `wavelet_to_pp_time`.
+    Frequencies that the squeeze would alias are filtered out first. Move the wavelet too, with
+    `wavelet_to_pp_time`.
+
+    Parameters
+    ----------
+    ps
+        A gather or volume in PS time.
+    registration
+        On the same bins.
+
+    Returns
+    -------
+    Gather or Volume
+        On the times of the registration. Mutes and gaps move with the traces, and the result is
+        NaN where the PS data have ended.
     """
     pp = registration.ps_time
     check_pair(pp, ps)
@@ -169,7 +185,7 @@ def to_pp_time(ps: AnyTraces, *, registration: Registration[AnyTraces]) -> AnyTr
         moved[first : first + BLOCK] = interpolate_samples(
             block, positions[first : first + BLOCK], outside=np.nan
         )
-    samples = moved.reshape(pp.samples.shape)
+    samples = with_mutes(moved, ps.muted.reshape(rows.shape), positions).reshape(pp.samples.shape)
     return ps.replace(samples=adopt(samples), dt=pp.dt, start=pp.start, domain="pp_time")
 
 
@@ -216,6 +232,12 @@ def check_pair(pp: Traces, ps: Traces) -> None:
         raise InputError(f"The PP data are {pp!r} but the PS data {ps!r}. Give the same bins.")
     if isinstance(pp, Volume) and isinstance(ps, Volume):
         same_grid(pp=pp.grid, ps=ps.grid)
+    # A PS stack has offsets and angles of its own, so only its bins are compared.
+    ours, theirs = (
+        part.replace(headers={name: part.headers[name] for name in _BINS if name in part.headers})
+        for part in (pp, ps)
+    )
+    same_positions(pp=ours, ps=theirs)
 
 
 def _whole_curve(well: ControlWell, times: Floats) -> Floats:

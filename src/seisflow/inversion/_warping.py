@@ -16,6 +16,7 @@ from seisflow.inversion._registration import (
     seconds_beside,
 )
 from seisflow.records import AnyTraces, Traces, node
+from seisflow.records._gaps import muted
 from seisflow.signal._fourier import apply_response
 from seisflow.signal._lags import period_of_spectrum
 from seisflow.signal._running import running_balance
@@ -228,10 +229,10 @@ class _Search:
 
     def _pair(self, rows: NDArray[np.intp]) -> tuple[Floats, Floats]:
         """Give some PP traces, and their PS traces squeezed."""
-        pp, ps = (
-            part.samples[np.unravel_index(rows, self.live.shape)].astype(np.float64)
-            for part in (self.pp, self.ps)
+        chosen = (
+            part.samples[np.unravel_index(rows, self.live.shape)] for part in (self.pp, self.ps)
         )
+        pp, ps = (np.where(muted(x), np.nan, x).astype(np.float64) for x in chosen)
         step = self.slope * self.pp.dt_seconds / self.ps.dt_seconds
         squeezed = resample_samples(ps, np.arange(0, ps.shape[1] - 1 + 1e-9, step), step)
         return pp, np.asarray(squeezed, dtype=np.float64)

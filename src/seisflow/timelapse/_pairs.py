@@ -11,7 +11,7 @@ from seisflow.errors import InputError
 from seisflow.horizons._placement import result_grid, sample_positions
 from seisflow.records import Horizon, Traces, Volume
 from seisflow.records._domains import domain_kind
-from seisflow.records._pairing import same_grid, same_sampling
+from seisflow.records._pairing import same_grid, same_positions, same_sampling
 from seisflow.signal._signals import Samples
 from seisflow.units import Floats, Quantity, QuantityLike, is_kind
 
@@ -37,15 +37,17 @@ def check_pair(**records: Traces) -> None:
                     f"{first_name} and {second_name} differ in the {header} of {count} traces. "
                     "Select and sort the same bins in both."
                 )
+    same_positions(**records)
 
 
 def live_samples(traces: Traces) -> Samples:
-    """Give the samples with NaN in dead traces, and in place of infinities."""
-    return np.where(traces.live[..., None] & np.isfinite(traces.samples), traces.samples, np.nan)
+    """Give the samples with NaN in dead traces."""
+    live = traces.live
+    return traces.samples if live.all() else np.where(live[..., None], traces.samples, np.nan)
 
 
 def paired_samples(monitor: Traces, base: Traces) -> tuple[Samples, Samples]:
-    """Give both surveys in the unit of the base, with NaN wherever either has no data."""
+    """Give both surveys in the unit of the base, with NaN wherever either has a gap."""
     check_pair(monitor=monitor, base=base)
     later, earlier = live_samples(monitor.to(base.unit)), live_samples(base)
     missing = np.isnan(later) | np.isnan(earlier)
@@ -71,9 +73,9 @@ def in_window(traces: Traces, window: Window | None, name: str = "window") -> ND
 
 
 def windowed_pair(monitor: Traces, base: Traces, window: Window | None) -> tuple[Floats, Floats]:
-    """Give both surveys in float64, with NaN outside the window and where either has no data."""
+    """Give both surveys in float64, with NaN outside the window and in either's mutes and gaps."""
     later, earlier = paired_samples(monitor, base)
-    blank = np.where(in_window(base, window), 0.0, np.nan)
+    blank = np.where(in_window(base, window) & ~monitor.muted & ~base.muted, 0.0, np.nan)
     return np.asarray(later + blank), np.asarray(earlier + blank)
 
 

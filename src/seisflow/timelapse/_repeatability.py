@@ -7,7 +7,15 @@ import numpy as np
 from seisflow.records import AnyTraces, Horizon, Traces, node
 from seisflow.signal._lags import cross_correlation
 from seisflow.signal._running import boxcar_weights, running_mean
-from seisflow.signal._signals import Samples, axis_kind, interval_of, known_mean, refilled
+from seisflow.signal._signals import (
+    Samples,
+    axis_kind,
+    interval_of,
+    keeping_mutes,
+    known_mean,
+    refilled,
+    with_mutes,
+)
 from seisflow.timelapse._pairs import Window, as_map, paired_samples, windowed_pair
 from seisflow.units import RATIO, Quantity, QuantityLike, from_si, to_si_scalar
 
@@ -18,11 +26,21 @@ __all__ = ["difference", "nrms", "predictability", "sliding_nrms"]
 def difference(monitor: AnyTraces, *, base: AnyTraces) -> AnyTraces:
     """Subtract the base from the monitor, sample by sample.
 
-    A trace that is dead in either survey is NaN, so that it cannot pass for a change. Below a
-    delay everything differs: call `align` first to see the change of amplitude alone.
+    Below a delay everything differs: call `align` first to see the change of amplitude alone.
+
+    Parameters
+    ----------
+    monitor, base
+        Gathers or volumes with the same traces and times.
+
+    Returns
+    -------
+    Gather or Volume
+        In the unit of the base. So that missing data cannot pass for a change, it is muted where
+        either survey is, and NaN where either has a dead trace or a gap.
     """
     later, earlier = paired_samples(monitor, base)
-    return refilled(base, later - earlier)
+    return keeping_mutes(base, with_mutes(later - earlier, monitor.muted))
 
 
 @node
