@@ -46,6 +46,37 @@ def semblance():
     return partial(sf.prestack.semblance, gather, velocities=velocities)
 
 
+def reflections(arrivals, strengths, hertz, count):
+    argument = (np.pi * hertz * (0.002 * np.arange(count)[:, None] - arrivals)) ** 2
+    return (1 - 2 * argument) * np.exp(-argument) @ strengths
+
+
+def noisy_cube(trace, side, rng, **keywords):
+    noise = 0.1 * trace.std() * rng.normal(size=(side, side, trace.size))
+    return sf.Volume((trace + noise).astype(np.float32), dt="2 ms", **keywords)
+
+
+@job("`timelapse.time_shifts`, 63 x 63 x 500", at_least=8, aim=30)
+def time_shifts():
+    rng = np.random.default_rng(0)
+    arrivals, strengths = rng.uniform(0, 1, 150), rng.normal(size=150)
+    monitor, base = (
+        noisy_cube(reflections(arrivals + delay, strengths, 30, 500), 63, rng)
+        for delay in (np.interp(arrivals, [0.5, 0.6], [0, 0.006]), 0)
+    )
+    return partial(sf.timelapse.time_shifts, monitor, base=base, max_shift="20 ms")
+
+
+@job("`inversion.register_by_warping`, 12 x 12 x 250", at_least=15, aim=50)
+def register_by_warping():
+    rng = np.random.default_rng(0)
+    arrivals, strengths = rng.uniform(0, 0.5, 80), rng.normal(size=80)
+    converted = 1.5 * arrivals + 0.06 * (1 - np.exp(-arrivals / 0.2))
+    pp = noisy_cube(reflections(arrivals, strengths, 40, 250), 12, rng)
+    ps = noisy_cube(reflections(converted, strengths, 22, 420), 12, rng, domain="ps_time")
+    return partial(sf.inversion.register_by_warping, ps, pp=pp)
+
+
 def one_side(name, path):
     """Print the least seconds by the clock and of the processor, making the input if need be."""
     warnings.simplefilter("ignore")

@@ -5,7 +5,7 @@ import pytest
 
 import seisflow as sf
 from seisflow.errors import DataWarning, DomainError, InputError, UnitError
-from seisflow.timelapse import _coarse_shifts, align, time_shifts, time_strain
+from seisflow.timelapse import align, time_shifts, time_strain
 
 ABOVE, BELOW = np.s_[..., 40:210], np.s_[..., 330:450]
 
@@ -68,7 +68,7 @@ def test_clean_traces_keep_shifts_unlike_their_neighbours(earth):
     assert shifts[BELOW].mean(axis=-1) == pytest.approx(delays, abs=0.2)
 
 
-def test_neighbours_steady_a_noisy_volume_however_it_is_cut_up(earth, monkeypatch):
+def test_neighbours_steady_a_noisy_volume(earth):
     base, monitor = (
         earth.record(np.tile(trace, (5, 6, 1)), noise=0.3, in_band=30)
         for trace in (earth.trace(), earth.trace(earth.ramp(6)))
@@ -78,9 +78,6 @@ def test_neighbours_steady_a_noisy_volume_however_it_is_cut_up(earth, monkeypatc
     assert isinstance(pooled, sf.Volume)
     assert pooled.samples[BELOW].mean() == pytest.approx(6, abs=0.3)
     assert pooled.samples[BELOW].std() < 0.6 * alone.samples[BELOW].std()
-    monkeypatch.setattr(_coarse_shifts, "_ERRORS_AT_ONCE", 1)
-    tiled = time_shifts(monitor, base=base, max_shift="20 ms")
-    assert tiled.samples == pytest.approx(pooled.samples, abs=1e-6)
 
 
 def test_dead_traces_and_gaps_stay_gaps_and_a_mute_does_not_pull(earth):
@@ -106,7 +103,8 @@ def test_data_in_depth_give_shifts_in_depth(earth):
 
 def test_max_strain_limits_the_search(earth):
     monitor, base = (earth.record(earth.trace(earth.ramp(d, 0.45, 0.55))) for d in (40, 0))
-    shifts = time_shifts(monitor, base=base, max_shift="50 ms", max_strain="2 %")
+    with pytest.warns(DataWarning, match="hardly resemble"):
+        shifts = time_shifts(monitor, base=base, max_shift="50 ms", max_strain="2 %")
     assert np.ptp(shifts.samples) < 30
 
 

@@ -14,7 +14,13 @@ from seisflow.timelapse._feasibility import (
 from seisflow.timelapse._maps import amplitude_change, delay, vpvs_change
 from seisflow.timelapse._mismatch import Mismatch, mismatch
 from seisflow.timelapse._repeatability import difference, nrms, predictability, sliding_nrms
-from seisflow.timelapse._time_shifts import align, time_shifts, time_strain
+from seisflow.timelapse._time_shifts import (
+    TimeShifts,
+    align,
+    measure_shifts,
+    time_shifts,
+    time_strain,
+)
 
 __all__ = [
     "Feasibility",
@@ -22,12 +28,14 @@ __all__ = [
     "Reservoir",
     "SeismicChange",
     "Sweep",
+    "TimeShifts",
     "align",
     "amplitude_change",
     "cross_equalise",
     "delay",
     "difference",
     "feasibility",
+    "measure_shifts",
     "mismatch",
     "monitor_well",
     "nrms",

@@ -1,115 +1,212 @@
-"""Shifts to a fraction of a sample, by regularised Gauss-Newton steps (Rickett et al., 2007).
+"""Shifts to a fraction of a sample, by Gauss-Newton steps (Rickett et al., 2007).
 
-Each sample counts by its local signal-to-noise ratio, so noise and new reflections count for
-little. The strain is expected to be near zero except where the data have shown otherwise, so long
-stretches of constant shift are averaged without blurring the reservoir.
+Each step aligns the monitor, reads what shift is left at every knot and how precisely, and hands
+those readings to `_pooling`. A knot counts by its signal-to-noise ratio, so noise and new
+reflections count for little.
 """
 
-import itertools
+import functools
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
-from seisflow.signal._running import local_mean
-from seisflow.signal._signals import zeroed
-from seisflow.signal._sinc import interpolate_samples
-from seisflow.timelapse._conditioning import balanced
+from seisflow._kernels import inlined, kernel
+from seisflow.timelapse._conditioning import CELL, PERIOD, Conditioned, Mask, Singles, along_time
+from seisflow.timelapse._pooling import (
+    Fit,
+    Readings,
+    across_traces,
+    pooled_fit,
+    vertical_fit,
+    with_like_neighbours,
+)
 from seisflow.units import Floats
 
 __all__: list[str] = []
 
-_STEPS = 8
-_INDEPENDENT_PER_PERIOD = 3.0
-_LEAST_NOISE_POWER = 1e-3
-# The strain that is expected everywhere halves at each step: the coarse path may be flat where the
-# truth is not, so the first steps need slack.
-_FIRST_STRAIN = 0.1
-# At 1 the penalty is total variation, which shrinks a step; at 2 it lets steps grow out of noise.
-_STRAIN_POWER = 1.75
-# The chi-squared, over four periods, at which a neighbour's weight has fallen to 1/e.
-_AGREEMENT = 8.0
+_TAPS, _FRACTIONS = 8, 512
+_LONE_STEPS = 2
+_LEAST_NOISE = 1e-3
+_STEEPEST = 1.5
+"""The most that a knot's steepness may count for, lest one burst of high frequency rule the fit."""
+_WINDOW = (5, 3)
+"""The boxes, in knots, over which coherence is measured."""
+_UNSEEN_STRAIN = 0.02
+"""What is expected where there is nothing to compare."""
+_TETHER = PERIOD / 4
+"""How far from the coarse path the surveys may be aligned where they can be compared."""
+_CHANCE = 1.0
+"""The squared coherence of unrelated traces over the few periods in which it is measured."""
+
+
+class Refined(NamedTuple):
+    """The fit, the correlation of the aligned surveys around each knot, and where both had data."""
+
+    fit: Fit
+    correlation: Singles
+    heard: Mask
 
 
 def refined_shifts(
-    monitor: Floats, base: Floats, shifts: Floats, *, period: float, length: float
-) -> tuple[Floats, Floats]:
-    """Improve the shifts of trace x time arrays, and give each sample's weight (1 / variance).
-
-    `period`, `length` and the shifts are in samples.
-    """
-    for step in range(_STEPS):
-        weight, pull = _evidence(monitor, base, shifts, period)
-        seen = np.maximum(local_mean(np.diff(shifts) ** 2, 2 * length), 0)
-        strain = np.sqrt(seen + (_FIRST_STRAIN / 2**step) ** 2)
-        tension = 2 / (length * strain**_STRAIN_POWER)
-        shifts = _smoothest_fit(weight, pull, shifts, tension, length**2)
-    return shifts, weight
-
-
-def laterally_averaged(shifts: Floats, weight: Floats, *, period: float, traces: int) -> Floats:
-    """Average row x column x time shifts with those neighbours that agree within the noise.
-
-    Neighbours enter in opposite pairs, whose mean is exact for a shift that dips evenly. Dead
-    traces are NaN.
-    """
-    rows, columns = shifts.shape[:2]
-    down, across = (min(traces // 2, count - 1) for count in (rows, columns))
-    padded = np.pad(shifts, [(down, down), (across, across), (0, 0)], constant_values=np.nan)
-    total, count = np.zeros(shifts.shape), np.ones(shifts.shape)
-    # Where a trace has no evidence of its own, it is held to the standard of its other samples.
-    standard = local_mean(weight, 2 * period) + 0.1 * weight.mean(axis=-1, keepdims=True)
-    for offset in itertools.product(range(down + 1), range(-across, across + 1)):
-        if offset <= (0, 0):
-            continue
-        ahead, behind = (
-            padded[down + sign * offset[0] :, across + sign * offset[1] :][:rows, :columns] - shifts
-            for sign in (1, -1)
-        )
-        present = np.isfinite(ahead).astype(float) + np.isfinite(behind)
-        change = (zeroed(ahead) + zeroed(behind)) / np.maximum(present, 1)
-        chi_squared = local_mean(standard * change**2, 4 * period) * 4 * period
-        trust = present * np.exp(-chi_squared / _AGREEMENT)
-        total += trust * change
-        count += trust
-    return np.asarray(shifts + total / count)
-
-
-def _evidence(
-    monitor: Floats, base: Floats, shifts: Floats, period: float
-) -> tuple[Floats, Floats]:
-    """Linearise the misfit about the shifts: give its curvature, and minus its gradient."""
-    aligned = interpolate_samples(monitor, np.arange(base.shape[-1]) + shifts, outside=np.nan)
-    missing = np.isnan(aligned + base)
-    later, earlier = (balanced(np.where(missing, np.nan, x), period) for x in (aligned, base))
-    slope, residual = zeroed(_derivative((later + earlier) / 2)), zeroed(earlier - later)
-    noise = np.maximum(local_mean(residual**2, 2 * period), 0)
-    power = local_mean(zeroed(later**2 + earlier**2), 2 * period)
-    coherence = np.clip(1 - noise / np.maximum(power, 1e-12), 0, 1)
-    trust = coherence**2 / (noise + _LEAST_NOISE_POWER) * _INDEPENDENT_PER_PERIOD / period
-    return trust * slope**2, trust * slope * residual
-
-
-def _derivative(traces: Floats) -> Floats:
-    """Differentiate to fourth order, or to second beside a gap or an end."""
-    padded = np.pad(traces, [(0, 0), (2, 2)], constant_values=np.nan)
-    near, far = (padded[:, 3:-1] - padded[:, 1:-3]) / 2, (padded[:, 4:] - padded[:, :-4]) / 4
-    return np.asarray(near + zeroed(near - far) / 3)
-
-
-def _smoothest_fit(
-    weight: Floats, pull: Floats, shifts: Floats, tension: Floats, span: float
-) -> Floats:
-    """Minimise the linearised misfit plus ``tension * (slope**2 + span * curvature**2)``."""
-    rigidity = span * np.minimum(tension[:, 1:], tension[:, :-1])
-    bands = np.zeros((3, *shifts.shape))
-    for stencil, penalty in (((-1, 1), tension), ((1, -2, 1), rigidity)):
-        for i, j in itertools.combinations_with_replacement(range(len(stencil)), 2):
-            bands[j - i, :, i : i + penalty.shape[-1]] += stencil[i] * stencil[j] * penalty
-    # A little weight, well above rounding, keeps a trace that has no evidence where it is.
-    weight = weight + 1e-11 * bands[0]
-    bands[0] += weight
-    # Laid end to end, the traces make one banded system with nothing to couple them.
-    solved = linalg.solveh_banded(
-        bands.reshape(3, -1), (weight * shifts + pull).ravel(), lower=True, check_finite=False
+    monitor: Conditioned,
+    base: Conditioned,
+    familiar: Singles,
+    start: Singles,
+    *,
+    length: float,
+    widths: list[int],
+) -> Refined:
+    """Improve the shifts at the knots. `length` is in knots; `widths` are the pools to try."""
+    guide = _rounded(start)
+    # Where the coarse path climbs by more than its rounding, no smoothing may undo the climb.
+    climb = np.diff(guide, prepend=guide[..., :1])
+    leeway = (
+        np.maximum(np.abs(along_time(climb, 7)) - np.float32(1 / 7), 0) ** 2 / max(length, 2) ** 2
     )
-    return np.asarray(solved.reshape(shifts.shape))
+    tether = _TETHER / np.maximum(along_time(familiar, 9) ** 4, 0.1) + 2 * along_time(
+        np.abs(climb), 5
+    )
+    read = functools.partial(_readings, monitor, base, familiar, leeway, width=min(widths[-1], 3))
+    readings, correlation, heard = read(guide)
+    for _ in range(_LONE_STEPS):
+        shifts = vertical_fit(readings, length).shifts
+        readings, correlation, heard = read(np.clip(shifts, guide - tether, guide + tether))
+    fit = pooled_fit(readings, length, widths)
+    if len(widths) > 1:
+        fit = with_like_neighbours(fit, heard.any(axis=-1, keepdims=True))
+    return Refined(fit._replace(shifts=_without_stairs(fit.shifts)), correlation, heard)
+
+
+def _without_stairs(shifts: Singles) -> Singles:
+    """Smooth where the strain is alike above and below, and leave the corners of a layer alone.
+
+    A strong reflection lends its delay to its whole wavelet, which makes stairs of a long slope.
+    """
+    slope = along_time(np.diff(shifts, prepend=shifts[..., :1]), 5)
+    above, below, steady = slope[..., :-5], slope[..., 5:], np.zeros_like(shifts)
+    steady[..., 2:-3] = np.maximum(2 * above * below, 0) / (above**2 + below**2 + np.float32(1e-9))
+    return shifts + steady * (_rounded(shifts) - shifts)
+
+
+def _rounded(values: Singles) -> Singles:
+    return along_time(values, 3) / along_time(np.ones(values.shape[-1], np.float32), 3)
+
+
+def between_knots(values: Singles, positions: Floats) -> Singles:
+    """Read values at positions counted in knots, along a quadratic B-spline."""
+    rows = np.ascontiguousarray(values, dtype=np.float32).reshape(-1, values.shape[-1])
+    nearest = np.rint(positions)
+    off = positions - nearest
+    knots = np.clip(nearest + np.arange(-1, 2)[:, None], 0, rows.shape[-1] - 1).astype(np.uint32)
+    weights = np.array([(0.5 - off) ** 2 / 2, 0.75 - off**2, (0.5 + off) ** 2 / 2], np.float32)
+    return _blended(rows, knots, weights).reshape(*values.shape[:-1], -1)
+
+
+def _readings(
+    monitor: Conditioned,
+    base: Conditioned,
+    familiar: Singles,
+    leeway: Singles,
+    shifts: Singles,
+    *,
+    width: int,
+) -> tuple[Readings, Singles, Mask]:
+    """Read the shifts afresh from the surveys as these shifts align them."""
+    count = base.samples.shape[-1]
+    moves = between_knots(shifts, (np.arange(count) + 0.5) / CELL - 0.5)
+    sums = _cell_sums(*monitor.rows, *base.rows, moves.reshape(-1, count), _short_sinc())
+    sums = sums.reshape(5, *shifts.shape)
+    product, twist, ours, theirs, steepness = along_time(sums, *_WINDOW) + np.float32(1e-9)
+    power = np.sqrt(ours * theirs)
+    # With its quadrature part, the coherence does not depend on the shift that is left.
+    parts = product / power, twist / np.sqrt(power * steepness)
+    heard = sums[2] > 1e-12
+    present = across_traces(power > 1e-6, width) + np.float32(1e-6)
+    shared = [across_traces(part * (power > 1e-6), width) / present for part in parts]
+    noise = np.maximum(1 - shared[0] ** 2 - shared[1] ** 2, (1 - parts[0] ** 2 - parts[1] ** 2) / 2)
+    noise = np.clip(noise, _LEAST_NOISE, 0.99)
+    say = np.maximum(familiar, 1 - noise / 0.2)
+    curvature = np.sqrt(1 - noise) * sums[4] + np.float32(1e-9)
+    signal = 1 - noise
+    chance = _CHANCE / np.sqrt(np.maximum(present, 1))
+    weights = signal / noise * np.minimum(sums[4] / (power + 0.1 * CELL), _STEEPEST) * say
+    weights *= signal**2 / (signal**2 + (chance * noise) ** 2)
+    # Filters and gains treat the surveys differently where a gap cuts different reflections.
+    weights *= along_time(heard, 3, 3) ** 6
+    values = shifts + np.clip(sums[1] / curvature, -PERIOD / 2, PERIOD / 2)
+    unseen = (1 - say * heard) * np.float32((_UNSEEN_STRAIN * CELL) ** 2)
+    return Readings(values, weights, leeway + unseen, shifts), shared[0], heard
+
+
+@functools.cache
+def _short_sinc() -> Singles:
+    """Tabulate a short operator, enough for traces that fill only half their band."""
+    distance = np.arange(_TAPS) + 1 - _TAPS // 2 - np.linspace(0, 1, _FRACTIONS + 1)[:, None]
+    weights = np.sinc(distance) * np.i0(6 * np.sqrt(1 - (2 * distance / _TAPS) ** 2))
+    weights[[0, -1]] = distance[[0, -1]] == 0
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True), dtype=np.float32)
+
+
+@kernel
+def _blended(rows: Singles, knots: np.typing.NDArray[np.uint32], weights: Singles) -> Singles:
+    result = np.empty((len(rows), knots.shape[1]), np.float32)
+    for row in range(len(rows)):
+        for at in range(knots.shape[1]):
+            result[row, at] = (
+                weights[0, at] * rows[row, knots[0, at]]
+                + weights[1, at] * rows[row, knots[1, at]]
+                + weights[2, at] * rows[row, knots[2, at]]
+            )
+    return result
+
+
+@inlined
+def _slope(trace: Singles, time: int) -> np.float32:
+    near, far = trace[time + 3] - trace[time + 1], trace[time + 4] - trace[time]
+    return np.float32(np.float32(2 / 3) * near - np.float32(1 / 12) * far)
+
+
+@kernel
+def _cell_sums(
+    monitor: Singles, heard: Mask, base: Singles, clear: Mask, shifts: Singles, table: Singles
+) -> Singles:
+    """Sum over each cell, for the base b and the aligned monitor m, five products.
+
+    They are bm, (bm' - b'm) / 2, m², b² and the mean of b'² and m'². The second is the shift that
+    is left times the last, and is zero wherever the two differ only in gain.
+    """
+    traces, count = base.shape
+    sums, terms = np.empty((5, traces, count // CELL), np.float32), np.empty((5, count), np.float32)
+    padded, aligned = np.zeros(count + _TAPS, np.float32), np.zeros(count + 4, np.float32)
+    earlier, both, half = (
+        np.zeros(count + 4, np.float32),
+        np.empty(count, np.float32),
+        np.float32(0.5),
+    )
+    for row in range(traces):
+        for time in range(count):
+            padded[time + _TAPS // 2 - 1], earlier[time + 2] = monitor[row, time], base[row, time]
+        for time in range(count):
+            wanted = time + float(shifts[row, time])
+            at = min(max(wanted, 0.0), count - 1.0)
+            sample = int(at)
+            taps, near = table[int((at - sample) * _FRACTIONS + 0.5)], padded[sample:]
+            value = np.float32(0)
+            for tap in range(_TAPS):
+                value += taps[tap] * near[tap]
+            aligned[time + 2] = value
+            inside = min(time, wanted) >= 2 and max(time, wanted) <= count - 3
+            both[time] = inside and heard[row, int(at + 0.5)] and clear[row, time]
+        for time in range(count):
+            m, b = both[time] * aligned[time + 2], both[time] * earlier[time + 2]
+            dm, db = _slope(aligned, time), _slope(earlier, time)
+            terms[0, time], terms[1, time] = m * b, half * (b * dm - db * m)
+            terms[2, time], terms[3, time] = m * m, b * b
+            terms[4, time] = half * both[time] * (dm * dm + db * db)
+        for term in range(5):
+            for knot in range(count // CELL):
+                total = np.float32(0)
+                for time in range(CELL):
+                    total += terms[term, CELL * knot + time]
+                sums[term, row, knot] = total
+    return sums

@@ -1,26 +1,57 @@
 """Time shifts between two surveys, their strain, and their removal."""
 
+from collections.abc import Sequence
+from typing import Generic
+
+import attrs
 import numpy as np
 
-from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.errors._warnings import warn
-from seisflow.records import AnyTraces, Traces, node
-from seisflow.records._frozen import adopt
+from seisflow.records import AnyTraces, Flag, Flagged, Traces, node
+from seisflow.records._flags import implausible
 from seisflow.signal._running import boxcar_weights, running_mean
-from seisflow.signal._signals import Samples, axis_kind, interval_of, refilled
+from seisflow.signal._signals import Samples, axis_kind, interval_of, keeping_mutes, refilled
 from seisflow.signal._sinc import interpolate_samples
-from seisflow.timelapse._coarse_shifts import coarse_shifts
-from seisflow.timelapse._conditioning import balanced, balanced_period, conditioned
-from seisflow.timelapse._fine_shifts import laterally_averaged, refined_shifts
-from seisflow.timelapse._pairs import check_pair, live_samples
-from seisflow.units import FRACTION, Floats, QuantityLike, RatioLike, from_si, to_si, to_si_scalar
+from seisflow.timelapse._pairs import check_pair
+from seisflow.timelapse._shift_search import Search
+from seisflow.units import FRACTION, Floats, QuantityLike, RatioLike, to_si, to_si_scalar
 
-__all__ = ["align", "time_shifts", "time_strain"]
+__all__ = ["TimeShifts", "align", "measure_shifts", "time_shifts", "time_strain"]
 
 _FEWEST_SAMPLES = 8
-_SAMPLES_AT_ONCE = 50_000
+
+
+@attrs.frozen(kw_only=True)
+class TimeShifts(Flagged, Generic[AnyTraces]):
+    """The result of `measure_shifts`. Each part is laid out like the base survey.
+
+    Attributes
+    ----------
+    shifts
+        As `time_shifts` gives them.
+    error
+        The standard error of each. It grows where shifts are only carried across a mute or new
+        reflections, and where another cycle fits nearly as well.
+    quality
+        The correlation of the aligned surveys over a few periods and the adjacent traces.
+    strain_error
+        The standard error of `strain`.
+    """
+
+    shifts: AnyTraces
+    error: AnyTraces
+    quality: AnyTraces
+    strain_error: AnyTraces
+
+    @property
+    def strain(self) -> AnyTraces:
+        """The slope of the shifts, as `time_strain` gives it."""
+        return refilled(self.shifts, _slope(shifts_in_samples(self.shifts)), unit="")
+
+    def _summary(self) -> str:
+        return f"shifts={self.shifts!r}"
 
 
 @node
@@ -35,10 +66,12 @@ def time_shifts(
 ) -> AnyTraces:
     """Measure how much later each sample of the base arrives in the monitor.
 
-    The shifts u make ``monitor(t + u(t))`` match ``base(t)``. Dynamic warping finds the right
-    cycle, and a least-squares fit then finds the fraction of a sample. Differences of gain, however
-    they vary, do not matter; a difference of phase reads as a shift, so `cross_equalise` first.
-    Through mutes, noise and new reflections the shifts are carried over from either side.
+    The shifts u make ``monitor(t + u(t))`` match ``base(t)``. The right cycle is the one that is
+    continuous from trace to trace and down each trace, and a least-squares fit then finds the
+    fraction of a sample. Differences of gain, however they vary, do not matter; a difference of
+    phase reads as a shift, so `cross_equalise` first. Through mutes, noise and new reflections the
+    shifts are carried over from either side. Bad traces are mended first. That, and any doubt
+    about the shifts, is warned of; `measure_shifts` gives flags instead, and errors too.
 
     Parameters
     ----------
@@ -51,8 +84,9 @@ def time_shifts(
     length
         The scale over which the strain is smooth. By default the base's dominant period.
     traces
-        The width, odd, of the neighbourhood in which shifts that agree within their noise are
-        averaged. With 1 no trace is compared with its neighbours.
+        Sets how far traces may be pooled: up to about four times this odd width in a volume, and
+        sixteen times along a line. At each place the widest pool that the data do not contradict
+        is used. With 1 no trace's shifts depend on its neighbours'.
 
     Returns
     -------
@@ -62,7 +96,7 @@ def time_shifts(
 
     References
     ----------
-    Hale (2013); Rickett et al. (2007).
+    Hale (2013); Hirschmüller (2008); Rickett et al. (2007).
 
     Examples
     --------
@@ -72,27 +106,46 @@ def time_shifts(
     >>> print(f"{shifts.as_quantity().mean():.1f~P}")
     3.3 ms
     """
-    check_pair(monitor=monitor, base=base)
-    kind, dt, count = axis_kind(base), interval_of(base), base.samples.shape[-1]
-    reach = to_si_scalar(max_shift, kind.positive, "max_shift") / dt
-    strain = to_si_scalar(max_strain, FRACTION.positive, "max_strain")
-    scale = None if length is None else to_si_scalar(length, kind.positive, "length") / dt
-    width = check_count(traces, "traces", odd=True)
-    if count < _FEWEST_SAMPLES or reach >= count:
-        raise InputError(
-            f"Traces of {count} samples are too short for max_shift={max_shift!r}. They need "
-            f"{_FEWEST_SAMPLES} samples or more, and must be longer than max_shift."
-        )
-    later, earlier = live_samples(monitor), live_samples(base)
-    missing = np.isnan(later) | np.isnan(earlier)
-    shifts = np.full(missing.shape, np.nan)
-    if not missing.all():
-        shape = (-1, *missing.shape[-2:])
-        found = _measure(later.reshape(shape), earlier.reshape(shape), reach, strain, scale, width)
-        shifts = np.where(missing, np.nan, found.reshape(missing.shape))
-        _report_limit(shifts, reach, max_shift)
-    delays = from_si(np.clip(shifts, -reach, reach) * dt, kind, base.dt.units)
-    return refilled(base, delays.magnitude, unit=delays.units)
+    (shifts,), flags = _measure(monitor, base, ["shifts"], max_shift, max_strain, length, traces)
+    for flag in flags:
+        warn(flag)
+    return shifts
+
+
+@node
+def measure_shifts(
+    monitor: AnyTraces,
+    *,
+    base: AnyTraces,
+    max_shift: QuantityLike,
+    max_strain: RatioLike = 0.6,
+    length: QuantityLike | None = None,
+    traces: int = 5,
+) -> TimeShifts[AnyTraces]:
+    """Measure time shifts as `time_shifts` does, with the error and quality of every one.
+
+    Parameters
+    ----------
+    monitor, base, max_shift, max_strain, length, traces
+        As for `time_shifts`.
+
+    Returns
+    -------
+    TimeShifts
+        The shifts and their strain, the errors of both, the quality of the match, and flags. It
+        takes four times the memory of one survey.
+
+    Examples
+    --------
+    >>> base = sf.Gather(sf.signal.ricker("25 Hz", dt="2 ms").samples, dt="2 ms")
+    >>> monitor = sf.signal.shift(base, by="3.3 ms")
+    >>> found = sf.timelapse.measure_shifts(monitor, base=base, max_shift="10 ms")
+    >>> round(float(np.median(found.quality.samples)), 2), found.flags
+    (1.0, ())
+    """
+    names = ["shifts", "error", "quality", "strain_error"]
+    parts, flags = _measure(monitor, base, names, max_shift, max_strain, length, traces)
+    return TimeShifts(**dict(zip(names, parts, strict=True)), flags=flags)
 
 
 @node
@@ -108,15 +161,19 @@ def time_strain(shifts: AnyTraces, *, length: QuantityLike | None = None) -> Any
         From `time_shifts`.
     length
         Of a sliding mean over the strain. By default there is none.
+
+    Returns
+    -------
+    Gather or Volume
+        Laid out like the shifts. A strain that no rock could show is warned of. For its error, see
+        `measure_shifts`.
     """
-    lags = shifts_in_samples(shifts)
-    edged = np.pad(np.diff(lags), [(0, 0)] * (lags.ndim - 1) + [(1, 1)], constant_values=np.nan)
-    above, below = edged[..., :-1], edged[..., 1:]
-    # Beside a gap or an end, the one side that is known serves for both.
-    strain: Samples = (np.fmin(above, below) + np.fmax(above, below)) / 2
+    strain = _slope(shifts_in_samples(shifts))
     if length is not None:
         width = to_si_scalar(length, axis_kind(shifts).positive, "length") / interval_of(shifts)
         strain = running_mean(strain, boxcar_weights(width))
+    for flag in implausible(time_strain=strain):
+        warn(flag)
     return refilled(shifts, strain, unit="")
 
 
@@ -124,19 +181,24 @@ def time_strain(shifts: AnyTraces, *, length: QuantityLike | None = None) -> Any
 def align(monitor: AnyTraces, *, shifts: Traces) -> AnyTraces:
     """Move a monitor back to the base's times, so that what still differs is amplitude.
 
-    Samples are read with a windowed sinc. They are NaN where the shift is, and where it points
-    beyond the end of the trace.
-
     Parameters
     ----------
     monitor
         A gather or volume.
     shifts
         From `time_shifts`.
+
+    Returns
+    -------
+    Gather or Volume
+        The monitor, read with a windowed sinc. Its mutes move with it. It is NaN where the shift
+        is, and where that points beyond the end of the trace.
     """
     check_pair(monitor=monitor, shifts=shifts)
     positions = np.arange(monitor.samples.shape[-1]) + shifts_in_samples(shifts)
-    return monitor.with_samples(adopt(interpolate_samples(monitor.samples, positions, np.nan)))
+    return keeping_mutes(
+        monitor, interpolate_samples(monitor.samples, positions, np.nan), positions
+    )
 
 
 def shifts_in_samples(shifts: Traces) -> Floats:
@@ -144,40 +206,38 @@ def shifts_in_samples(shifts: Traces) -> Floats:
     return to_si(shifts.as_quantity(), axis_kind(shifts), "shifts") / interval_of(shifts)
 
 
+def _slope(lags: Floats) -> Samples:
+    edged = np.pad(np.diff(lags), [(0, 0)] * (lags.ndim - 1) + [(1, 1)], constant_values=np.nan)
+    above, below = edged[..., :-1], edged[..., 1:]
+    # Beside a gap or an end, the one side that is known serves for both.
+    return np.asarray((np.fmin(above, below) + np.fmax(above, below)) / 2)
+
+
 def _measure(
-    monitor: Samples, base: Samples, reach: float, strain: float, length: float | None, traces: int
-) -> Floats:
-    """Give the shifts of row x column x time arrays, with every time in samples."""
-    live = np.isfinite(monitor + base).any(axis=-1)
-    period = balanced_period(base[live])
-    later, earlier = conditioned(monitor, period), conditioned(base, period)
-    shifts = coarse_shifts(
-        balanced(later, period),
-        balanced(earlier, period),
-        period=period,
-        reach=reach,
-        strain=strain,
-        pooled=traces > 1,
+    monitor: AnyTraces,
+    base: AnyTraces,
+    names: Sequence[str],
+    max_shift: QuantityLike,
+    max_strain: RatioLike,
+    length: QuantityLike | None,
+    traces: int,
+) -> tuple[list[AnyTraces], tuple[Flag, ...]]:
+    """Give some fields of `TimeShifts` by name, and the flags."""
+    check_pair(monitor=monitor, base=base)
+    kind, dt, count = axis_kind(base), interval_of(base), base.samples.shape[-1]
+    search = Search(
+        reach=to_si_scalar(max_shift, kind.positive, "max_shift") / dt,
+        strain=to_si_scalar(max_strain, FRACTION.positive, "max_strain"),
+        length=None if length is None else to_si_scalar(length, kind.positive, "length") / dt,
+        traces=check_count(traces, "traces", odd=True),
+        interval=float(base.dt.magnitude),
+        max_shift=repr(max_shift),
     )
-    shifts[~live] = np.nan
-    weight, places = np.zeros(shifts.shape), np.argwhere(live)
-    batch = 1 + _SAMPLES_AT_ONCE // shifts.shape[-1]
-
-    def refine(block: slice) -> None:
-        for first in range(block.start, block.stop, batch):
-            at = tuple(places[first : min(first + batch, block.stop)].T)
-            shifts[at], weight[at] = refined_shifts(
-                later[at], earlier[at], shifts[at], period=period, length=length or period
-            )
-
-    over_blocks(refine, len(places), least=batch)
-    return laterally_averaged(shifts, weight, period=period, traces=traces)
-
-
-def _report_limit(shifts: Floats, reach: float, max_shift: QuantityLike) -> None:
-    beyond, known = np.count_nonzero(np.abs(shifts) > 1.05 * reach), np.isfinite(shifts).sum()
-    if beyond > 0.02 * known:
-        warn(
-            f"{beyond} of {known} shifts would pass max_shift={max_shift!r}, and were held "
-            "there. Raise max_shift."
+    if count < _FEWEST_SAMPLES or search.reach >= count:
+        raise InputError(
+            f"Traces of {count} samples are too short for max_shift={max_shift!r}. They need "
+            f"{_FEWEST_SAMPLES} samples or more, and must be longer than max_shift."
         )
+    arrays, flags = search.run(monitor, base, names)
+    units = (base.dt.units if name in ("shifts", "error") else "" for name in names)
+    return [refilled(base, x, unit=unit) for x, unit in zip(arrays, units, strict=True)], flags
