@@ -61,6 +61,7 @@ def test_a_density_beyond_any_element_is_refused():
         ("561.458333 scf/STB", "100"),
         ("100 Sm3/Sm3", "100"),
         ("100 bopd", "15.8987295 m**3/day"),
+        ("250 mD", "0.25 darcy"),
         ("2 cp", "0.002 Pa*s"),
         ("35 ppt", "0.035"),
         ("35 ‰", "0.035"),

@@ -71,7 +71,18 @@ class Gardner(Relation):
 
     @classmethod
     def of(cls, lithology: str) -> Self:
-        """Look up shale, sandstone, limestone, dolomite or anhydrite (Castagna et al., 1993)."""
+        """Look up the relation of one rock (Castagna et al., 1993).
+
+        Parameters
+        ----------
+        lithology
+            Shale, sandstone, limestone, dolomite or anhydrite.
+
+        Returns
+        -------
+        Gardner
+            With the range of Vp that it was fitted over.
+        """
         if lithology not in _LITHOLOGIES:
             raise not_found("lithology", lithology, _LITHOLOGIES)
         factor, exponent, ends = _LITHOLOGIES[lithology]

@@ -53,6 +53,11 @@ def bad_hole(
         How far the caliper may exceed the bit size.
     max_correction
         The largest density correction of either sign (Asquith and Krygowski, 2004).
+
+    Returns
+    -------
+    Log
+        BADHOLE, as `blank` takes it.
     """
     caliper = well.find("caliper").value_or(None)
     correction = well.find("density_correction").value_or(None)
@@ -85,6 +90,20 @@ def cycle_skips(sonic: Log, *, length: QuantityLike = "3 m", threshold: RatioLik
 
     A skipped cycle always reads slow. So does a coal thinner than half the `length` of the
     median: compare with the density before removing one.
+
+    Parameters
+    ----------
+    sonic
+        A slowness or a velocity.
+    length
+        Of the running median.
+    threshold
+        The share by which a sample must be slower than that.
+
+    Returns
+    -------
+    Log
+        SKIP, as `blank` takes it: 1, 0, or NaN in a gap.
     """
     velocity = speed(sonic)
     usual = median_along(sonic, velocity, to_si_scalar(length, LENGTH.positive, "length"))

@@ -35,6 +35,11 @@ def correct_invasion(
         Sw and Sxo, as single values or logs.
     water, hydrocarbon, filtrate
         The fluids at reservoir conditions. By default the filtrate is like the water.
+
+    Returns
+    -------
+    FluidReplacement
+        The well as the undisturbed rock would be logged.
     """
     same_layout(well=well.logs[:1], saturation=saturation, flushed_saturation=flushed_saturation)
     virgin = to_si(saturation, FRACTION, "saturation")

@@ -53,7 +53,20 @@ class RockVolumes(Record):
 def rock_volumes(
     porosity: RatioLike, *, shale_volume: RatioLike, saturation: RatioLike = 1.0
 ) -> RockVolumes:
-    """Divide a rock by its effective porosity; shale fills at most what the pores leave."""
+    """Divide a rock by its effective porosity; shale fills at most what the pores leave.
+
+    Parameters
+    ----------
+    porosity, shale_volume
+        Shares of the whole rock: numbers or logs.
+    saturation
+        The water's share of the pores.
+
+    Returns
+    -------
+    RockVolumes
+        The four shares, which sum to 1.
+    """
     layout = same_layout(porosity=porosity, shale_volume=shale_volume, saturation=saturation)
     phi, shale, water = together(
         porosity=(porosity, FRACTION),
@@ -91,7 +104,18 @@ class LogResponse(Record):
 
     @classmethod
     def of(cls, role: Literal["p_sonic", "s_sonic", "density"]) -> Self:
-        """Look up the values for a shallow heavy-oil sand (Quijada, 2009, table 2.6)."""
+        """Look up the values for a shallow heavy-oil sand (Quijada, 2009, table 2.6).
+
+        Parameters
+        ----------
+        role
+            ``"p_sonic"``, ``"s_sonic"`` or ``"density"``.
+
+        Returns
+        -------
+        LogResponse
+            The readings of that log in the four parts.
+        """
         check_choice(role, _PUBLISHED, "role")
         matrix, shale, water, hydrocarbon = map(as_quantity, _PUBLISHED[role])
         return cls(matrix=matrix, shale=shale, water=water, hydrocarbon=hydrocarbon)
@@ -105,6 +129,18 @@ class LogResponse(Record):
         """Fit the readings, each within a factor of four of its present value.
 
         A part that never makes up 1 % of the rock keeps its value.
+
+        Parameters
+        ----------
+        volumes
+            The rock's parts, from `rock_volumes`.
+        measured
+            The density log, or the sonic as slowness or velocity.
+
+        Returns
+        -------
+        LogResponse
+            With its `error`.
         """
         from scipy.optimize import lsq_linear
 
@@ -119,7 +155,20 @@ class LogResponse(Record):
         return fitted.replace(error=fitted.misfit(volumes, measured=measured))
 
     def misfit(self, volumes: RockVolumes, *, measured: QuantityLike) -> Quantity:
-        """Return the RMS error of prediction."""
+        """Return the RMS error of prediction.
+
+        Parameters
+        ----------
+        volumes
+            The rock's parts, from `rock_volumes`.
+        measured
+            The density log, or the sonic as slowness or velocity.
+
+        Returns
+        -------
+        Quantity
+            In kg/m³ or s/m.
+        """
         shares, truth = self._samples(volumes, measured)
         return from_si(np.sqrt(np.mean((shares @ self._readings() - truth) ** 2)), self._kind)
 
@@ -162,6 +211,11 @@ def shaly_kuster_toksoz(
         How far the matrix is from `sand` towards `shale`.
     sand, shale
         By default Quijada's for loose rock: Vp of 4 and 2 km/s, Vs of 2 and 0.8 km/s, 2650 kg/m³.
+
+    Returns
+    -------
+    Material
+        With its pores sealed, as `sf.rock.kuster_toksoz` gives it.
     """
     same_layout(porosity=porosity, shale_volume=shale_volume)
     phi, share = together(porosity=(porosity, FRACTION), shale_volume=(shale_volume, FRACTION))

@@ -77,7 +77,13 @@ class ZoneTable(Record):
     hydrocarbon_thickness: Quantity
 
     def columns(self) -> dict[str, Any]:
-        """Return the columns by name, as `sf.io.write_table` takes them."""
+        """Return the columns by name, as `sf.io.write_table` takes them.
+
+        Returns
+        -------
+        dict
+            One entry for each attribute, with a value for each zone.
+        """
         return {field.name: getattr(self, field.name) for field in attrs.fields(type(self))}
 
 
@@ -100,7 +106,20 @@ class Evaluation(Flagged):
 
 @node
 def flag_pay(well: Well, *, cutoffs: Cutoffs | None = None) -> Well:
-    """Add the flags RES and PAY to a well with VSH, PHIE and, for pay, SW. NaN is not known."""
+    """Flag the rock that passes the cut-offs for reservoir, and for pay.
+
+    Parameters
+    ----------
+    well
+        With VSH and PHIE; for pay, SW; and for a cut-off on permeability, PERM.
+    cutoffs
+        By default those of `Cutoffs`.
+
+    Returns
+    -------
+    Well
+        With RES and PAY: 1, 0, or NaN where a curve that they need is missing.
+    """
     limits = Cutoffs() if cutoffs is None else cutoffs
     margin = np.minimum(
         to_si(limits.max_shale, FRACTION) - to_si(well["VSH"], FRACTION),
@@ -194,6 +213,11 @@ def recoverable_volume(
         The area that is drained, and the share of the hydrocarbon that is produced.
     volume_factor
         Reservoir volume over surface volume: above 1 for oil, and far below it for gas.
+
+    Returns
+    -------
+    Quantity
+        Thickness times area times recovery, over the volume factor, in m³.
     """
     column, drained, share, shrinkage = together(
         hydrocarbon_thickness=(hydrocarbon_thickness, LENGTH.non_negative),

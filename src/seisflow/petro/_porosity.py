@@ -45,6 +45,18 @@ def density_porosity(
 
     It is negative in rock denser than `matrix`, which the average with the neutron relies on.
 
+    Parameters
+    ----------
+    density
+        The bulk density.
+    matrix, fluid
+        The densities of the grains, and of what fills the pores beside the hole.
+
+    Returns
+    -------
+    Quantity
+        (matrix - density) / (matrix - fluid). A log, horizon or volume gives the same.
+
     Examples
     --------
     >>> print(f"{density_porosity('2320 kg/m**3'):.2f~P}")
@@ -79,6 +91,12 @@ def sonic_porosity(
     method
         The time average of Wyllie et al. (1956), which reads high in loose sand; or
         V = (1 - φ)² V_matrix + φ V_fluid (Raymer et al., 1980), which warns above 0.37.
+
+    Returns
+    -------
+    Quantity
+        The pores' share of the rock. Vugs and fractures are mostly missed. A log, horizon or volume
+        gives the same.
     """
     check_choice(method, ("wyllie", "raymer"), "method")
     rock, grain, fill = together(
@@ -106,9 +124,19 @@ def sonic_porosity(
 def total_porosity(
     neutron: RatioLike, *, density_porosity: RatioLike, gas_correction: bool = False
 ) -> Quantity:
-    """Average neutron and density porosity, which must be on the scale of one matrix.
+    """Average neutron and density porosity (Asquith and Krygowski, 2004).
 
-    With `gas_correction`, take their root mean square where the neutron is the lower.
+    Parameters
+    ----------
+    neutron, density_porosity
+        On the scale of one matrix.
+    gas_correction
+        Take their root mean square where the neutron is the lower.
+
+    Returns
+    -------
+    Quantity
+        Zero or more. A log, horizon or volume gives the same.
     """
     phi_n, phi_d = together(
         neutron=(neutron, APPARENT_POROSITY), density_porosity=(density_porosity, APPARENT_POROSITY)
@@ -140,6 +168,12 @@ def effective_porosity(
         What the two logs read in shale.
     gas_correction
         Take the root mean square where the corrected logs cross over.
+
+    Returns
+    -------
+    Quantity
+        The pores' share of the rock, without the water that clay binds. A log, horizon or volume
+        gives the same.
     """
     phi_n, phi_d, shale, shale_n, shale_d = together(
         neutron=(neutron, APPARENT_POROSITY),
@@ -158,6 +192,17 @@ def effective_porosity(
 
 @pointwise("CBW")
 def clay_bound_water(total: RatioLike, *, effective: RatioLike) -> Quantity:
-    """Give the share of the rock that is water held by clay: total less effective porosity."""
+    """Give the share of the rock that is water held by clay: total less effective porosity.
+
+    Parameters
+    ----------
+    total, effective
+        The two porosities.
+
+    Returns
+    -------
+    Quantity
+        Zero or more. A log, horizon or volume gives the same.
+    """
     whole, free = together(total=(total, FRACTION), effective=(effective, FRACTION))
     return from_si(np.maximum(whole - free, 0), FRACTION)

@@ -90,7 +90,20 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
 
 @node
 def hydrostatic_pressure(well: Well, *, water_density: QuantityLike = "1025 kg/m**3") -> Log:
-    """Give the pressure of water that stands to the surface, as in `lithostatic_pressure`."""
+    """Give the pressure of water that stands to the surface, as in `lithostatic_pressure`.
+
+    Parameters
+    ----------
+    well
+        Whose heights and survey give the depth below sea level or the ground.
+    water_density
+        The mean density of the column.
+
+    Returns
+    -------
+    Log
+        PHYD, in MPa, from one atmosphere at the surface.
+    """
     load = to_si_scalar(water_density, ROCK_DENSITY, "water_density") * depth_below_surface(
         well
     ).clip(0)
@@ -116,7 +129,20 @@ def depth_below_surface(well: Well) -> Floats:
 def effective_pressure(
     lithostatic: QuantityLike, *, pore: QuantityLike, biot: RatioLike = 1.0
 ) -> Quantity:
-    """Subtract the pore pressure, times Biot's coefficient, from the lithostatic pressure."""
+    """Subtract the pore pressure, times Biot's coefficient, from the lithostatic pressure.
+
+    Parameters
+    ----------
+    lithostatic, pore
+        The weight of the overburden, and the pressure in the pores, which may not exceed it.
+    biot
+        The share of the pore pressure that acts against the load.
+
+    Returns
+    -------
+    Quantity
+        In MPa. A log, horizon or volume gives the same.
+    """
     load, fluid, share = together(
         lithostatic=(lithostatic, PRESSURE.non_negative),
         pore=(pore, PRESSURE.non_negative),
@@ -163,7 +189,18 @@ class VelocityPressure(Relation):
 
     @classmethod
     def of(cls, wave: Literal["P", "S"]) -> Self:
-        """Look up the published law for one wave."""
+        """Look up the published law for one wave.
+
+        Parameters
+        ----------
+        wave
+            ``"P"`` or ``"S"``.
+
+        Returns
+        -------
+        VelocityPressure
+            That of the wet Gulf of Mexico sand of Zimmer et al. (2007).
+        """
         check_choice(wave, ("P", "S"), "wave")
         return cls() if wave == "S" else cls(base="1744 m/s", factor="18 m/s", exponent=0.595)
 

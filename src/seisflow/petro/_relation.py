@@ -144,7 +144,20 @@ class Relation(Flagged, abc.ABC):
         lithology: ArrayLike,
         density: QuantityLike | None = None,
     ) -> "ByLithology":
-        """Fit each rock on its own. `lithology` names that of each sample; "" is unknown."""
+        """Fit each rock on its own.
+
+        Parameters
+        ----------
+        data, measured, density
+            As for `fit`.
+        lithology
+            The name of each sample's rock; "" is unknown.
+
+        Returns
+        -------
+        ByLithology
+            A relation of this form for each name.
+        """
         samples = self._samples(data, measured, density)
         labels = _labels(lithology, samples[0].shape)
         fits = {}
@@ -158,7 +171,18 @@ class Relation(Flagged, abc.ABC):
     def misfit(
         self, data: QuantityLike, *, measured: QuantityLike, density: QuantityLike | None = None
     ) -> Quantity:
-        """Return the RMS error of prediction, in range or not. Use data left out of the fit."""
+        """Return the RMS error of prediction, in range or not.
+
+        Parameters
+        ----------
+        data, measured, density
+            As for `fit`. Use data that were left out of the fit.
+
+        Returns
+        -------
+        Quantity
+            In the SI unit of what is predicted. Every sample counts, wild or not.
+        """
         given, rho, truth = self._samples(data, measured, density)
         return self._rms(self._predict(given, rho) - truth)
 
@@ -302,7 +326,22 @@ class ByLithology(Flagged):
         lithology: ArrayLike,
         density: QuantityLike | None = None,
     ) -> Quantity:
-        """Return the RMS error of prediction over all the lithologies."""
+        """Return the RMS error of prediction over all the lithologies.
+
+        Parameters
+        ----------
+        data, density
+            As for a prediction.
+        measured
+            What should be predicted.
+        lithology
+            The name of each sample's rock; "" is unknown.
+
+        Returns
+        -------
+        Quantity
+            In the SI unit of what is predicted.
+        """
         given, rho, truth = self._first._samples(data, measured, density)
         return self._first._rms(self._predict(lithology, given, rho) - truth)
 

@@ -51,7 +51,19 @@ _MORRIS_BIGGS = {"oil": "65000 millidarcy", "gas": "6500 millidarcy"}
 def apparent_water_resistivity(
     resistivity: QuantityLike, *, porosity: RatioLike, a: RatioLike = 1.0, m: RatioLike = 2.0
 ) -> Quantity:
-    """Give the resistivity that the water would have if it filled the pores: Rt φ^m / a."""
+    """Give the resistivity that the water would have if it filled the pores: Rt φ^m / a.
+
+    Parameters
+    ----------
+    resistivity, porosity, a, m
+        As for `archie`.
+
+    Returns
+    -------
+    Quantity
+        Rwa, which is Rw in clean wet rock and higher with hydrocarbon (Archie, 1942). A log,
+        horizon or volume gives the same.
+    """
     rock, phi, tortuosity, cementation = together(
         resistivity=(resistivity, RESISTIVITY),
         porosity=(porosity, FRACTION),
@@ -111,6 +123,18 @@ def resistivity_at(
 ) -> Quantity:
     """Take the resistivity of a brine or mud filtrate to another temperature (Arps, 1953).
 
+    Parameters
+    ----------
+    resistivity
+        As it was measured.
+    temperature, measured_at
+        The temperature wanted, and that of the measurement.
+
+    Returns
+    -------
+    Quantity
+        R (T₀ + 21.5) / (T + 21.5), for temperatures in °C. A log, horizon or volume gives the same.
+
     Examples
     --------
     >>> hot = resistivity_at("0.2 ohm*m", temperature="71.5 degC", measured_at="25 degC")
@@ -148,6 +172,12 @@ def archie(
         Tortuosity factor, and exponents of cementation and saturation. For loose sand the first
         two are usually 0.62 and 2.15.
 
+    Returns
+    -------
+    Quantity
+        The water's share of the pores. There is a warning if it would mostly exceed 5. A log,
+        horizon or volume gives the same.
+
     Examples
     --------
     >>> print(f"{archie('20 ohm*m', porosity=0.25, water_resistivity='0.05 ohm*m'):.2f~P}")
@@ -171,8 +201,21 @@ def simandoux(
 ) -> Quantity:
     """Give the water saturation of shaly sand, up to 1 (Simandoux, 1963; Bardon and Pied, 1969).
 
-    It solves 1/Rt = φ^m Sw^n / (a Rw) + Vsh Sw / Rsh for any n. `porosity` is the effective one,
-    and the other arguments are those of `archie`, which it equals without shale.
+    It solves 1/Rt = φ^m Sw^n / (a Rw) + Vsh Sw / Rsh for any n, and equals `archie` without shale.
+
+    Parameters
+    ----------
+    resistivity, water_resistivity, a, m, n
+        As for `archie`.
+    porosity
+        The effective porosity.
+    shale_volume, shale_resistivity
+        The shale's share of the rock, and the deep resistivity in a shale nearby.
+
+    Returns
+    -------
+    Quantity
+        The water's share of the effective pores. A log, horizon or volume gives the same.
     """
     brine, exponent = _brine_share(resistivity, porosity, water_resistivity, a, m, n)
     brine, rock, shale, shale_resistance = together(
@@ -215,6 +258,11 @@ def wyllie_rose(
         The factor is by default 65 000 mD for oil and 6500 mD for gas.
     porosity_exponent, saturation_exponent
         The two powers.
+
+    Returns
+    -------
+    Quantity
+        In mD. A log, horizon or volume gives the same.
     """
     check_choice(fluid, _MORRIS_BIGGS, "fluid")
     phi, water, scale, rise, fall = together(

@@ -42,6 +42,12 @@ def shale_volume(
     method
         Linear, or Larionov's (1969) curve for Tertiary or older rocks, scaled to end at 1.
 
+    Returns
+    -------
+    Quantity
+        The shale's share of the rock. There is a warning if most readings are far beyond the lines.
+        A log, horizon or volume gives the same.
+
     Examples
     --------
     >>> print(f"{shale_volume(38, clean=30, shale=135):.4f~P}")
@@ -72,6 +78,18 @@ def neutron_density_shale_volume(
     """Divide the separation of neutron and density porosity by that in shale.
 
     Where the two cross over, as in gas, they say nothing about shale, and the result is NaN.
+
+    Parameters
+    ----------
+    neutron, density_porosity
+        On the scale of one matrix.
+    shale_neutron, shale_density_porosity
+        What the two read in shale.
+
+    Returns
+    -------
+    Quantity
+        The shale's share of the rock. A log, horizon or volume gives the same.
     """
     phi_n, phi_d, shale_n, shale_d = together(
         neutron=(neutron, APPARENT_POROSITY),
@@ -92,7 +110,15 @@ def neutron_density_shale_volume(
 def least_shale_volume(estimates: Sequence[RatioLike]) -> Any:
     """Take the least estimate that is known and not negative, since each tends to read high.
 
-    The result is a log if any estimate is, and otherwise a quantity.
+    Parameters
+    ----------
+    estimates
+        Shale volumes from several indicators: numbers or logs.
+
+    Returns
+    -------
+    Log or Quantity
+        A log if any estimate is.
     """
     if not isinstance(estimates, list | tuple) or not estimates:
         raise InputError("estimates must be a list of shale volumes, as in [from_gr, from_sp].")

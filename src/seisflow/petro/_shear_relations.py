@@ -93,7 +93,18 @@ class GreenbergCastagna(Relation):
 
     @classmethod
     def of(cls, lithology: str) -> Self:
-        """Look up the published line of sandstone, limestone, dolomite or shale."""
+        """Look up the published line of one rock (Greenberg and Castagna, 1992).
+
+        Parameters
+        ----------
+        lithology
+            Sandstone, limestone, dolomite or shale.
+
+        Returns
+        -------
+        GreenbergCastagna
+            For that rock, filled with brine.
+        """
         if lithology not in _LITHOLOGIES:
             raise not_found("lithology", lithology, _LITHOLOGIES)
         quadratic, slope, intercept = _LITHOLOGIES[lithology]
@@ -164,6 +175,11 @@ def mixed_lithology_vs(
         Each lithology's share of the solid, by name. Samples that do not sum to 1 become gaps.
     relations
         Local relations by name, where `GreenbergCastagna.of` will not do.
+
+    Returns
+    -------
+    Quantity
+        Vs in m/s. A log, horizon or volume gives the same.
     """
     velocity = speed(vp)
     shares = {name: to_si(share, FRACTION, name) for name, share in fractions.items()}
@@ -192,7 +208,20 @@ def vs_residual(
     """Subtract from Vs what Vp predicts, by default on the mudrock line (Quijada, 2009).
 
     The residual is positive in sands, the more so with gas, and near zero or below in shales.
-    `density` is for a relation that needs it.
+
+    Parameters
+    ----------
+    vs, vp
+        Velocities or slownesses.
+    relation
+        That predicts Vs from Vp.
+    density
+        For a relation that needs it.
+
+    Returns
+    -------
+    Quantity
+        In m/s. A log, horizon or volume gives the same.
     """
     relation = Mudrock() if relation is None else relation
     check_gives_vs(relation)

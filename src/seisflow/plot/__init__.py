@@ -1,7 +1,16 @@
 """Pictures of records and results, with units on the axes and time or depth running down."""
 
 from seisflow.plot._anisotropy import azimuth_gathers, velocity_by_direction
+from seisflow.plot._calibration import (
+    core_fit,
+    core_shift,
+    model_ranking,
+    rock_fit,
+    shear_check,
+    stress_law,
+)
 from seisflow.plot._directions import rose_diagram, vector_map
+from seisflow.plot._feasibility import feasibility, sweep
 from seisflow.plot._interval_vpvs import vpvs_errors
 from seisflow.plot._inversion import inversion_analysis, section
 from seisflow.plot._logs import log, logs
@@ -32,8 +41,11 @@ __all__ = [
     "attenuation",
     "azimuth_gathers",
     "coefficients",
+    "core_fit",
+    "core_shift",
     "crossplot",
     "evaluation",
+    "feasibility",
     "fk_spectrum",
     "hodogram",
     "horizon_map",
@@ -43,15 +55,20 @@ __all__ = [
     "inversion_analysis",
     "log",
     "logs",
+    "model_ranking",
     "rays",
     "reflectivity_by_azimuth",
     "rock_bounds",
+    "rock_fit",
     "rock_template",
     "rose_diagram",
     "section",
+    "shear_check",
     "spectra",
     "spectral_ratios",
     "splitting_stereonet",
+    "stress_law",
+    "sweep",
     "symmetry_shares",
     "thomsen_fit",
     "tie",

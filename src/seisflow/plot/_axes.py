@@ -1,5 +1,6 @@
 """What every plot needs: somewhere to draw, labels with units, and an axis that runs down."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -73,3 +74,34 @@ def run_down(ax: Axes, domain: Domain, index: Quantity) -> None:
 def colour_bar(drawn: ScalarMappable, ax: Axes, name: str, unit: UnitLike) -> Colorbar:
     """Add a labelled colour bar beside some axes."""
     return ax.figure.colorbar(drawn, ax=ax, label=label(name, unit))
+
+
+def resistant_limits(*curves: NDArray[Any]) -> tuple[float, float]:
+    """Give limits that hold all of some curves but their spikes."""
+    values = np.concatenate([np.ravel(curve) for curve in curves])
+    values = values[np.isfinite(values)]
+    low, high = np.percentile(values, [1, 99]) if values.size else (0.0, 0.0)
+    margin = 0.15 * (high - low) or 0.05 * abs(high) or 1.0
+    return float(low - margin), float(high + margin)
+
+
+def show_flags(ax: Axes, flags: Sequence[str]) -> None:
+    """Write a result's flags in red: under the figure for its first axes, else under the axes."""
+    if not flags:
+        return
+    shown = [*flags[:4], f"and {len(flags) - 4} more"] if len(flags) > 5 else flags
+    width = int(15 * ax.figure.bbox.width / ax.figure.dpi)
+    text = "\n".join(textwrap.fill(flag, width) for flag in shown)
+    style: dict[str, Any] = {"color": "C3", "size": 8, "parse_math": False}
+    if ax is ax.figure.axes[0]:
+        ax.figure.supxlabel(text, x=0.01, ha="left", **style)
+    else:
+        ax.annotate(
+            text,
+            (0, 0),
+            (0, -3),
+            xycoords=("axes fraction", ax.xaxis.label),
+            textcoords="offset points",
+            va="top",
+            **style,
+        )

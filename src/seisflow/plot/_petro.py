@@ -8,7 +8,7 @@ from matplotlib.collections import PathCollection
 
 from seisflow.errors import InputError
 from seisflow.petro import Evaluation, Relation, rock_volumes
-from seisflow.plot._axes import colour_bar, log_label, one_axes, row_of_axes
+from seisflow.plot._axes import colour_bar, log_label, one_axes, row_of_axes, show_flags
 from seisflow.plot._logs import draw_tops, logs
 from seisflow.records import Log, Role, Well, node
 from seisflow.records._pairing import same_index
@@ -48,6 +48,11 @@ def crossplot(
         By their labels: relations of `sf.petro` that predict y from x, or `sf.signal.fit_line`'s.
     ax
         Where to draw.
+
+    Returns
+    -------
+    PathCollection
+        The points.
     """
     same_index(y, x, *([] if colour_by is None else [colour_by]))
     known = np.isfinite(x.values.magnitude + y.values.magnitude)
@@ -72,7 +77,8 @@ def crossplot(
         heights = convert(model, y.values.units).magnitude
         ax.plot(along.magnitude, heights, color=_LINES[number % len(_LINES)], label=name)
     if lines:
-        ax.legend()
+        for text in ax.legend().get_texts():
+            text.set_parse_math(False)
     scales = ["log" if is_kind(log.values, RESISTIVITY) else "linear" for log in (x, y)]
     ax.set(xlabel=log_label(x), ylabel=log_label(y), xscale=scales[0], yscale=scales[1])
     return points
@@ -82,8 +88,18 @@ def crossplot(
 def evaluation(result: Evaluation, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw the result of `sf.recipes.log_analysis` over the depths that have a porosity.
 
-    The tracks are up to three of measured logs, then porosity, saturation if it is known, the
-    rock's volumes, and the flags. `axes` needs one for each.
+    Parameters
+    ----------
+    result
+        The evaluation.
+    axes
+        One for each track.
+
+    Returns
+    -------
+    tuple of Axes
+        Up to three tracks of measured logs, then porosity, saturation if it is known, the rock's
+        volumes, and the flags. The result's own flags are written beneath.
     """
     span = result.well["PHIE"].trim().index
     well = result.well.between(span[0], span[-1]).with_gaps()
@@ -107,6 +123,7 @@ def evaluation(result: Evaluation, *, axes: Sequence[Axes] | None = None) -> tup
         ax.tick_params(labelsize=8)
         ax.set_ylim(row[0].get_ylim())
     draw_tops(row, well.tops, well.index)
+    show_flags(row[0], result.flags)
     return row
 
 

@@ -49,6 +49,11 @@ def rock_bounds(
         A log or array that colours the data.
     ax
         Where to draw.
+
+    Returns
+    -------
+    Axes
+        The property against the share of the second material.
     """
     check_choice(of, _PROPERTIES, "of")
     if (
@@ -97,8 +102,21 @@ def rock_template(
 ) -> Axes:
     """Draw Vp/Vs against P impedance, with lines of equal porosity and equal water saturation.
 
-    `template` comes from `sf.rock.template`. `data` is measured rock to plot on it, and `colour_by`
-    a log or array that colours the data.
+    Parameters
+    ----------
+    template
+        From `sf.rock.template`, or from a model's `sf.rock.RockModel.template`.
+    data
+        Measured rock to plot on it.
+    colour_by
+        A log or array that colours the data.
+    ax
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The template.
     """
     ax = one_axes(ax, (7.0, 5.0))
     x, y = _template_axes(template.rock)

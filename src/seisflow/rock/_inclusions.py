@@ -105,6 +105,11 @@ def kuster_toksoz(
     pores
         Several families at once, instead of those four.
 
+    Returns
+    -------
+    Material
+        The host with its inclusions.
+
     Examples
     --------
     >>> host = sf.Material.from_velocities(vp="5515 m/s", vs="2942 m/s", density="2683 kg/m**3")
@@ -136,8 +141,17 @@ def differential_medium(
     """Add inclusions a little at a time, each to the mixture so far (Norris, 1985).
 
     This is the differential effective medium. The host stays connected at any porosity, and the
-    result within the Hashin-Shtrikman bounds. The arguments are those of `kuster_toksoz`; several
-    families grow together, in proportion. The integration is good to about one part in 10⁷.
+    result within the Hashin-Shtrikman bounds. The integration is good to about one part in 10⁷.
+
+    Parameters
+    ----------
+    host, fill, porosity, aspect_ratio, shape, pores
+        As for `kuster_toksoz`. Several families grow together, in proportion.
+
+    Returns
+    -------
+    Material
+        With its pores sealed. For seismic frequency leave them dry, and call `gassmann`.
     """
     families = _families(fill, porosity, aspect_ratio, shape, pores)
     phases = _porous(host, families)
@@ -172,6 +186,11 @@ def self_consistent(
         As for `voigt`; None is empty pores.
     aspect_ratios
         The shape of each constituent as a spheroid, or one number for all.
+
+    Returns
+    -------
+    Material
+        NaN, with a warning, where the equations do not converge.
 
     Examples
     --------

@@ -43,6 +43,11 @@ def template(
         The two fluids, which mix finely.
     saturation
         The water saturations. They crowd toward 1 because the first trace of gas does the most.
+
+    Returns
+    -------
+    Template
+        For `sf.plot.rock_template`.
     """
     phi, wet = to_si(porosity, FRACTION, "porosity"), to_si(saturation, FRACTION, "saturation")
     if phi.ndim != 1 or wet.ndim != 1 or dry.si()[0].shape != phi.shape:

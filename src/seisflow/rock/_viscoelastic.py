@@ -41,6 +41,11 @@ def standard_linear_solid(
     peak_frequency
         Where 1/Q is greatest. There it is (unrelaxed/relaxed - relaxed/unrelaxed) / 2.
 
+    Returns
+    -------
+    Relaxation
+        The phase velocity and 1/Q at each frequency.
+
     Examples
     --------
     >>> peak = standard_linear_solid(

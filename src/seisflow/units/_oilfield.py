@@ -1,6 +1,7 @@
 """Typed units that mean one thing in the oilfield, and another or nothing to pint.
 
-To pint a barrel holds 31.5 gallons, ``M`` is a million, ``cp`` is a cup and ``ppt`` a picopint.
+To pint a barrel holds 31.5 gallons, ``M`` is a million, ``mD`` is a millidebye, ``cp`` is a cup
+and ``ppt`` a picopint.
 """
 
 import re
@@ -15,6 +16,7 @@ _WORDS = {
     "dimensionless": "degapi °api",
 }
 _MEANINGS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
+_DARCIES = {"D": "", "mD": "milli", "md": "milli", "uD": "micro", "µD": "micro", "nD": "nano"}
 _GAUGE = {"psig": "psi", "barg": "bar", "kpag": "kPa", "mpag": "MPa"}
 
 
@@ -32,4 +34,6 @@ def absolute_unit(text: str) -> str | None:
 def _meaning(word: str) -> str:
     if volume := _VOLUME.fullmatch(word):
         return _SCALES[(volume[1] or "").upper()] + ("oil_barrel" if volume[2] else "cubic_foot")
+    if word in _DARCIES:
+        return f"{_DARCIES[word]}darcy"
     return _MEANINGS.get(word.lower(), word)

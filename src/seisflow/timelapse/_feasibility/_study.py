@@ -34,6 +34,8 @@ from seisflow.waves._two_point import as_earth, two_way_time
 __all__ = ["Feasibility", "SeismicChange", "feasibility"]
 
 _NRMS = Kind("an NRMS", "", "15 %", low=1e-6, high=2.0)
+_CLOSE = 1.25
+"""Neither the rock physics nor the noise is known to better than this factor."""
 _NOTABLE = 0.05
 """The share of the greatest change that puts a sample in the target."""
 
@@ -176,8 +178,8 @@ def feasibility(
     Returns
     -------
     Feasibility
-        It is flagged if gaps were interpolated, if the change runs off the logs, or if the
-        monitor's rock is implausible.
+        It is flagged if gaps were interpolated, if the change runs off the logs, if the monitor's
+        rock is implausible, or if the signal is within a quarter of the noise.
 
     Examples
     --------
@@ -209,6 +211,10 @@ def feasibility(
     pp, converted = seismic("PP", wavelet), wavelet if ps_wavelet is None else ps_wavelet
     blank = not pp.base.between(*pp.window).samples.any() and np.any(changes[0])
     text = "the base has no reflection at the target, so NRMS and noise mean nothing there"
+    flags = columns.doubts(target) + flag_where(blank, text, "unresolved")
+    margin = max(pp.signal_to_noise.max(), abs(pp_delay.sum()) / max(jitter, 1e-12))
+    text = "the signal is near the noise, so whether it can be seen is a close call"
+    flags += flag_where(1 / _CLOSE < margin < _CLOSE, text, "ambiguous")
     return Feasibility(
         delay=from_si(pp_delay.sum(), TIME, "ms"),
         ps_delay=from_si(ps_delay.sum(), TIME, "ms"),
@@ -221,7 +227,7 @@ def feasibility(
         ps=seismic("PS", converted) if columns.elastic else None,
         noise=from_si(level, RATIO, "%"),
         timing_noise=from_si(jitter, TIME, "ms"),
-        flags=columns.doubts(target) + flag_where(blank, text, "unresolved"),
+        flags=flags,
     )
 
 
