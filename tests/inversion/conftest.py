@@ -1,5 +1,9 @@
 """Data modelled without the operator that the inversions use."""
 
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
@@ -63,3 +67,20 @@ def channel():
 def study(channel):
     recipe = sf.recipes.pp_ps_inversion(wells=channel.wells[:2], horizons=channel.horizons)
     return recipe(channel.stacks)
+
+
+@pytest.fixture(scope="session")
+def folded():
+    """The folded line of the table of estimators: its stacks, truth, wells and background."""
+    rows = Path(__file__).parents[1] / "trust" / "rows_inversion.py"
+    return SimpleNamespace(**runpy.run_path(str(rows)))
+
+
+@pytest.fixture(scope="session")
+def angle_stacks(folded):
+    """Near, middle and far PP and one PS stack of it, with noise of the signal's spectrum."""
+    kinds = [(5.0, "PP"), (17.0, "PP"), (29.0, "PP"), (22.0, "PS")]
+    return [
+        folded.stack(sf.testing.defects.field_noise(folded.line(*kind), level=0.1, rng=k), *kind)
+        for k, kind in enumerate(kinds)
+    ]

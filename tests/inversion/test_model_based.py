@@ -112,6 +112,17 @@ def test_blocky_suits_a_blocky_earth(earth, noisy, wavelet):
     assert np.mean(np.abs(np.diff(np.log(blocky.samples))) < 1e-3) > 0.5
 
 
+def test_blocky_traces_solved_together_equal_those_solved_alone_at_a_bound(earth, noisy, wavelet):
+    call = {"wavelet": wavelet, "background": earth[1], "blocky": True, "damping": 0.01}
+    free = model_based(noisy, **call)
+    # A bound that each trace only just breaks sends it to reweighted least squares.
+    for row in (0, 3):
+        bounds = sf.Quantity([1e6, free.impedance.samples[row].max() * (1 - 1e-6)], UNIT)
+        held = model_based(noisy, bounds=bounds, **call)
+        assert 1e-5 < misfit(held.impedance[row], free.impedance.samples[row]) < 0.003
+        assert np.std((held.synthetic - free.synthetic).samples[row]) < 0.03 * noisy.samples.std()
+
+
 def test_a_volume_in_single_precision_equals_its_traces_one_by_one(earth, noisy, wavelet):
     samples = np.tile(noisy.samples, (40, 1, 1)).astype(np.float32)
     volume = sf.Volume(samples, dt="2 ms")

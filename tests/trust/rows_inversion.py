@@ -3,7 +3,6 @@
 import functools
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 import seisflow as sf
 from seisflow import inversion
@@ -18,12 +17,13 @@ NOISE = 0.3
 
 @functools.cache
 def beds():
-    """Give the times of the beds' tops on each trace, and their Vp, Vs and density."""
+    """Give the times of the beds' tops, and their Vp, Vs and density on each trace."""
     rng = np.random.default_rng(0)
-    tops = np.cumsum(rng.uniform(0.004, 0.02, 80)) - 0.06 + 0.008 * np.sin(CDP[:, None] / 7)
+    tops = np.cumsum(rng.exponential(0.008, 120)) - 0.06 + 0.008 * np.sin(CDP[:, None] / 7)
     mixing = np.array([[0.06, 0.0, 0.0], [0.08, 0.06, 0.0], [0.01, 0.0, 0.025]])
-    rock = np.array([[3000.0], [1550.0], [2300.0]]) * np.exp(mixing @ rng.normal(size=(3, 80)))
-    return tops, rock
+    blend = np.array([np.cos(CDP / 16), np.sin(CDP / 16)])
+    changes = np.einsum("ij,kjb,kt->itb", mixing, rng.normal(size=(2, 3, 120)), blend)
+    return tops, np.array([3000.0, 1550.0, 2300.0])[:, None, None] * np.exp(changes)
 
 
 def material(vp, vs, density):
@@ -32,30 +32,37 @@ def material(vp, vs, density):
     )
 
 
+@functools.cache
 def line(degrees=0.0, mode="PP", delay=0.0):
     tops, rock = beds()
-    upper, lower = material(*rock[:, :-1]), material(*rock[:, 1:])
+    upper, lower = material(*rock[..., :-1]), material(*rock[..., 1:])
     exact = np.real(sf.waves.zoeppritz(upper, lower, angles=Q([degrees], "deg"), mode=mode))
     lag = (np.pi * 25 * (TIMES - delay - tops[:, 1:, None])) ** 2
-    samples = (1 if mode == "PP" else -1) * np.ravel(exact) @ ((1 - 2 * lag) * np.exp(-lag))
+    samples = np.sum(exact * (1 - 2 * lag) * np.exp(-lag), axis=1) * (1 if mode == "PP" else -1)
     headers = {"cdp": CDP, "cdp_easting": Q(25.0 * CDP, "m"), "cdp_northing": Q(0.0 * CDP, "m")}
     return sf.Gather(samples, dt="4 ms", headers=headers)
 
 
 @functools.cache
-def model(smoothing=0.01):
-    """Give the mean of the beds over each sample, smoothed over some samples."""
+def model():
+    """Give the mean of the beds over each sample."""
     tops, (vp, vs, density) = beds()
     edges, parts = np.append(TIMES, TIMES[-1] + 0.004) - 0.002, []
     for values, unit in zip((vp * density, vs * density, density), UNITS.values(), strict=True):
-        sums = np.append(0.0, np.cumsum(np.log(values[:-1]) * np.diff(tops[0])))
-        rows = np.diff([np.interp(edges, row, sums) for row in tops]) / 0.004
-        parts.append(sf.Gather(np.exp(gaussian_filter1d(rows, smoothing)), dt="4 ms", unit=unit))
+        sums = np.pad(np.cumsum(np.log(values[:, :-1]) * np.diff(tops), axis=1), [(0, 0), (1, 0)])
+        rows = np.diff([np.interp(edges, *pair) for pair in zip(tops, sums, strict=True)]) / 0.004
+        parts.append(line().with_samples(Q(np.exp(rows), unit)))
     return inversion.ElasticModel.of(parts)
 
 
+@functools.cache
 def background():
-    return model(5.0)
+    """Spread the two wells at the ends of the line along one horizon."""
+    guide = sf.Horizon(Q(beds()[0][:, 60], "s"))
+    call = {"wells": [control(1), control(24)], "horizons": guide}
+    return inversion.ElasticModel.of(
+        [inversion.low_frequency_model(line(), log=log, **call) for log in UNITS]
+    )
 
 
 def control(cdp):
@@ -69,7 +76,7 @@ def control(cdp):
 @functools.cache
 def well(cdp=12):
     """Give the logs at a trace, and their checkshots."""
-    tops, rock = beds()
+    tops, rock = beds()[0], beds()[1][:, cdp - 1]
     depths = np.append(0.0, np.cumsum(rock[0, :-1] * np.diff(tops[0]) / 2))
     index = np.arange(200.25, 1150, 0.5)
     curves = zip(("VP", "VS", "RHOB"), rock, ("m/s", "m/s", "kg/m**3"), strict=True)
@@ -82,6 +89,13 @@ def well(cdp=12):
 
 def tie(seismic, **options):
     return sf.welltie.tie(well()[0], seismic, time_depth=well()[1], **options)
+
+
+@functools.cache
+def true_scalar():
+    """Give 1.05: logs averaged over samples reflect a little less than their beds do."""
+    modelled = inversion.forward(model().p_impedance, wavelet=PULSE).samples[[3, 11, 20]]
+    return np.sum(modelled * line().samples[[3, 11, 20]]) / np.sum(modelled**2)
 
 
 def shift_and_phase(found):
@@ -127,7 +141,7 @@ ROWS = {
             seismic, wavelet=PULSE, wells=[control(cdp) for cdp in (4, 12, 21)]
         ),
         model=line,
-        truth=1.0,
+        truth=lambda _: true_scalar(),
         noise=NOISE,
         any_scale=False,
     ),

@@ -128,7 +128,8 @@ def test_the_errors_of_a_match_come_from_its_jacobian(reach, phase):
     free = np.array([reach > 0, phase is None, True])
     expected = np.zeros(3)
     influence, left = np.linalg.pinv(np.c_[by_shift, by_phase, fitted][:, free]), trace - fitted
-    expected[free] = projected_error(influence, left - left.mean(), axes=1, fitted=free.sum())[0]
+    error, freedom = projected_error(influence, left - left.mean(), axes=1, fitted=free.sum())
+    expected[free] = error * stats.t.ppf(0.975, freedom) / stats.norm.ppf(0.975)
     assert_allclose([found.shift_error, found.phase_error], expected[:2], rtol=2e-3)
 
 

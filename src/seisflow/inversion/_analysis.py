@@ -174,7 +174,20 @@ def _scalar(
     found = regressed(trace, synthetic)
     if abs(found.value) < 2 * found.error:
         return found.replace(flags=[Flag("the wells do not tie", "unresolved")])
-    return found
+    each = [regressed(data, model) for model, data in pairs if data.size > 2 * pulse.period]
+    return found.replace(flags=_disagreement(each))
+
+
+def _disagreement(scalars: Sequence[Estimate]) -> tuple[Flag, ...]:
+    """Flag wells whose own scalars differ by more than their errors and a tenth."""
+    values, errors = np.reshape([(s.value.m, s.error.m) for s in scalars], (-1, 2)).T
+    allowed = np.maximum(3 * np.hypot.outer(errors, errors), 0.1 * np.abs(values))
+    if not (np.abs(np.subtract.outer(values, values)) > allowed).any():
+        return ()
+    text = (
+        f"the wells ask for scalars from {values.min():.3g} to {values.max():.3g}; check the ties"
+    )
+    return (Flag(text, "inconsistent"),)
 
 
 @node

@@ -34,6 +34,8 @@ _PILOT = 0.7
 """The share of the pilot that is kept as each trace is added."""
 _NEIGHBOURS = 2.0
 _GREATEST_BOOST = 4.0
+_BORROWED_BY_TRACES, _BORROWED_BY_STACKS = 0.6, 0.02
+"""The weight of events further off. Steps between traces add up, so a faint event needs more."""
 
 
 @node
@@ -72,7 +74,9 @@ def trim_statics(
     times, shift = np.arange(rows.shape[1]), np.zeros(rows.shape[1])
     for row in order[live[order]]:
         moved = np.asarray(interpolate_samples(rows[row], times + shift), np.float64)
-        step = _local_shifts(moved[None], pilot[None], period / 4, period, width)
+        step = _local_shifts(
+            moved[None], pilot[None], period / 4, period, width, _BORROWED_BY_TRACES
+        )
         shifts[row] = shift = np.clip(shift + step[0], -limit, limit)
         pilot = _PILOT * pilot + zeroed(unit_peak(interpolate_samples(rows[row], times + shift)))
     _report_limit(shifts[live], limit, "the gather")
@@ -120,7 +124,9 @@ def align_stacks(
             late, early = in_one_wavelet(
                 heard(far.seismic, line), heard(near.seismic, line), pulses
             )
-            shifts[line] = _local_shifts(late * live[line, None], early, limit, period, width)
+            shifts[line] = _local_shifts(
+                late * live[line, None], early, limit, period, width, _BORROWED_BY_STACKS
+            )
         _report_limit(shifts[live], limit, f"the {describe(far)}")
         aligned[this] = far.replace(seismic=_shifted(far.seismic, shifts))
     return tuple(aligned)
@@ -226,7 +232,7 @@ def _in_samples(
 
 
 def _local_shifts(
-    traces: Floats, pilots: Floats, reach: float, period: float, width: float
+    traces: Floats, pilots: Floats, reach: float, period: float, width: float, borrowed: float
 ) -> Floats:
     """Find how much later a line of traces is than its pilots, smoothly in time and along it."""
     steps = max(math.ceil(reach * _LAGS_PER_PERIOD / period), 2)
@@ -253,9 +259,12 @@ def _local_shifts(
     place, height = grid_peak(scores)
     # Where nothing correlates, the shift is that of the nearest place where something does.
     weight = np.maximum(height - 0.25, 0.0) ** 2 * np.sqrt(smooth(traces**2) * smooth(pilots**2))
-    found, floor = weight * (place - steps) * reach / steps, 1e-3 * weight.max() + 1e-300
-    broad = smooth(found, 4.0) / (smooth(weight, 4.0) + 1e-3 * floor)
-    return np.asarray((smooth(found, 0.5) + floor * broad) / (smooth(weight, 0.5) + floor))
+    found = weight * (place - steps) * reach / steps
+    pull, total = (
+        smooth(x, 0.5) + borrowed * (smooth(x, 2.0) + 0.03 * smooth(x, 8.0))
+        for x in (found, weight)
+    )
+    return np.asarray(pull / (total + 1e-6 * weight.max() + 1e-300))
 
 
 def _shifted(seismic: AnyTraces, shifts: Floats) -> AnyTraces:

@@ -1,4 +1,4 @@
-"""Traces that need their own solution: those with gaps, at a bound, or wanted blocky.
+"""Traces that need their own solution: those that a bound holds, blocky or not.
 
 The normal equations are banded, so each solution takes time in proportion to the trace's length.
 Matrices are stored as `scipy.linalg.solveh_banded` takes them, with the diagonal first.

@@ -21,7 +21,7 @@ from seisflow.inversion._elastic_problem import (
     of_all_six,
 )
 from seisflow.inversion._lateral import along_structure
-from seisflow.inversion._model_based import BLOCK, check_amplitude, worth_inverting
+from seisflow.inversion._model_based import BLOCK, check_amplitude, read_error, worth_inverting
 from seisflow.inversion._noise import is_tied, known_noise, noise_ratio, poor_tie
 from seisflow.inversion._operator import Pulse
 from seisflow.inversion._posterior import modes_of, read_damping
@@ -32,7 +32,6 @@ from seisflow.records._flags import implausible
 from seisflow.records._pairing import same_layout
 from seisflow.signal._signals import bridged
 from seisflow.units import (
-    FRACTION,
     RATIO,
     Floats,
     Quantity,
@@ -138,7 +137,7 @@ def joint(
     bounds: Mapping[str, QuantityLike] | None = None,
     max_change: RatioLike | None = None,
     lateral: float = 0,
-    background_error: RatioLike = 0.0,
+    background_error: RatioLike | None = None,
     edit: bool = True,
 ) -> JointInversion[AnyTraces]:
     """Invert PP and PS stacks for P impedance, S impedance and density at once.
@@ -186,9 +185,7 @@ def joint(
     count, prior = first.samples.shape[-1], _read_covariance(covariance)
     given = read_damping(damping)
     limits = ElasticLimits.of(bounds, max_change)
-    unsure = to_si_scalar(background_error, FRACTION, "background_error") ** 2 / (
-        prior[0, 0] or 1.0
-    )
+    unsure = (read_error(background_error) or 0.0) ** 2 / (prior[0, 0] or 1.0)
     starts = [
         Background.beside(first, part, KINDS[name])
         for name, part in zip(get_args(Property), background.parts, strict=True)
@@ -249,6 +246,7 @@ def joint(
             given=given,
             noise=least[block],
             tied=all(tied),
+            stated=background_error is not None,
             wanted=starts[0].known(block),
         )
         deviation, predicted = (

@@ -20,7 +20,7 @@ from seisflow.signal._signals import unit_peak, zeroed
 from seisflow.signal._sinc import interpolate_samples
 from seisflow.units import Floats
 
-_PASSES = 3
+_PASSES = 4
 
 
 def along_structure(
@@ -44,7 +44,9 @@ def along_structure(
         smooth.append(like(stack, traces, stack.unit))
         kept, removed = np.sum(_in_band(np.stack([new, old - new]), pulse) ** 2, axis=(1, 2, 3))
         least = math.tanh(0.5 / reach) ** len(axes)
-        left.append(np.maximum(ratio - removed / (kept or 1.0), least * ratio))
+        # What was removed is noise too, though the neighbours may not have shown it.
+        gone = removed / (kept or 1.0)
+        left.append(np.maximum(ratio - gone, least * np.maximum(ratio, gone)))
     return smooth, left
 
 

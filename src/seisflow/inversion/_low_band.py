@@ -19,8 +19,8 @@ _LOW_NOISE = 30.0
 """How many times the noise counts at the frequencies that the background holds."""
 _AUDIBLE = 1e-3
 """The share of the signal's peak power below which the data say little of the background."""
-_USUALLY_WRONG = 0.25
-"""Unless the data show otherwise, a background misses half the amplitude of what it holds."""
+USUALLY_WRONG = 0.4**2
+"""Unless it is known, a background is taken to miss 40 % of the amplitude of what it holds."""
 
 
 @attrs.frozen(eq=False)
@@ -59,16 +59,24 @@ class LowBand:
         return np.asarray((forgone - spared) @ prior)
 
     def wrong_share(
-        self, misfit: Floats, variance: Floats, damping: Floats, wanted: NDArray[np.bool_] | None
+        self,
+        misfit: Floats,
+        variance: Floats,
+        damping: Floats,
+        wanted: NDArray[np.bool_] | None,
+        assumed: float,
     ) -> Floats:
         """Give the variance of the background's error over that of the rocks, in this band.
 
-        It is no more than the misfit there, and no less than what noise cannot explain of that.
+        It is as `assumed`, but no more than the misfit there, nor less than noise leaves of that.
         """
         modes, count = self.modes, self.modes.count
         window = _arch(np.ones((1, count), bool) if wanted is None else wanted)
-        residual = (misfit @ modes.data).reshape(len(misfit), -1, count) * window[:, None]
-        seen = fft.dct(residual, norm="ortho")[..., : self.held.shape[1]] ** 2
+        if wanted is None:
+            seen = np.stack([misfit @ x.T for x in _cosines(modes, self.pulse, True)], axis=1) ** 2
+        else:
+            residual = (misfit @ modes.data).reshape(len(misfit), -1, count) * window[:, None]
+            seen = fft.dct(residual, norm="ortho")[..., : self.held.shape[1]] ** 2
         expected = _expected(modes, self.pulse)
         weights = self.held[:, None] / (expected + _AUDIBLE * modes.power[-1])
         weights = weights * np.mean(window > 0, axis=1)[:, None, None]
@@ -78,7 +86,7 @@ class LowBand:
         least, most = np.array([found - total * damping * modes.power[-1], found + 0.5]) / (
             told + 0.5
         )
-        return np.asarray(np.minimum(np.clip(_USUALLY_WRONG, least, most), 1.0))
+        return np.asarray(np.minimum(np.clip(assumed, least, most), 1.0))
 
     def _share(self, damping: Floats) -> Floats:
         return np.asarray(1 - 1 / (1 + _LOW_NOISE * damping[:, None] * self.held))

@@ -104,10 +104,9 @@ def logs_of(
         both = np.flatnonzero(np.isfinite(p - logs).any(axis=1))
         if both.size and np.isnan(logs[np.isfinite(p)]).any():
             known = attrs.evolve(frame, bins=[frame.bins[k] for k in both])
-            ratio = spread_logs(
-                (p - logs)[both], known, np.array(frame.bins), corners, seismic.dt_seconds
-            )
-            logs = np.where(np.isnan(logs), p - np.log(ratio), logs)
+            fade = 1 / (corners[3] * seismic.dt_seconds)
+            ratio, covered = _blended((p - logs)[both], known, np.array(frame.bins), fade)
+            logs = np.where(np.isnan(logs) & covered, p - ratio, logs)
     return logs
 
 
@@ -115,11 +114,17 @@ def spread_logs(
     logs: Floats, frame: Framework, rows: slice | NDArray[np.intp], corners: Floats, dt: float
 ) -> Floats:
     """Give the model at some traces, from the logarithms of the logs."""
-    fade, logged = 1 / (corners[3] * dt), np.flatnonzero(np.isfinite(logs).any(axis=1))
+    blended, covered = _blended(logs, frame, rows, 1 / (corners[3] * dt))
+    return np.where(covered, np.exp(filtered(blended, corners, dt)), np.nan)
+
+
+def _blended(
+    logs: Floats, frame: Framework, rows: slice | NDArray[np.intp], fade: float
+) -> tuple[Floats, NDArray[np.bool_]]:
+    logged = np.flatnonzero(np.isfinite(logs).any(axis=1))
     logs, frame = logs[logged], attrs.evolve(frame, bins=[frame.bins[k] for k in logged])
     curves, trust = map(np.array, zip(*(_continued(log, fade) for log in logs), strict=True))
-    blended, covered = frame.blend(curves, trust, rows)
-    return np.where(covered, np.exp(filtered(blended, corners, dt)), np.nan)
+    return frame.blend(curves, trust, rows)
 
 
 def filtered(rows: Floats, corners: Floats, dt: float) -> Floats:

@@ -11,6 +11,7 @@ from seisflow._kernels import over_blocks
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.inversion._background import Background, like
+from seisflow.inversion._blocky import blocky_solution
 from seisflow.inversion._constrained import NormalEquations
 from seisflow.inversion._lateral import along_structure
 from seisflow.inversion._limits import Limits
@@ -79,7 +80,7 @@ def model_based(
     max_change: RatioLike | None = None,
     blocky: bool = False,
     lateral: float = 0,
-    background_error: RatioLike = 0.0,
+    background_error: RatioLike | None = None,
     edit: bool = True,
 ) -> Inversion[AnyTraces]:
     """Find the impedance that fits the data and otherwise stays near a background.
@@ -111,13 +112,13 @@ def model_based(
     max_change
         The greatest share by which the result may differ from the background, likewise.
     blocky
-        Whether to prefer few sharp steps to many gentle ones. It is some hundred times slower.
+        Whether to prefer few sharp steps to many gentle ones. It is some ten times slower.
     lateral
         Ties each trace to its neighbours along the dips of the data, with a weight that falls by
         a factor of e over this many traces. It calms a noisy section, and blurs faults and edges.
     background_error
-        The relative error of the background, as at wells left out, to add to the result's. The
-        error already allows for low frequencies that vary as much as those of the data.
+        The relative error of the background within its own band, as at wells left out. By default
+        it is taken to miss 40 % of what it holds, unless the data show otherwise.
     edit
         Whether to mend or leave out bad traces first, by `sf.signal.check_traces`.
 
@@ -146,7 +147,7 @@ def model_based(
         blocky=blocky,
         tied=is_tied(at_wells),
         gain_error=abs(float(scale.error) / gain) if isinstance(scale, Estimate) and gain else 0.0,
-        background_error=to_si_scalar(background_error, FRACTION, "background_error"),
+        background_error=read_error(background_error),
     )
     sound, repairs = edited(seismic) if edit else (seismic, ())
     doubts = check_amplitude(sound.samples.reshape(-1, problem.count), problem.pulse)
@@ -168,7 +169,7 @@ def model_based(
             if problem.limits is not None:
                 problem.limits.tidy(results[0, rows], model.block(rows))
 
-    if problem.limits is None and not blocky:
+    if problem.limits is None:
         # BLAS spreads the matrix products over the cores, and our threads would fight with its own.
         solve(slice(0, len(data)))
     else:
@@ -191,6 +192,11 @@ def model_based(
         wavelet=wavelet.replace(samples=gain * wavelet.samples),
         flags=repairs + doubts + flags_of(scale) + _beyond_rocks(results[0], model),
     )
+
+
+def read_error(given: RatioLike | None) -> float | None:
+    """Check the error that the caller gave for a background."""
+    return None if given is None else to_si_scalar(given, FRACTION, "background_error")
 
 
 def _beyond_rocks(impedance: Samples, model: Background) -> tuple[Flag, ...]:
@@ -221,7 +227,7 @@ class _Problem:
     blocky: bool
     tied: bool
     gain_error: float
-    background_error: float
+    background_error: float | None
 
     def solve(
         self,
@@ -242,6 +248,7 @@ class _Problem:
             given=self.damping,
             noise=noise,
             tied=self.tied,
+            stated=self.background_error is not None,
             wanted=wanted,
         )
         layers, squares, out[2] = found.deviation, found.squared_error(modes), found.synthetic
@@ -249,28 +256,37 @@ class _Problem:
             squares += (self.gain_error * layers) ** 2
         if mutes.any():
             squares = np.where(mutes, np.maximum(squares, found.variance[:, None]), squares)
+        weights = found.damping * modes.power[-1]
+        if self.blocky:
+            layers, added = blocky_solution(
+                self.pulse,
+                found.misfit @ modes.data,
+                start,
+                weight=weights,
+                variance=found.variance,
+            )
+            out[2] = found.expected @ modes.data + added
         layers += start
         starts = np.broadcast_to(start, layers.shape)
         for row in np.flatnonzero(
-            self._needs_own_solution(layers, start) & np.isfinite(heard).any(axis=1)
+            self._beyond_limits(layers, start) & np.isfinite(heard).any(axis=1)
         ):
             trace = heard[row] - (0.0 if self.damping else found.deferred[row] @ modes.data)
             layers[row], out[2, row] = self._own_solution(
-                trace, starts[row], found.damping[row] * modes.power[-1], found.variance[row]
+                trace, starts[row], weights[row], found.variance[row]
             )
         np.exp(layers, out=out[0])
-        np.multiply(np.sqrt(squares + self.background_error**2), out[0], out=out[1])
+        np.multiply(np.sqrt(squares + (self.background_error or 0.0) ** 2), out[0], out=out[1])
         out[2, mutes] = 0.0
         if np.isnan(data).any():
             out[:, np.isnan(data)] = np.nan
         return found.damping
 
-    def _needs_own_solution(self, layers: Floats, start: Floats) -> NDArray[np.bool_]:
-        special = np.full(len(layers), self.blocky)
-        if self.limits is not None:
-            least, most = self.limits.room(start) + start
-            special |= ((layers < least) | (layers > most)).any(axis=1)
-        return special
+    def _beyond_limits(self, layers: Floats, start: Floats) -> NDArray[np.bool_]:
+        if self.limits is None:
+            return np.zeros(len(layers), bool)
+        least, most = self.limits.room(start) + start
+        return np.asarray(((layers < least) | (layers > most)).any(axis=1))
 
     def _own_solution(
         self, trace: Floats, start: Floats, weight: float, variance: float

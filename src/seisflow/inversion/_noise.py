@@ -27,7 +27,7 @@ _GEOLOGY = 1.3
 _UNSHARED = 0.65
 """The share of noise that the comparison finds when adjacent traces have half of it in common."""
 _SLIGHT, _POOR = 0.1, 3.0
-_PAIRS = 12
+_PAIRS, _LINES_AT_ONCE = 12, 8
 _QUIET, _EXACT = 300.0, 1e-5
 """No noise is so many times its weakest stretch, and no field trace has so little out of band."""
 
@@ -122,7 +122,8 @@ def _between_neighbours(seismic: Traces, lines: NDArray[np.intp], pulse: Pulse) 
     distances = [apart for apart in (1, 2, 4) if 2.5 * apart <= lines.shape[1]]
     if len(distances) < 2:
         return np.full(len(lines), np.nan)
-    unlike = np.array([1 - _likeness(seismic, lines, apart, pulse) for apart in distances])
+    some = np.array_split(lines, 1 + len(lines) // _LINES_AT_ONCE)
+    unlike = 1 - np.hstack([_likeness(seismic, part, distances, pulse) for part in some])
     noise = np.clip(
         np.max(4 * unlike[:-1] - _GEOLOGY * unlike[1:], axis=0) / (4 - _GEOLOGY), 0.0, 0.9
     )
@@ -130,23 +131,36 @@ def _between_neighbours(seismic: Traces, lines: NDArray[np.intp], pulse: Pulse) 
     return np.where(related, noise / (1 - noise) / _UNSHARED, np.nan)
 
 
-def _likeness(seismic: Traces, lines: NDArray[np.intp], apart: int, pulse: Pulse) -> Floats:
+def _likeness(
+    seismic: Traces, lines: NDArray[np.intp], distances: list[int], pulse: Pulse
+) -> Floats:
     """Give each line's typical correlation between traces some bins apart, at their best shift."""
     count = seismic.samples.shape[-1]
-    first = np.unique(np.linspace(0, lines.shape[1] - 1 - apart, _PAIRS).round().astype(int))
-    rows = np.stack([lines[:, first], lines[:, first + apart]])
-    pairs = zeroed(unit_peak(seismic.samples.reshape(-1, count)[rows]))
-    pairs *= (pairs != 0).all(axis=0) * np.hanning(count + 2)[1:-1] ** 0.25
+    first = np.linspace(0, lines.shape[1] - 1 - distances[-1], _PAIRS).round().astype(int)
+    rows = np.stack([lines[:, np.unique(first) + apart] for apart in (0, *distances)])
+    traces = seismic.samples.reshape(-1, count)[rows]
+    traces[~np.isfinite(traces)] = 0.0
+    peak = np.abs(traces).max(axis=-1, keepdims=True)
+    live = peak > 0
     if "dead" in seismic.headers:
-        pairs *= (seismic.headers["dead"].magnitude.ravel()[rows] == 0).all(axis=0)[..., None]
-    size = fft.next_fast_len(count + len(pulse.values), real=True)
-    spectra = fft.rfft(pairs, size) * np.abs(fft.rfft(unit_peak(np.array(pulse.values)), size))
-    energy = np.sqrt(np.prod(np.sum(np.abs(spectra) ** 2, axis=-1), axis=0))
-    shifts = pulse.period * np.linspace(-1, 1, 65)
-    turns = np.exp(2j * np.pi * np.outer(fft.rfftfreq(size), shifts))
-    shared = grid_peak(((spectra[0] * spectra[1].conj()) @ turns).real)[1]
+        live &= (seismic.headers["dead"].magnitude.ravel()[rows] == 0)[..., None]
     # A copy of a trace is no second opinion on it.
-    tells = (energy > 0) & (pairs[0] != pairs[1]).any(axis=-1)
-    alike = np.where(tells, shared / np.where(tells, energy, 1.0), np.nan)
-    alike[~tells.any(axis=1)] = 0.0
-    return np.asarray(np.nanmedian(alike, axis=1))
+    tells = (traces[1:] != traces[0]).any(axis=-1)
+    traces = (traces / np.where(live, peak, np.inf)).astype(np.float32)
+    taper = np.hanning(count + 2)[1:-1].astype(np.float32) ** 0.25
+    traces *= ((traces != 0) | ~live).all(axis=0) * taper
+    size = fft.next_fast_len(count + math.ceil(2 * pulse.period), real=True)
+    longer = 1 + len(pulse.values) // size
+    gain = unit_peak(np.abs(fft.rfft(pulse.values, size * longer))[::longer])
+    band = np.flatnonzero(gain > 0.01)
+    spectra = fft.rfft(traces, size)[..., band] * gain[band].astype(np.float32)
+    norms = np.linalg.norm(spectra, axis=-1)
+    turns = np.exp(2j * np.pi * np.outer(band / size, pulse.period * np.linspace(-1, 1, 65)))
+    shared = grid_peak(((spectra[0] * spectra[1:].conj()) @ turns.astype(np.complex64)).real)[1]
+    tells &= norms[0] * norms[1:] > 0
+    alike, told = (
+        np.sort(shared / np.where(tells, norms[0] * norms[1:], np.nan)),
+        tells.sum(axis=-1),
+    )
+    middle = np.take_along_axis(alike, np.stack([(told - 1) // 2, told // 2], axis=-1), axis=-1)
+    return np.asarray(np.nan_to_num(middle.mean(axis=-1)))

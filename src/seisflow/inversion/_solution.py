@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from seisflow.inversion._low_band import LowBand, spectra
+from seisflow.inversion._low_band import USUALLY_WRONG, LowBand, spectra
 from seisflow.inversion._operator import Pulse
 from seisflow.inversion._posterior import Modes
 from seisflow.signal._signals import Samples
@@ -50,12 +50,14 @@ class Solution:
         given: float | None,
         noise: Floats,
         tied: bool = False,
+        stated: bool = False,
         wanted: NDArray[np.bool_] | None = None,
     ) -> "Solution":
         """Solve with a given damping, or else with one that allows for each trace's `noise`.
 
         Where that is `tied`, wells have measured all of it, and the trace's own spectrum is not
         asked. Levels are measured where a result is `wanted`, so that the rest may be cut off.
+        None is assumed for the background's error if that is `stated`, for the caller to add.
         """
         known, expected = np.isfinite(data), start @ modes.hearing.T
         holed = np.flatnonzero(~known.all(axis=1))
@@ -83,7 +85,9 @@ class Solution:
             variance = modes.signal_variance(measured, damping, white, (damping - white) / typical)
             low = LowBand.of(modes, pulse, start)
             deferred = low.deferred(misfit, damping)
-            added = low.added_variance(damping, low.wrong_share(misfit, variance, damping, wanted))
+            assumed = 0.0 if stated else USUALLY_WRONG
+            wrong = low.wrong_share(misfit, variance, damping, wanted, assumed)
+            added = low.added_variance(damping, wrong)
         else:
             variance = modes.prior_variance(measured, gains)
             deferred, added = np.zeros((len(data), 1)), np.zeros(len(data))
@@ -101,6 +105,11 @@ class Solution:
     def synthetic(self) -> Floats:
         """The data that the result predicts."""
         return (self.expected + self.weights * self.modes.power) @ self.modes.data
+
+    @property
+    def misfit(self) -> Floats:
+        """What was fitted, trace x mode: the data less the background's, with gaps made neutral."""
+        return self.weights / self.modes.gains(self.damping)
 
     def squared_error(self, modes: Modes) -> Floats:
         """Give the variance left in the layers of some modes, which may combine our own."""

@@ -200,8 +200,7 @@ def trace_positions(seismic: Gather | Volume) -> tuple[Floats, bool]:
         axes = [to_si(seismic.headers[name], LENGTH) for name in ("cdp_easting", "cdp_northing")]
         places = np.stack(axes, axis=-1)
         # Consecutive traces of a line keep their heading; a swath turns back after each inline.
-        steps = np.diff(places, axis=0)
-        line = int(np.sum(np.sum(steps[1:] * steps[:-1], axis=-1) < 0)) < 2
+        line = _turns(places[_in_order(seismic, places)]) < 2
     else:
         raise InputError(
             "The traces have no positions. Read or add cdp_easting and cdp_northing headers."
@@ -210,8 +209,27 @@ def trace_positions(seismic: Gather | Volume) -> tuple[Floats, bool]:
     return np.where(np.isfinite(places), places, 1e12), line
 
 
+def _in_order(gather: Gather, places: Floats) -> NDArray[np.intp]:
+    """Put shuffled traces back as they lie: by their numbers, or else along a straight line."""
+    given = np.arange(len(places))
+    if _turns(places) < 2:
+        return given
+    if names := [name for name in ("cdp", "crossline", "inline") if name in gather.headers]:
+        return np.lexsort([gather.headers[name].magnitude for name in names])
+    centred = np.nan_to_num(places - np.nanmedian(places, axis=0))
+    sizes, ways = np.linalg.eigh(centred.T @ centred)
+    straight = sizes[0] < 1e-6 * sizes[1] and len(np.unique(places, axis=0)) == len(places)
+    return np.argsort(centred @ ways[:, 1]) if straight else given
+
+
+def _turns(places: Floats) -> int:
+    steps = np.diff(places, axis=0)
+    return int(np.sum(np.sum(steps[1:] * steps[:-1], axis=-1) < 0))
+
+
 def trace_spacing(seismic: Gather | Volume, places: Floats) -> float:
     """Give the usual distance between neighbouring traces, the longer way for oblong bins."""
+    places = places[_in_order(seismic, places)] if isinstance(seismic, Gather) else places
     grid = places.reshape(*seismic.samples.shape[:-1], 2)
     steps = (np.linalg.norm(np.diff(grid, axis=axis), axis=-1) for axis in range(grid.ndim - 1))
     return max((float(np.median(step[step > 0])) for step in steps if step.any()), default=1.0)

@@ -171,7 +171,12 @@ def _fit(
 
 def _standard_errors(slopes: Floats, model: Floats, residual: Floats) -> Floats:
     """Linearise the fit, allowing for a residual that is as band-limited as the signal."""
+    from scipy.special import ndtri, stdtrit
+
     influence = np.asarray(np.linalg.pinv(np.vstack([slopes, model]).T), float)[: len(slopes)]
     if influence.size == 0:
         return np.empty(0)
-    return projected_error(influence, residual - residual.mean(), axes=1, fitted=len(slopes) + 1)[0]
+    left = residual - residual.mean()
+    error, freedom = projected_error(influence, left, axes=1, fitted=len(slopes) + 1)
+    # A tie does not keep the degrees of freedom, so twice the error must itself be a 95 % interval.
+    return np.asarray(error * stdtrit(np.maximum(freedom, 3.0), 0.975) / ndtri(0.975))
