@@ -25,6 +25,7 @@ OWN = {
         "statics": sf.prestack.elevation_statics(survey(), **REPLACED),
     },
     "prestack.elevation_statics": {"gather": survey, **REPLACED},
+    "prestack.pick_first_breaks": {"gather": lambda: land.shot_records(LINE, noise=0.1)[0][:24]},
     "prestack.refraction_statics": {"gather": survey, **DATUM},
     "prestack.residual_statics": {"gather": survey},
     "prestack.receiver_statics": {"gather": survey},

@@ -128,3 +128,31 @@ def within_bins(gather, values):
     lines = np.column_stack([gather.headers[name].magnitude for name in ("inline", "crossline")])
     bins = np.unique(lines, axis=0, return_inverse=True)[1].ravel()
     return np.std(values - (np.bincount(bins, values) / np.bincount(bins))[bins])
+
+
+def shot_records(layout, *, frequency=35.0, dt=0.002, count=400, head=0.15, late=0.0, noise=0.0):
+    """Give raw shots over the weathering of `first_breaks`, and their onsets in seconds.
+
+    The direct wave and a head wave of `head` times its size begin as damped sines. Ground roll of
+    a third of their frequency is ten times as strong. `late` is added, in seconds, and the
+    RMS of the `noise` is that share of the head wave's peak at 400 m.
+    """
+    (start, end), offsets = layout.ends, layout.offsets
+    delay = (weathering(start) + weathering(end)) * np.sqrt(700.0**-2 - 2400.0**-2)
+    beyond = offsets / 2400 > delay * 0.09
+    waves = [
+        (offsets / 700, frequency * 1.3, 1.0),
+        (np.where(beyond, delay + offsets / 2400, 9.0), frequency, head),
+        (offsets / 330 + 0.01, frequency / 3, 10.0),
+        (np.hypot(0.25, offsets / 2200), frequency, 0.3),
+    ]
+    samples = 0
+    for onset, pitch, size in waves:
+        cycles = pitch * np.maximum(dt * np.arange(count) - (onset + late)[:, None], 0)
+        samples += size * np.sin(2 * np.pi * cycles) * np.sqrt(cycles) * np.exp(-1.6 * cycles)
+    headers = layout.headers() | {"shot": layout.shot}
+    white = sf.Gather(np.random.default_rng(0).normal(size=samples.shape), dt=Q(dt, "s"))
+    hiss = sf.signal.bandpass(white, band=("8 Hz", "90 Hz")).samples
+    samples = samples / (1 + offsets[:, None] / 50) + hiss / hiss.std() * noise * head / 27
+    gather = sf.Gather(samples, dt=Q(dt, "s"), headers=headers)
+    return gather, np.minimum(waves[0][0], waves[1][0]) + late

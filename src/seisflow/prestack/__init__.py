@@ -3,6 +3,7 @@
 from seisflow.prestack._amplitudes import extract_amplitudes, pick_reflection
 from seisflow.prestack._angles import incidence_angles, ray_angles
 from seisflow.prestack._binning import bin_conversion_points, bin_midpoints, covering_grid
+from seisflow.prestack._first_breaks import pick_first_breaks
 from seisflow.prestack._geometry import assign_geometry, rotate_to_radial
 from seisflow.prestack._moveout import correct_moveout, flatten, moveout_times
 from seisflow.prestack._mutes import mute_angles, mute_offsets
@@ -52,6 +53,7 @@ __all__ = [
     "moveout_times",
     "mute_angles",
     "mute_offsets",
+    "pick_first_breaks",
     "pick_reflection",
     "pick_velocities",
     "ray_angles",

@@ -131,7 +131,8 @@ def refraction_statics(
     ground, depth = (np.concatenate([height[k] for height in heights]) for k in (0, 1))
     first, second = sources.labels, sources.size + receivers.labels
     places = np.vstack([sources.places, receivers.places])
-    apart = np.linalg.norm(places[second] - places[first], axis=1)
+    # Equal offsets must stay equal, whatever the rounding of the coordinates.
+    apart = np.linalg.norm(places[second] - places[first], axis=1).round(4)
     slant = np.hypot(apart, (ground - depth)[second] - (ground - depth)[first])
     times = header(gather, "first_break", TIME)
     if "dead" in gather.headers:

@@ -5,7 +5,7 @@ neighbours', tells what kind of pulse it is, and picks its onset or one of its l
 """
 
 from seisflow.signal._arrivals.detection import detect_arrivals, trend
-from seisflow.signal._arrivals.lobes import CYCLE, LAGS
+from seisflow.signal._arrivals.lobes import CYCLE, LAGS, summits, tangent_foot
 from seisflow.signal._arrivals.pulses import (
     NEIGHBOURS,
     centred,
@@ -31,6 +31,8 @@ __all__ = [
     "likeness",
     "period_near",
     "pilots",
+    "summits",
+    "tangent_foot",
     "trend",
     "unit_length",
     "upright",
