@@ -105,3 +105,32 @@ def test_the_gains_say_what_they_left_out_and_their_errors_match_their_scatter(c
     assert [flag.code for flag in gains.flags] == ["left_out"]
     misses = [(gains.source - 1) / gains.source_error, (gains.receiver - 1) / gains.receiver_error]
     assert np.std(misses) == pytest.approx(1, abs=0.25)
+
+
+def _patch(placed):
+    """Give 8 shots into 10 receivers, whose gains rise with their number."""
+    rng, (shot, channel) = np.random.default_rng(0), np.indices((8, 10)).reshape(2, -1)
+    sources, receivers = (np.c_[np.arange(n) * 50.0, rng.uniform(0, 400, n)] for n in (8, 10))
+    gains = 1.1**shot * 1.2**channel
+    return placed(sources[shot], receivers[channel], gains[:, None] * rng.normal(size=400))
+
+
+def test_gains_are_listed_by_station(placed):
+    found = prestack.surface_gains(_patch(placed))
+    assert found.receivers.easting.m_as("m").tolist() == [50.0 * k for k in range(10)]
+    assert found.receivers.gain.value.m == pytest.approx(1.2 ** (np.arange(10) - 4.5), rel=0.02)
+    assert found.sources.gain.value.m == pytest.approx(1.1 ** (np.arange(8) - 3.5), rel=0.02)
+    assert found.sources.fold.tolist() == [10] * 8
+
+
+@pytest.mark.parametrize(
+    "step", [prestack.balance_surface_consistent, prestack.deconvolve_surface_consistent]
+)
+def test_both_horizontals_share_one_operator(placed, step):
+    motion = _patch(placed)
+    turn = np.tile(np.linspace(0.1, 1.4, 10), 8)[:, None]
+    x, y = (motion.with_samples(motion.samples * f(turn)) for f in (np.cos, np.sin))
+    found = step(sf.ThreeComponent(x=x, y=y, z=motion))
+    assert found.y.samples == pytest.approx(found.x.samples * np.tan(turn), abs=1e-9)
+    assert found.x.samples == pytest.approx(found.z.samples * np.cos(turn), abs=1e-4)
+    assert np.ptp(np.log(found.z.samples.std(axis=1))) < 0.05

@@ -3,6 +3,8 @@
 from seisflow.prestack._amplitudes import extract_amplitudes, pick_reflection
 from seisflow.prestack._angles import incidence_angles, ray_angles
 from seisflow.prestack._binning import bin_conversion_points, bin_midpoints, covering_grid
+from seisflow.prestack._conversion import stack_conversion_points
+from seisflow.prestack._eta import MoveoutPicks, pick_moveout
 from seisflow.prestack._first_breaks import pick_first_breaks
 from seisflow.prestack._geometry import assign_geometry, rotate_to_radial
 from seisflow.prestack._moveout import correct_moveout, flatten, moveout_times
@@ -22,6 +24,7 @@ from seisflow.prestack._statics import (
 )
 from seisflow.prestack._supergathers import Coverage, coverage, fold, supergather
 from seisflow.prestack._surface_consistent import (
+    StationGains,
     SurfaceGains,
     balance_surface_consistent,
     deconvolve_surface_consistent,
@@ -30,8 +33,10 @@ from seisflow.prestack._surface_consistent import (
 
 __all__ = [
     "Coverage",
+    "MoveoutPicks",
     "RefractionStatics",
     "Statics",
+    "StationGains",
     "StationStatics",
     "SurfaceGains",
     "apply_statics",
@@ -54,6 +59,7 @@ __all__ = [
     "mute_angles",
     "mute_offsets",
     "pick_first_breaks",
+    "pick_moveout",
     "pick_reflection",
     "pick_velocities",
     "ray_angles",
@@ -63,6 +69,7 @@ __all__ = [
     "rotate_to_radial",
     "semblance",
     "stack",
+    "stack_conversion_points",
     "stack_sectors",
     "stack_volume",
     "supergather",

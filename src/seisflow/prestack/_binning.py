@@ -83,7 +83,7 @@ def bin_conversion_points(gather: Gather, *, grid: Grid, vpvs: RatioLike) -> Gat
     equals depth and Vp/Vs is 2 (Tessmer and Behle, 1988).
     """
     points = _reflection_points(gather, vpvs)
-    nearest = np.floor(_grid_coordinates(points, grid) + _EDGE)
+    nearest = np.floor(grid_coordinates(points, grid) + _EDGE)
     inside = ((nearest >= 0) & (nearest < grid.shape)).all(axis=1)
     if not inside.any():
         raise InputError(
@@ -127,7 +127,7 @@ def _reflection_points(gather: Gather, vpvs: RatioLike) -> Floats:
     return (source + ratio * receiver) / (1 + ratio)
 
 
-def _grid_coordinates(points: Floats, grid: Grid) -> Floats:
+def grid_coordinates(points: Floats, grid: Grid) -> Floats:
     """Express map positions in rows and columns, by the even lattice that fits the grid."""
     centres = grid.metres().reshape(-1, 2)
     known = np.isfinite(centres).all(axis=1)

@@ -1,5 +1,7 @@
 """Offset, azimuth and reflection point, from the coordinates of sources and receivers."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,6 +25,7 @@ _SOURCES = {
     "reflection_time": "Give time=, or set it with sf.prestack.flatten.",
 }
 Indices = NDArray[np.intp]
+Shots = TypeVar("Shots", bound=Gather | ThreeComponent)
 
 
 @node

@@ -29,7 +29,7 @@ from seisflow.units import (
 
 __all__ = ["correct_moveout", "flatten", "moveout_times"]
 
-_ETA = Kind("an anellipticity", "", "0.1", low=-0.375, high=1.0)
+ETA = Kind("an anellipticity", "", "0.1", low=-0.375, high=1.0)
 
 
 @node
@@ -146,17 +146,28 @@ def arrivals(
     vpvs: RatioLike | None = None,
 ) -> Floats:
     """Give trace x reflection times in seconds, for a row or column of zero-offset times."""
+    speed = value_at(velocity, gather, vertical, SPEED, "velocity", domain_of(gather, vpvs))
+    hyperbolic = (distances(gather)[:, None] / speed) ** 2
+    return fourth_order(vertical, hyperbolic, *curve_terms(gather, vertical, eta, vpvs))
+
+
+def curve_terms(
+    gather: Gather, vertical: Floats, eta: RatioLike, vpvs: RatioLike | None
+) -> tuple[Floats, Floats]:
+    """Give the two coefficients of `fourth_order`, for anisotropy or for a converted wave."""
     domain = domain_of(gather, vpvs)
-    speed = value_at(velocity, gather, vertical, SPEED, "velocity", domain)
-    bend = value_at(eta, gather, vertical, _ETA, "eta", domain)
-    # Both equations are t² = t0² + h - quartic h² / (t0² + far h), with h = (offset / velocity)².
+    bend = value_at(eta, gather, vertical, ETA, "eta", domain)
     quartic, far = 2 * bend, 1 + 2 * bend
     if vpvs is not None:
         if bend.any():
             raise InputError("eta is for PP reflections and vpvs for PS ones. Give only one.")
         ratio = value_at(vpvs, gather, vertical, VPVS, "vpvs", domain)
         quartic, far = (ratio - 1) ** 2 / (4 * ratio), (ratio - 1) / 4
-    hyperbolic = (distances(gather)[:, None] / speed) ** 2
+    return quartic, far
+
+
+def fourth_order(vertical: Floats, hyperbolic: Floats, quartic: Floats, far: Floats) -> Floats:
+    """Give t for t² = t0² + h - quartic h² / (t0² + far h), where h is (offset / velocity)²."""
     below = np.maximum(vertical**2 + far * hyperbolic, 1e-300)
     return np.asarray(np.sqrt(vertical**2 + hyperbolic - quartic * hyperbolic**2 / below))
 

@@ -5,17 +5,18 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
 from seisflow.prestack._geometry import distances, require_header
-from seisflow.prestack._moveout import correct_moveout, domain_of, moveout_times, read_traces
+from seisflow.prestack._moveout import curve_terms, domain_of, moveout_times, read_traces
+from seisflow.prestack._scan import sums_along_moveout
 from seisflow.prestack._velocities import SPEED, sample_times
 from seisflow.records import Flag, Gather, Log, node
 from seisflow.records._flags import outside_plausible
 from seisflow.records._frozen import adopt
-from seisflow.records._gaps import silent
-from seisflow.signal import check_traces, edit_traces
+from seisflow.signal import TraceCheck, check_traces, edit_traces
 from seisflow.signal._lags import dominant_period, find_lag, grid_peak
 from seisflow.signal._running import boxcar_weights, running_mean
 from seisflow.signal._signals import unit_peak, zeroed
 from seisflow.units import (
+    RATIO,
     TIME,
     VELOCITY,
     Floats,
@@ -68,21 +69,26 @@ def semblance(
     trials = to_si(velocities, SPEED, "velocities")
     if trials.ndim != 1 or not (np.diff(trials) > 0).all():
         raise InputError("velocities must be a list of increasing values. Sort them.")
-    stacked, total = np.empty((2, trials.size, sample_times(gather).size))
-    weights = boxcar_weights(to_si_scalar(length, TIME.positive, "length") / gather.dt_seconds)
-    live, bent = _edited(gather)
-    for row, trial in enumerate(from_si(trials, VELOCITY)):
-        flat = correct_moveout(live, velocity=trial, eta=eta, vpvs=vpvs, max_stretch=max_stretch)
-        count = np.sum(np.isfinite(flat.samples) & ~silent(flat.samples), axis=0)
-        samples = zeroed(flat.samples).astype(np.float64) * (count >= _FEWEST_TRACES)
-        stacked[row], total[row] = samples.sum(axis=0) ** 2, count * np.sum(samples**2, axis=0)
+    limit, dt = to_si_scalar(max_stretch, RATIO.positive, "max_stretch"), gather.dt_seconds
+    weights = boxcar_weights(to_si_scalar(length, TIME.positive, "length") / dt)
+    require_header(gather, "offset")
+    vertical = sample_times(gather)
+    terms = curve_terms(gather, vertical, eta, vpvs)
+    check, edited = _edited(gather)
+    kept = edited.live
+    live, bent = edited[kept], any(run.differs == "time" for run in check.runs)
+    quartic, far = (x[kept] if len(x) > 1 else x for x in terms)
+    lags = distances(live) / trials[:, None] / dt
+    sums = sums_along_moveout(live.samples, vertical[0] / dt, lags, quartic, far, limit)
+    summed, squares, count = sums.astype(np.float64) * (sums[2] >= _FEWEST_TRACES)
+    stacked, total = summed**2, count * squares
     above, below = running_mean(stacked, weights), running_mean(total, weights)
     # Without a floor, rounding errors in silent parts of the gather would look coherent.
     panel = above / np.maximum(below, 1e-12 * below.max(initial=0.0) + 1e-300)
     row, column = np.unravel_index((panel * above).argmax(), panel.shape)
     if 0 < row < trials.size - 1 and not bent:
         event = {"time": gather.times[column], "velocity": from_si(trials[row], VELOCITY)}
-        _report_step(live, moveout_times(live, **event, eta=eta, vpvs=vpvs))
+        _report_step(live, moveout_times(gather, **event, eta=eta, vpvs=vpvs)[kept])
     return Gather(
         adopt(panel.clip(0, 1).astype(gather.samples.dtype)),
         dt=gather.dt,
@@ -133,15 +139,13 @@ def pick_velocities(panel: Gather, *, times: QuantityLike) -> Log:
     )
 
 
-def _edited(gather: Gather) -> tuple[Gather, bool]:
-    """Give the sound and mended traces, and whether a run of them was reported as late."""
-    require_header(gather, "offset")
+def _edited(gather: Gather) -> tuple[TraceCheck, Gather]:
+    """Check and mend the traces, and warn of what cannot be mended."""
     check = check_traces(gather, along="offset")
     for flag in check.flags:
         if flag.code != "left_out":
             warn(flag)
-    edited = edit_traces(gather, check=check)
-    return edited[edited.live], any(run.differs == "time" for run in check.runs)
+    return check, edit_traces(gather, check=check)
 
 
 def _report_step(gather: Gather, arrivals: Quantity) -> None:

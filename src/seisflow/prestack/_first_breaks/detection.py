@@ -55,12 +55,15 @@ def rises(traces: Floats, period: float) -> Floats:
 
 
 def first_rises(
-    rise: Floats, offsets: Floats, period: float, shot: float, soonest: Floats
+    rise: Floats, starts: Floats, offsets: Floats, period: float, shot: float, soonest: Floats
 ) -> Floats:
-    """Follow the first rise outward from a source that fires at the sample `shot`."""
+    """Follow the first rise outward from a source that fires at the sample `shot`.
+
+    Each trace is muted before its `starts`, and no wave can reach it before its `soonest`.
+    """
     possible = np.arange(rise.shape[1]) >= soonest[:, None] - period
     path = _best_path(rise, offsets, period, shot, possible)
-    faint = _faint_branch(rise * possible, offsets, period, path)
+    faint = _faint_branch(rise, np.maximum(starts + period, soonest), offsets, period, path)
     if faint is None:
         return path
     near = np.abs(np.arange(rise.shape[1]) - faint[:, None]) <= 0.75 * period
@@ -106,10 +109,13 @@ def _best_path(
     return best
 
 
-def _faint_branch(rise: Floats, offsets: Floats, period: float, path: Floats) -> Floats | None:
+def _faint_branch(
+    rise: Floats, first: Floats, offsets: Floats, period: float, path: Floats
+) -> Floats | None:
     """Seek a head wave that leaves the path, too weak to see on one trace but not along a line."""
     level = ndimage.uniform_filter1d(np.clip(rise, -1.5, 2.0), max(round(period / 2), 1))
-    ahead = np.arange(rise.shape[1]) < path[:, None] - period
+    times = np.arange(rise.shape[1])
+    ahead = (times >= first[:, None]) & (times < path[:, None] - period)
     if len(rise) <= _FEWEST_FOR_A_BRANCH or ahead.sum() < 10 * period:
         return None
     level = (level - level[ahead].mean()) / (level[ahead].std() + 0.05)

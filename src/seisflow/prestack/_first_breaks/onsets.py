@@ -101,8 +101,10 @@ def time_onsets(traces: Floats, offsets: Floats, rough: Floats, period: float, o
         upward = usual if on == "peak" else -usual
         # The filter that removes drift keeps an onset where it is, but not a peak.
         plain = ndimage.gaussian_filter1d(traces, period / 24)
-        pulses = np.nan_to_num(interpolate_samples(plain, centres[:, None] + step * _LAGS)) * signs
-        centres = centres + step * _main_lobe(upward * pulses, upward * stacks)
+        lobes = np.nan_to_num(interpolate_samples(plain, centres[:, None] + step * _LAGS))
+        centres = centres + step * _main_lobe(
+            upward * signs * lobes.astype(np.float64), upward * stacks
+        )
     return Onsets(centres, step * np.hypot(errors, 0.25), quality)
 
 

@@ -148,7 +148,7 @@ def _sides(offsets: Floats, vectors: Floats | None) -> list[Indices]:
         side, ties = (along < 0) + 2 * ((across < 0) & (sizes[0] > 0.02 * sizes[1])), across
     elif not side.any():
         # A split spread whose offsets have lost their sign still falls and then rises.
-        turn = distance.argmin()
+        turn = int(distance.argmin())
         if (np.diff(distance[: turn + 1]) <= 0).all() and (np.diff(distance[turn:]) >= 0).all():
             side[: turn + (distance[min(turn + 1, side.size - 1)] == distance[turn])] = 1
     return [
@@ -163,12 +163,15 @@ def _pick_shot(
     """Give the period of a shot's first arrivals, and its `Onsets` as rows."""
     traces = centred(samples)
     period, rough = dominant_period(traces), np.zeros(len(traces))
+    starts = (traces != 0).argmax(axis=1).astype(np.float64)
     soonest = shot + offsets / PLAUSIBLE["vp"].high / dt
     # Ground roll sets the period of the whole traces, so it is measured again at the arrivals.
     for _ in range(3):
         rise = rises(traces, period)
         for rows in sides:
-            rough[rows] = first_rises(rise[rows], offsets[rows], period, shot, soonest[rows])
+            rough[rows] = first_rises(
+                rise[rows], starts[rows], offsets[rows], period, shot, soonest[rows]
+            )
         period, before = _front_period(traces, rough, period), period
         if 0.8 < period / before < 1.25:
             break

@@ -1,6 +1,6 @@
 """What every kind of statics gives, and the one call that applies it."""
 
-from typing import TypeVar, cast
+from typing import cast
 
 import attrs
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.errors._warnings import warn
+from seisflow.prestack._geometry import Shots
 from seisflow.prestack._stations import ENDS, Stations, nearest, places_of
 from seisflow.records import Estimate, Flagged, Gather, Record, ThreeComponent, node
 from seisflow.signal import shift
@@ -17,7 +18,6 @@ from seisflow.units import LENGTH, TIME, Floats, Quantity, from_si, to_si
 
 __all__ = ["Statics", "StationStatics", "apply_statics"]
 
-Shots = TypeVar("Shots", bound=Gather | ThreeComponent)
 _SAME_PLACE = 0.15
 """Metres: what rounding to a decimetre can put between two traces of one station."""
 
