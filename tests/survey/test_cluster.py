@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 
+import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -16,6 +17,7 @@ from seisflow.survey import SurveyError, map_segy
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
     with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -64,3 +66,49 @@ def test_a_cluster_writes_the_bytes_of_a_serial_run(client, make_survey, tmp_pat
     map_segy(process(kill_at, marker), source, target, client=client)
     assert marker.exists() == (kill_at is not None)
     assert target.read_bytes() == serial.read_bytes()
+
+
+def test_a_halo_on_a_cluster_is_the_whole_volume_and_warnings_come_home(
+    client, make_survey, target
+):
+    def step(volume):
+        sf.signal.balance(volume.with_samples(volume.samples * (np.arange(10) > 4)), window=early)
+        return volume.with_samples(np.gradient(volume.samples, axis=0))
+
+    source, early = make_survey(inlines=9), ("0 ms", "8 ms")
+    with pytest.warns(sf.DataWarning, match="nothing in the window"):
+        map_segy(step, source, target, client=client, halo=1, lines=2)
+    whole = np.gradient(sf.io.read_volume(source).samples, axis=0)
+    np.testing.assert_array_equal(sf.io.read_volume(target).samples, whole)
+
+
+def test_workers_that_join_late_get_work(client, make_survey, monkeypatch):
+    class Growing:
+        """Tells of no workers at first, and notes the tasks that are submitted once it has."""
+
+        def __init__(self):
+            self.asked, self.submitted = 0, []
+
+        def nthreads(self):
+            self.asked += 1
+            return {"late": 4} if self.asked > 1 else {}
+
+        def submit(self, *args, **kwargs):
+            self.submitted.append(self.asked)
+            return client.submit(*args, **kwargs)
+
+    monkeypatch.setattr("seisflow.survey._scheduling._RECOUNT_SECONDS", 1e-6)
+    map_segy(lambda gather: 1.0, make_survey(inlines=12), client=(growing := Growing()))
+    assert growing.submitted.count(2) >= 6
+
+
+def test_a_gather_that_kills_its_workers_is_marked_and_no_other(client, make_survey, target):
+    def step(gather):
+        if gather.samples[0, 0] == 14:
+            os._exit(1)
+        return gather
+
+    with pytest.warns(sf.DataWarning, match="inline 14: It killed every worker"):
+        run = map_segy(step, make_survey(inlines=5), target, client=client, on_failure="mark")
+    assert len(run.failed) == 1
+    assert sf.io.read_segy(target).live.tolist() == np.repeat([1, 1, 0, 1, 1], 3).tolist()

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -151,3 +152,102 @@ def test_work_is_not_resumed_where_a_change_could_not_be_seen(make_survey, targe
         map_segy(job, source, target, workers=1)
     with pytest.warns(DataWarning, match="begun afresh.*generator"):
         assert map_segy(job, source, target, workers=1).resumed == 0
+
+
+def test_a_second_run_to_a_target_is_refused_while_the_first_goes_on(make_survey, target, tmp_path):
+    source = make_survey()
+
+    def intrude(gather):
+        with pytest.raises(FileError, match="Another run is writing"):
+            map_segy(lambda g: g, source, target, resume="never", checkpoint=tmp_path / "other")
+        return gather
+
+    map_segy(intrude, source, target, workers=1)
+    assert sf.io.read_segy(target).samples.tolist() == sf.io.read_segy(source).samples.tolist()
+    assert not list(tmp_path.glob(".*"))
+
+
+@pytest.mark.parametrize("names", [("a.sgy", "b.sgy"), (None, None)], ids=["traces", "maps"])
+def test_a_job_removes_only_its_own_work(make_survey, tmp_path, flaky, names):
+    (scale, _, trouble), source = flaky, make_survey()
+
+    def run(factor, name):
+        last = sf.step(lambda gather: gather if name else gather.samples[:, 0])
+        steps, path = sf.step(scale, factor=factor) >> last, name and tmp_path / name
+        return map_segy(steps, source, path, workers=1, checkpoint=tmp_path / "scratch")
+
+    trouble[14] = KeyboardInterrupt()
+    with pytest.raises(KeyboardInterrupt):
+        run(2, names[0])
+    run(3, names[1])
+    assert run(2, names[0]).resumed == 2
+    assert not (tmp_path / "scratch").exists()
+
+
+def test_a_source_that_is_replaced_stops_the_run(make_survey, target):
+    source, other = make_survey(), make_survey("other.sgy", gain=2)
+    os.utime(other, ns=(source.stat().st_atime_ns, source.stat().st_mtime_ns))
+
+    def step(gather):
+        if gather.samples[0, 0] == 12:
+            other.replace(source)
+        return gather
+
+    with pytest.raises(FileError, match="changed during the run"):
+        map_segy(step, source, target, workers=1, on_failure="mark")
+    assert not target.exists()
+
+
+@pytest.mark.parametrize("away", ["in.sgy", "velocities.sgy"])
+@pytest.mark.parametrize("refusals", [2, 100])
+def test_an_outage_is_waited_for_and_never_marked(make_survey, target, monkeypatch, away, refusals):
+    source, velocities = make_survey(), make_survey("velocities.sgy")
+    left, begun, real_open = [0], [], Path.open
+
+    def opening(path, *args, **kwargs):
+        if path.name == away and left[0]:
+            left[0] -= 1
+            raise OSError(116, "Stale file handle")
+        return real_open(path, *args, **kwargs)
+
+    def step(gather):
+        sf.io.read_segy(velocities)
+        if gather.samples[0, 0] == 12 and not begun:
+            begun.append(True)
+            left[0] = refusals
+        return gather
+
+    monkeypatch.setattr(Path, "open", opening)
+    monkeypatch.setattr("seisflow.survey._sources._PAUSES", (0, 0, 0))
+    if refusals > 3:
+        with pytest.raises(FileError, match="Stale"):
+            map_segy(step, source, target, workers=1, on_failure="mark")
+        left[0] = 0
+    run = map_segy(step, source, target, workers=1, on_failure="mark")
+    assert (run.failed, run.resumed) == ((), 2 if refusals > 3 else 0)
+
+
+def test_a_steps_own_error_is_not_blamed_on_the_disk(make_survey, target):
+    with pytest.raises(FileNotFoundError):
+        map_segy(lambda _: target.with_name("absent").read_text(), make_survey(), target)
+
+
+def test_a_published_target_is_safe_from_the_resuming_of_its_run(make_survey, tmp_path, flaky):
+    (scale, _, trouble), source = flaky, make_survey()
+    (second := tmp_path / "later").mkdir()
+    targets, blocked = [tmp_path / "a.sgy", second / "b.sgy"], []
+
+    def step(gather):
+        if gather.samples[0, 0] == 10 and not blocked:
+            blocked.append(targets[1].mkdir())
+        return (scale(gather),) * 2
+
+    trouble[16] = InputError("Too noisy.")
+    with pytest.raises(FileError, match="folder or a device"):
+        map_segy(step, source, targets, workers=1, on_failure="mark")
+    published = targets[0].read_bytes()
+    targets[1].rmdir()
+    trouble[16] = KeyboardInterrupt()
+    with pytest.raises(KeyboardInterrupt):
+        map_segy(step, source, targets, workers=1)
+    assert targets[0].read_bytes() == published

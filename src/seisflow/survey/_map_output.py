@@ -1,20 +1,18 @@
 """Results as maps: a value in each bin, for every number that the pipeline gave."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
-import pint
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.flow import Branches
 from seisflow.io._segy._groups import Groups, Source
-from seisflow.records import Estimate, Horizon, Record, Traces
+from seisflow.records import Horizon
 from seisflow.survey._spool import Spool
-from seisflow.survey._work import Done, Task
-from seisflow.units import Quantity, as_quantity, as_unit, convert
+from seisflow.survey._work import Done
+from seisflow.units import Quantity, as_unit, convert
 
 __all__: list[str] = []
 
@@ -31,7 +29,7 @@ class MapOutput:
     def plan(self, done: Done) -> dict[str, Any]:
         """Choose the maps after the first result: all that it has for each of its bins."""
         bins = len(self.source.bins(done.headers))
-        found = dict(_numbers(done.output))
+        found = done.parts
         maps = {
             name: format(q.units, "C")
             for name, q in found.items()
@@ -39,16 +37,23 @@ class MapOutput:
         }
         if not maps:
             raise InputError(
-                f"The pipeline gave a {type(done.output).__name__} with nothing to map. A map "
-                f"needs one value for each bin, here {bins}; give a target to write traces."
+                f"The pipeline gave a result with nothing to map. A map needs one value for each "
+                f"bin, here {bins}; give a target to write traces."
             )
         return {"lead": 0, "row_size": 8 * (_PLACE + len(maps)), "maps": maps}
 
-    def rows(self, plan: Mapping[str, Any], task: Task, done: Done) -> NDArray[np.uint8]:
+    def rows(self, plan: Mapping[str, Any], done: Done) -> NDArray[np.uint8]:
         """Encode one result, which has a value for each bin or one for the whole gather."""
-        everywhere, own = self.source.bins(done.headers), self.source.bins(done.headers[task.own])
-        first = len(self.source.bins(done.headers[: task.own.start])) if task.own.start else 0
-        found, columns = dict(_numbers(done.output)), []
+        everywhere, own = (
+            self.source.bins(done.headers),
+            self.source.bins(done.headers[done.share.own]),
+        )
+        first = (
+            len(self.source.bins(done.headers[: done.share.own.start]))
+            if done.share.own.start
+            else 0
+        )
+        found, columns = done.parts, []
         for name, unit in plan["maps"].items():
             values = (
                 np.ravel(convert(found[name], unit).magnitude) if name in found else np.empty(0)
@@ -77,27 +82,3 @@ class MapOutput:
             )
         }
         return self.source.maps(table[:, :_PLACE], columns)
-
-
-def _numbers(output: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Quantity]]:
-    """List the numbers within a result, each named by the fields that lead to it."""
-    if isinstance(output, Horizon | pint.Quantity | np.ndarray | np.number | float | int):
-        numbers = as_quantity(output)
-        if not np.iscomplexobj(numbers.magnitude):
-            yield ".".join(path) or "value", numbers
-        return
-    for name, part in _fields(output).items():
-        yield from _numbers(part, (*path, name))
-
-
-def _fields(output: object) -> Mapping[str, object]:
-    if isinstance(output, Branches):
-        return output.outputs
-    if isinstance(output, Mapping):
-        return {str(name): part for name, part in output.items()}
-    if not isinstance(output, Record) or isinstance(output, Traces):
-        return {}
-    fields = attrs.asdict(output, recurse=False)  # type: ignore[arg-type]
-    if isinstance(output, Estimate):
-        del fields["degrees_of_freedom"]
-    return fields

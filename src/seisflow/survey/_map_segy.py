@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias, Unpack
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow._kernels import thread_count
 from seisflow.errors import InputError, SeisflowError
@@ -18,17 +19,21 @@ from seisflow.flow import Pipeline, step
 from seisflow.flow._fingerprint import fingerprint
 from seisflow.io import HeaderField, SegyOptions
 from seisflow.io._atomic import check_writable
-from seisflow.io._segy._groups import Groups, Source, describe_key, open_source
+from seisflow.io._segy._groups import Groups, describe_key
 from seisflow.io._segy._pieces import PieceWriter
 from seisflow.records import FrozenMap, Horizon, Record
+from seisflow.survey._halo import Lines
 from seisflow.survey._map_output import MapOutput
+from seisflow.survey._scheduling import Client, run_tasks
+from seisflow.survey._sources import PathLike, Paths, Sources, named_paths, open_sources
 from seisflow.survey._spool import Spool, open_spool
 from seisflow.survey._trace_output import TraceOutput
-from seisflow.survey._work import Client, Done, Job, Task, run_tasks
+from seisflow.survey._work import Done, Job, Outcome, Task, block_tasks, gather_tasks
 
 __all__ = ["FailedGather", "SurveyError", "SurveyRun", "map_segy"]
 
-PathLike: TypeAlias = str | os.PathLike[str]
+Output: TypeAlias = TraceOutput | MapOutput
+Spooled: TypeAlias = Sequence[tuple[Output, Spool]]
 
 
 @attrs.frozen(kw_only=True)
@@ -77,12 +82,14 @@ class SurveyError(SeisflowError):
 
 def map_segy(
     pipeline: Pipeline[Any, Any] | Callable[[Any], Any],
-    source: PathLike | tuple[PathLike, PathLike],
-    target: PathLike | None = None,
+    source: Paths,
+    target: Paths | None = None,
     by: str | Sequence[str] = "inline",
     client: Client | None = None,
     *,
     supergather: int | Sequence[int] | None = None,
+    halo: int | None = None,
+    lines: int | None = None,
     workers: int | None = None,
     on_failure: Literal["raise", "mark"] = "raise",
     resume: Literal["if_unchanged", "always", "never"] = "if_unchanged",
@@ -95,19 +102,23 @@ def map_segy(
 
     The target appears only when it is complete. Until then finished gathers wait in a folder
     beside it, from which the same call resumes. The bytes written do not depend on how the work
-    was spread.
+    was spread. A second run to the same target is refused while the first is under way.
 
     Parameters
     ----------
     pipeline
-        Takes a `Gather`, or a `Pair` if there are two sources. For a target it returns a gather,
-        always on the same times. If that has a trace for each input trace, each keeps its whole
-        header; otherwise, as for a stack, they keep what the input traces agree on.
+        Takes a `Gather`, or one from each source. For a target it returns a gather, always on the
+        same times. If that has a trace for each input trace, each keeps its whole header;
+        otherwise, as for a stack, they keep what the input traces agree on.
     source
-        A file, or two with the same bins, such as a monitor and a base survey.
+        A file, or several with the same bins. For two, such as a monitor and a base survey, the
+        pipeline gets a `Pair`; for more, a tuple; and for a mapping, a dictionary with its names.
     target
-        The SEG-Y file to write. Without one, the numbers that the pipeline returns are collected
-        as maps: a quantity, an estimate, a horizon, or a record or fan-out of those.
+        The SEG-Y file to write. A mapping names a file for each of several parts of the result,
+        which are its keys, branches or fields, as in ``{"probability.sand": "sand.sgy"}``; a list
+        has a file for each item of a tuple. Without a target, the numbers that the pipeline
+        returns are collected as maps: a quantity, an estimate, a horizon, or a record or fan-out
+        of those.
     by
         ``"inline"``, ``"crossline"``, ``"gather"`` (one bin), ``"supergather"`` (3 x 3 bins around
         each), or the name of any header, or several names.
@@ -116,6 +127,14 @@ def map_segy(
     supergather
         How many neighbouring gathers the pipeline sees along each key; odd. The window moves one
         gather at a time, and only the result for its centre is kept.
+    halo
+        Makes the pipeline work on post-stack volumes, as migration and F-XY filters must. It gets
+        a `Volume` of `lines` lines with this many more on each side, as far as the survey goes,
+        and returns volumes or maps on the same bins. Only the core is kept. If the pipeline
+        reaches no farther than the halo, the result is that of the whole volume.
+    lines
+        How many lines each core has: by default half of the halo, or one. A task holds
+        ``lines + 2 * halo`` lines, so more cost memory and save computing the halo as often.
     workers
         How many threads the whole run may use, if there is no client. By default one for each core,
         or as many as `sf.limit_threads` allows.
@@ -141,8 +160,11 @@ def map_segy(
     Raises
     ------
     SurveyError
-        If gathers failed. An exception that is not a `SeisflowError` is a bug: it stops the run at
-        once, with a note of the key, and the finished work is kept.
+        If gathers failed, or killed their workers. An exception that is not a `SeisflowError` is a
+        bug: it stops the run at once, with a note of the key, and the finished work is kept.
+    FileError
+        If a source changes during the run, or cannot be read for a quarter of a minute, or another
+        run has the target.
 
     Examples
     --------
@@ -151,62 +173,67 @@ def map_segy(
     3
     >>> sf.io.read_volume("window.sgy").samples.shape
     (3, 4, 26)
+    >>> map_segy(sf.signal.diffuse, "cube.sgy", "smooth.sgy", halo=16).failed
+    ()
     """
     check_choice(on_failure, ("raise", "mark"), "on_failure")
     check_choice(resume, ("if_unchanged", "always", "never"), "resume")
     threads = thread_count(None if workers is None else check_count(workers, "workers"))
-    path = None if target is None else _writable(target)
-    sources, indices = _open_sources(source, by, headers, options)
-    groups, size = indices[0], _window_size(supergather, by, indices[0].names)
-    job = Job(pipeline if isinstance(pipeline, Pipeline) else step(pipeline), sources)
-    output = MapOutput(sources[0]) if path is None else TraceOutput(PieceWriter(sources[0]))
-    stamps = [
-        (s.file.path, (stat := s.file.path.stat()).st_size, stat.st_mtime_ns) for s in sources
-    ]
-    inputs = fingerprint((stamps, groups.names, size, headers, options, path is None)).digest[:16]
+    targets = {} if target is None else _writable(target)
+    block = _block_size(halo, lines, supergather, by)
+    sources, indices = open_sources(source, by, headers, options)
+    first, groups = sources.files[0], indices[0]
+    size = _window_size(supergather, by, groups.names)
+    survey = Lines.of(first, groups) if block else None
+    job = Job(pipeline if isinstance(pipeline, Pipeline) else step(pipeline), sources, (*targets,))
+    outputs: list[Output] = [TraceOutput(PieceWriter(first), *item) for item in targets.items()]
+    stamps = [(s.file.path, at[:2]) for s, at in zip(sources.files, sources.stamps, strict=True)]
+    read = stamps, sources.names, groups.names, size, block, headers, options
+    code, folders, spooled = fingerprint(job.pipeline), [], []
     with ExitStack() as stack:
-        folder = checkpoint or (path and f"{path}.partial")
-        kept_in = Path(folder or stack.enter_context(tempfile.TemporaryDirectory())).expanduser()
-        spool = stack.enter_context(
-            open_spool(kept_in, inputs, fingerprint(job.pipeline), len(groups), resume)
-        )
-        resumed = int(np.count_nonzero(spool.counts))
-        outcomes = run_tasks(job, _tasks(indices, size, spool), client, threads)
-        failed = _collect(stack.enter_context(closing(outcomes)), output, spool, progress)
-        run = SurveyRun(gathers=len(groups), resumed=resumed, failed=failed)
-        if spool.total and isinstance(output, MapOutput):
-            _mark_failed(output, spool, groups)
-            run = run.replace(maps=FrozenMap(output.finish(spool, groups), "map"))
-        if failed and (on_failure == "raise" or not spool.total):
-            raise SurveyError(f"{_report(run)}\n{_remedy(path, folder)}", run)
-        if path is not None and isinstance(output, TraceOutput):
-            _mark_failed(output, spool, groups)
-            output.finish(spool, groups, path)
+        for output in outputs or [MapOutput(first)]:
+            part, path = (
+                (output.name, output.target) if isinstance(output, TraceOutput) else ("", None)
+            )
+            folders.append(checkpoint or (path and f"{path}.partial"))
+            folder = Path(folders[-1] or stack.enter_context(tempfile.TemporaryDirectory()))
+            inputs = fingerprint((read, part)).digest[:16]
+            spool = open_spool(folder.expanduser(), path, inputs, code, len(groups), resume)
+            spooled.append((output, stack.enter_context(spool)))
+        wanted = np.any([spool.counts == 0 for _, spool in spooled], axis=0)
+        tasks = gather_tasks(indices, size, wanted)
+        if survey and block:
+            tasks = block_tasks(indices, survey, *block, wanted)
+        outcomes = stack.enter_context(closing(run_tasks(job, tasks, client, threads)))
+        failed = _collect(outcomes, sources, spooled, wanted, progress)
+        run = SurveyRun(gathers=len(groups), resumed=int((~wanted).sum()), failed=failed)
+        run = _finish(run, spooled, groups, _remedy(targets, folders[0]), on_failure)
     if failed:
         warn(f"{_report(run)}\nThey are dead traces, or holes, in the result.")
     return run
 
 
-def _writable(target: PathLike) -> Path:
+def _writable(target: Paths) -> dict[str, Path]:
     """Refuse a target at the start, not after hours of work."""
-    check_writable(target)
-    return Path(target).expanduser().absolute()
+    targets = {}
+    for name, path in named_paths(target, "target").items():
+        check_writable(path)
+        targets[name] = Path(os.path.realpath(Path(path).expanduser()))
+    if len(set(targets.values())) < len(targets):
+        raise InputError(f"target={target!r} names one file twice. Give each part its own.")
+    return targets
 
 
-def _open_sources(
-    source: PathLike | Sequence[PathLike],
-    by: str | Sequence[str],
-    choices: Mapping[str, int | HeaderField] | None,
-    options: SegyOptions,
-) -> tuple[tuple[Source, ...], list[Groups]]:
-    paths = [source] if isinstance(source, str | os.PathLike) else list(source)
-    if len(paths) not in (1, 2):
-        raise InputError(f"source has {len(paths)} files. Give one, or two that match.")
-    opened = [open_source(paths[0], by, choices, options)]
-    for other in paths[1:]:
-        opened.append(open_source(other, opened[0][1].names, choices, options))
-        _check_matching(opened[0][1], opened[1][1])
-    return tuple(source for source, _ in opened), [groups for _, groups in opened]
+def _block_size(
+    halo: int | None, lines: int | None, supergather: object, by: str | Sequence[str]
+) -> tuple[int, int] | None:
+    """Give the lines in the core of a block and on each side of it, if there are blocks."""
+    if halo is None and lines is None:
+        return None
+    if supergather is not None or by == "supergather":
+        raise InputError("A halo gives volumes and a supergather gathers. Ask for only one.")
+    margin = check_count(halo or 0, "halo", least=0)
+    return max(margin // 2, 1) if lines is None else check_count(lines, "lines"), margin
 
 
 def _window_size(
@@ -221,61 +248,70 @@ def _window_size(
     return tuple(check_count(size, "supergather", odd=True) for size in sizes)
 
 
-def _check_matching(first: Groups, second: Groups) -> None:
-    """Refuse two files unless they have the same gathers, with as many traces in each."""
-    for one, other, which in ((first, second, "second"), (second, first, "first")):
-        found = other.find(one.keys)
-        differs = (found < 0) | (other.sizes()[found] != one.sizes())
-        if differs.any():
-            group = int(np.argmax(differs))
-            count = 0 if found[group] < 0 else other.sizes()[found[group]]
-            raise InputError(
-                f"The files do not match: the {which} has {count} traces at "
-                f"{describe_key(one.key(group))}, and the other {one.sizes()[group]}. "
-                "Put both on the same bins first."
-            )
-
-
-def _tasks(indices: Sequence[Groups], size: Sequence[int], spool: Spool) -> Iterator[Task]:
-    groups = indices[0]
-    for group in np.flatnonzero(spool.counts == 0).tolist():
-        keys, own = groups.around(group, size), groups.rows(group)
-        rows = tuple(index.rows_of(keys) for index in indices)
-        first = int(np.argmax(rows[0] == own[0]))
-        yield Task(group, groups.key(group), rows, slice(first, first + len(own)))
-
-
 def _collect(
-    outcomes: Iterator[tuple[Task, Done | SeisflowError]],
-    output: TraceOutput | MapOutput,
-    spool: Spool,
+    outcomes: Iterator[tuple[Task, Outcome]],
+    sources: Sources,
+    spooled: Spooled,
+    wanted: NDArray[np.bool_],
     progress: bool | None,
 ) -> tuple[FailedGather, ...]:
     """Spool each result as it comes, and list the gathers that gave none."""
     from tqdm.auto import tqdm
 
-    failed = []
-    total, finished = len(spool.counts), int(np.count_nonzero(spool.counts))
-    hidden = None if progress is None else not progress
-    with tqdm(total=total, initial=finished, unit="gather", disable=hidden) as bar:
+    failed, hidden = {}, None if progress is None else not progress
+    with tqdm(
+        total=wanted.size, initial=int((~wanted).sum()), unit="gather", disable=hidden
+    ) as bar:
         for task, outcome in outcomes:
-            try:
-                if isinstance(outcome, SeisflowError):
-                    raise outcome
-                plan = spool.plan or output.plan(outcome)
-                rows = output.rows(plan, task, outcome)
-            except SeisflowError as error:
-                failed.append(FailedGather(key=FrozenMap(task.key, "key"), reason=str(error)))
-                bar.set_postfix(failed=len(failed), refresh=False)
-            else:
-                if not spool.plan:
-                    spool.begin(plan)
-                spool.add(task.group, rows)
-            bar.update()
-    return tuple(failed)
+            # After the traces were read, so that nothing from another version is ever kept.
+            sources.check_unchanged()
+            for number, share in enumerate(task.shares):
+                error = (
+                    outcome
+                    if isinstance(outcome, SeisflowError)
+                    else _keep(outcome[number], spooled)
+                )
+                if error is not None:
+                    key = FrozenMap(share.key, "key")
+                    failed[share.group] = FailedGather(key=key, reason=str(error))
+                    bar.set_postfix(failed=len(failed), refresh=False)
+            bar.update(len(task.shares))
+    return tuple(failed[group] for group in sorted(failed))
 
 
-def _mark_failed(output: TraceOutput | MapOutput, spool: Spool, groups: Groups) -> None:
+def _keep(done: Done, spooled: Spooled) -> SeisflowError | None:
+    """Spool every part of one gather's result, or none of them and give the reason."""
+    lacking = [(output, spool) for output, spool in spooled if not spool.counts[done.share.group]]
+    try:
+        plans = [spool.plan or output.plan(done) for output, spool in lacking]
+        rows = [output.rows(plan, done) for (output, _), plan in zip(lacking, plans, strict=True)]
+    except SeisflowError as error:
+        return error
+    for (_, spool), plan, encoded in zip(lacking, plans, rows, strict=True):
+        if not spool.plan:
+            spool.begin(plan)
+        spool.add(done.share.group, encoded)
+    return None
+
+
+def _finish(
+    run: SurveyRun, spooled: Spooled, groups: Groups, remedy: str, on_failure: str
+) -> SurveyRun:
+    """Build the maps, and put the targets in place unless failures forbid it."""
+    output, spool = spooled[0]
+    if spool.total and isinstance(output, MapOutput):
+        _mark_failed(output, spool, groups)
+        run = run.replace(maps=FrozenMap(output.finish(spool, groups), "map"))
+    if run.failed and (on_failure == "raise" or not all(spool.total for _, spool in spooled)):
+        raise SurveyError(f"{_report(run)}\n{remedy}", run)
+    for output, spool in spooled:
+        if isinstance(output, TraceOutput):
+            _mark_failed(output, spool, groups)
+            output.finish(spool, groups)
+    return run
+
+
+def _mark_failed(output: Output, spool: Spool, groups: Groups) -> None:
     # The fullest finished gather shows best whether the pipeline keeps the number of traces.
     model = int(np.argmax(groups.sizes() * (spool.counts > 0)))
     for group in np.flatnonzero(spool.counts == 0).tolist():
@@ -288,8 +324,8 @@ def _report(run: SurveyRun) -> str:
     return "\n".join([f"{len(run.failed)} of {run.gathers} gathers failed:", *shown, *more])
 
 
-def _remedy(target: Path | None, folder: PathLike | None) -> str:
-    missing = f"{target} was not written. " if target else ""
+def _remedy(targets: Mapping[str, Path], folder: PathLike | None) -> str:
+    missing = "".join(f"{target} was not written. " for target in targets.values())
     kept = f"The others are kept in {folder}, and the same call tries only these again. "
     return (
         f"{missing}{kept if folder else 'The maps of the others are in error.run.maps. '}"

@@ -1,50 +1,57 @@
-"""The work on one gather, and the threads or cluster that it is spread over."""
+"""Dividing a survey into tasks, and the work on one of them."""
 
-import itertools
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from typing import Any, Protocol
+import errno
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 from returns.pipeline import is_successful
+from returns.result import Result
 
-from seisflow._kernels import Pool, thread_share
-from seisflow.errors import InputError, SeisflowError
-from seisflow.flow import Pipeline
-from seisflow.io._segy._groups import Source, describe_key
-from seisflow.records import Gather, Record
+from seisflow.errors import FileError, InputError, SeisflowError
+from seisflow.flow import Fault, Pipeline
+from seisflow.io._segy._groups import Groups, describe_key
+from seisflow.records import Gather, Volume
+from seisflow.survey._halo import Lines, Rows, core_numbers, core_traces
+from seisflow.survey._results import numbers_in, traces_named
+from seisflow.survey._sources import Sources, aligned, patiently
 
-__all__ = ["Pair"]
-
-
-@attrs.frozen
-class Pair(Record):
-    """The same gather from two matching files, trace for trace. It unpacks like a tuple."""
-
-    first: Gather
-    second: Gather
-
-    def __iter__(self) -> Iterator[Gather]:
-        return iter((self.first, self.second))
+__all__: list[str] = []
 
 
 @attrs.frozen(eq=False)
-class Task:
-    """One gather: its traces in each file, and which of them are its own, not a neighbour's."""
+class Share:
+    """One gather of a task, and which of the task's traces are its own, not a neighbour's."""
 
     group: int
     key: Mapping[str, float]
-    rows: tuple[NDArray[np.intp], ...]
     own: slice
 
 
 @attrs.frozen(eq=False)
-class Done:
-    """What the pipeline gave for a task, with the header bytes of the traces that it was given."""
+class Task:
+    """One call of the pipeline: its traces in each file, and the gathers that it is to finish."""
 
-    output: Any
+    rows: tuple[Rows, ...]
+    shares: tuple[Share, ...]
+    lines: Lines | None = None
+
+    def __str__(self) -> str:
+        ends = dict.fromkeys(describe_key(dict(self.shares[end].key)) for end in (0, -1))
+        return " to ".join(ends)
+
+
+@attrs.frozen(eq=False)
+class Done:
+    """One gather's result, with the header bytes of the traces that it stands for.
+
+    `parts` holds the traces for each target, or else the numbers for each map.
+    """
+
+    share: Share
+    parts: Mapping[str, Any]
     headers: NDArray[np.uint8]
 
 
@@ -53,110 +60,109 @@ class Job:
     """What is the same for every task, and so travels to each worker once."""
 
     pipeline: Pipeline[Any, Any]
-    sources: tuple[Source, ...]
+    sources: Sources
+    targets: tuple[str, ...]
 
 
-class Client(Protocol):
-    """What is used of a `dask.distributed.Client`."""
-
-    def submit(self, *args: Any, **kwargs: Any) -> Any: ...
-
-    def nthreads(self) -> Any: ...
+Outcome: TypeAlias = list[Done] | SeisflowError
 
 
-def work(job: Job, task: Task) -> Done | SeisflowError:
-    """Read one gather and run the pipeline on it. Bad data give an error; a bug raises."""
-    try:
-        (first, headers), *others = (
-            source.read(rows) for source, rows in zip(job.sources, task.rows, strict=True)
+def gather_tasks(
+    indices: Sequence[Groups], size: Sequence[int], wanted: NDArray[np.bool_]
+) -> Iterator[Task]:
+    """Make a task of each wanted gather, with its neighbours in a window."""
+    groups = indices[0]
+    for group in np.flatnonzero(wanted).tolist():
+        keys, own = groups.around(group, size), groups.rows(group)
+        rows = tuple(index.rows_of(keys) for index in indices)
+        first = int(np.argmax(rows[0] == own[0]))
+        yield Task(rows, (Share(group, groups.key(group), slice(first, first + len(own))),))
+
+
+def block_tasks(
+    indices: Sequence[Groups], survey: Lines, lines: int, halo: int, wanted: NDArray[np.bool_]
+) -> Iterator[Task]:
+    """Make a task of each block that has a wanted line. The blocks never move between runs."""
+    groups, sizes = indices[0], indices[0].sizes()
+    for core, part in survey.blocks(lines, halo):
+        found = groups.find(part.numbers[:, None])
+        numbers, present = part.numbers[found >= 0], found[found >= 0]
+        ends = np.cumsum(sizes[present])
+        shares = tuple(
+            Share(group, groups.key(group), slice(end - int(sizes[group]), end))
+            for number, group, end in zip(numbers, present.tolist(), ends.tolist(), strict=True)
+            if number in core and wanted[group]
         )
-        data = Pair(first, _aligned(others[0][0], first)) if others else first
+        if shares:
+            yield Task(tuple(index.rows_of(numbers[:, None]) for index in indices), shares, part)
+
+
+def work(job: Job, task: Task) -> Outcome:
+    """Read one task's traces and run the pipeline on them.
+
+    Bad data give an error. A bug raises, and so does a file that cannot be read, which says nothing
+    of the data in it.
+    """
+    files = job.sources.files
+    read = [patiently(file.read, rows) for file, rows in zip(files, task.rows, strict=True)]
+    first, headers = read[0]
+    try:
+        gathers = [first, *(aligned(other, first) for other, _ in read[1:])]
+        if task.lines is None:
+            volumes, bins = [], np.empty(0, np.intp)
+        else:
+            bins, grid = task.lines.bins_of(first), task.lines.grid
+            volumes = [f.volume(g, grid, bins) for f, g in zip(files, gathers, strict=True)]
     except SeisflowError as error:
         return error
-    result = job.pipeline.run(data)
-    return Done(result.unwrap(), headers) if is_successful(result) else result.failure()
-
-
-def _work_alone(job: Job, task: Task) -> Done | SeisflowError:
-    """Work in this thread only, since the caller or the cluster has counted the threads."""
-    with thread_share(1):
-        return work(job, task)
-
-
-def run_tasks(
-    job: Job, tasks: Iterable[Task], client: Client | None, workers: int
-) -> Generator[tuple[Task, Done | SeisflowError]]:
-    """Give each task's outcome in order, with few enough under way to bound the memory."""
-    if client is not None:
-        # A computed value, unlike a scattered one, is made again if its worker dies.
-        shared = client.submit(_same, job, pure=False)
-        ahead = 2 * max(1, sum(client.nthreads().values()))
-        yield from _in_order(
-            lambda task: client.submit(_work_alone, shared, task, pure=False), tasks, ahead
-        )
-    elif workers == 1:
-        yield from _in_order(lambda task: _Deferred(job, task), tasks, 1)
-    else:
-        with Pool(workers) as pool:
-            yield from _in_order(lambda task: pool.submit(work, job, task), tasks, workers + 1)
-
-
-@attrs.frozen
-class _Deferred:
-    """A future that does its work in the calling thread, where a debugger can follow it."""
-
-    job: Job
-    task: Task
-
-    def result(self) -> Done | SeisflowError:
-        return _work_alone(self.job, self.task)
-
-    def cancel(self) -> None:
-        """Do nothing, since nothing has begun."""
-
-
-def _in_order(
-    submit: Callable[[Task], Any], tasks: Iterable[Task], ahead: int
-) -> Iterator[tuple[Task, Done | SeisflowError]]:
-    waiting = iter(tasks)
-    pending: deque[tuple[Task, Any]] = deque()
+    data = job.sources.packed(volumes or gathers)
+    del read, first, gathers
+    result = patiently(_run, job.pipeline, data)
+    if not is_successful(result):
+        return result.failure()
     try:
-        while True:
-            pending += ((t, submit(t)) for t in itertools.islice(waiting, ahead - len(pending)))
-            if not pending:
-                return
-            task, future = pending.popleft()
-            try:
-                outcome = future.result()
-            except Exception as error:
-                error.add_note(f"At {describe_key(dict(task.key))} of the survey.")
-                raise
-            yield task, outcome
-    finally:
-        for _, future in pending:
-            future.cancel()
+        if volumes:
+            return _cores(job, task, result.unwrap(), volumes[0], bins, headers)
+        parts = {name: _as_gather(result.unwrap(), name) for name in job.targets}
+        return [Done(task.shares[0], parts or numbers_in(result.unwrap()), headers)]
+    except SeisflowError as error:
+        return error
 
 
-def _same(job: Job) -> Job:
-    return job
+def _run(pipeline: Pipeline[Any, Any], data: object) -> Result[Any, Fault]:
+    """Run a pipeline, and raise the failure of a step that could not reach a file of its own."""
+    result = pipeline.run(data)
+    error: SeisflowError | None = None if is_successful(result) else result.failure()
+    while isinstance(error, Fault):
+        error = error.error
+    if isinstance(error, FileError) and isinstance(cause := error.__cause__, OSError):
+        # A file that is missing or forbidden will stay so, and is that gather's own failure.
+        lasting = (errno.ENOENT, errno.ENOTDIR, errno.EACCES, errno.EPERM)
+        if cause.errno not in lasting:
+            raise error
+    return result
 
 
-def _aligned(second: Gather, first: Gather) -> Gather:
-    """Put the second file's traces in the order of the first's, by their bins and offsets."""
-    names = [n for n in ("inline", "crossline") if n in first.headers and n in second.headers]
-    names = names or [n for n in ("cdp",) if n in first.headers and n in second.headers]
-    if not names:
-        return second
-    # Offsets only order the traces within a bin, since two surveys never repeat them exactly.
-    ties = ["offset"] if "offset" in first.headers and "offset" in second.headers else []
-    ours, theirs = (
-        np.array([gather.headers[name].magnitude for name in names + ties])
-        for gather in (first, second)
-    )
-    bins = slice(len(names))
-    order = np.lexsort(theirs[::-1])[np.argsort(np.lexsort(ours[::-1]))]
-    if not np.array_equal(ours[bins], theirs[bins, order]):
-        raise InputError(
-            f"The two files differ in {' or '.join(names)}. Put both on the same bins."
+def _as_gather(output: object, name: str) -> Gather:
+    traces = traces_named(output, name)
+    gather = traces.as_gather() if isinstance(traces, Volume) else traces
+    if not isinstance(gather, Gather) or len(gather) == 0:
+        raise InputError("The pipeline gave no traces. Return dead ones for an empty gather.")
+    return gather
+
+
+def _cores(
+    job: Job, task: Task, output: object, given: Volume, bins: Rows, headers: NDArray[np.uint8]
+) -> list[Done]:
+    """Cut a result into the lines of its core, so that the halo never leaves the worker."""
+    traces = {name: traces_named(output, name) for name in job.targets}
+    numbers = {} if traces else numbers_in(output)
+    return [
+        Done(
+            attrs.evolve(share, own=slice(0, share.own.stop - share.own.start)),
+            {name: core_traces(part, given, bins[share.own]) for name, part in traces.items()}
+            or core_numbers(numbers, given.grid, bins[share.own]),
+            headers[share.own],
         )
-    return second if np.array_equal(order, np.arange(len(order))) else second[order]
+        for share in task.shares
+    ]
