@@ -12,7 +12,7 @@ __all__ = ["isochron"]
 
 
 @node
-def isochron(top: Horizon, *, base: Horizon) -> Horizon:
+def isochron(top: Horizon, *, base: Horizon, signed: bool = False) -> Horizon:
     """Subtract a horizon from a deeper one: an isochron in time, or an isochore in depth.
 
     Where the horizons cross, the result is NaN, with a warning. A hole in either is a hole.
@@ -21,6 +21,13 @@ def isochron(top: Horizon, *, base: Horizon) -> Horizon:
     ----------
     top, base
         Of one survey and in one domain. The result has the bins and the unit of `top`.
+    signed
+        Keep negative values, for the difference between two picks of one event, such as a pull-up.
+
+    Returns
+    -------
+    Horizon
+        `base` less `top`.
 
     Examples
     --------
@@ -36,9 +43,10 @@ def isochron(top: Horizon, *, base: Horizon) -> Horizon:
     thickness[np.abs(thickness) <= 1e-12 * np.abs(upper)] = 0.0
     thickness = drop_unphysical(
         thickness,
-        thickness < 0,
+        (thickness < 0) & (not signed),
         f"The horizons cross: {base.name or 'the base'} lies above {top.name or 'the top'}",
-        "Check the picks there, and that the shallower horizon comes first.",
+        "Check the picks there, and that the shallower horizon comes first. To keep negative "
+        "differences, pass signed=True.",
     )
     return Horizon(
         Quantity(thickness, unit),

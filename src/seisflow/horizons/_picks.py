@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.horizons._regrid import index_of_numbers, index_of_positions
+from seisflow.horizons._regrid import index_of_numbers, index_of_positions, values_at
 from seisflow.records import Domain, Grid, Record, TimeDepth, Well
 from seisflow.records._domains import domain_kind, resolve_domain, same_domain
 from seisflow.units import LENGTH, Floats, Quantity, QuantityLike, as_quantity, to_si_scalar
@@ -108,6 +108,20 @@ def locate_picks(
         same_domain(data=domain, **{name: pick.domain})
     levels = [to_si_scalar(pick.value, domain_kind(domain), name) for pick in listed]
     return np.concatenate([_index(pick, grid) for pick in listed]), np.array(levels)
+
+
+def pick_places(picks: Sequence[Pick], grid: Grid | None) -> Floats:
+    """Give each pick's easting and northing in metres; NaN for line numbers outside the grid."""
+    places = np.empty((len(picks), 2))
+    for place, pick in zip(places, picks, strict=True):
+        if pick.easting is not None and pick.northing is not None:
+            place[:] = [to_si_scalar(x, LENGTH) for x in (pick.easting, pick.northing)]
+        elif grid is None:
+            raise InputError("These picks need map positions. Give them easting= and northing=.")
+        else:
+            at = _index(pick, grid)
+            place[:] = [values_at(axis, at).item() for axis in np.moveaxis(grid.metres(), -1, 0)]
+    return places
 
 
 def _index(pick: Pick, grid: Grid) -> Floats:

@@ -48,12 +48,19 @@ def grid_of(traces: Traces) -> Grid:
     return grid
 
 
+def bins_of(record: Grid | Horizon | Traces) -> Grid:
+    """Give a grid, or the one that a record lies on."""
+    if isinstance(record, Grid):
+        return record
+    return record.grid if isinstance(record, Horizon) else grid_of(record)
+
+
 def sample_positions(traces: Traces, surface: QuantityLike, name: str) -> Floats:
     """Give a horizon, or one time or depth, in samples from the first of each trace."""
     kind, shape = domain_kind(traces.domain), traces.samples.shape[:-1]
     if isinstance(surface, Horizon):
         same_domain(seismic=traces.domain, **{name: surface_domain(surface, name)})
-        levels = surface_si(_on_traces(traces, surface, name), name).reshape(shape)
+        levels = surface_si(on_traces(traces, surface, name), name).reshape(shape)
     else:
         levels = np.full(shape, to_si_scalar(surface, kind, name))
     return (levels - to_si_scalar(traces.start, kind)) / interval_of(traces)
@@ -88,8 +95,8 @@ def aligned(horizon: Horizon, grid: Grid, *, name: str, onto: str) -> Horizon:
     if own.easting is not None and grid.easting is not None:
         one_survey = not (np.abs(own.metres()[source] - grid.metres()[target]) > 1.0).any()
     else:
-        one_survey = not (_is_unnumbered(own) or _is_unnumbered(grid))
-    if _same_numbers(own, grid) or not (one_survey and rows.size and columns.size):
+        one_survey = not (is_unnumbered(own) or is_unnumbered(grid))
+    if same_numbers(own, grid) or not (one_survey and rows.size and columns.size):
         same_grid(**{onto: grid, name: own})
         return horizon
     values = np.full(grid.shape, np.nan)
@@ -104,7 +111,7 @@ def inverse_distance_weight(places: Floats, well: Floats) -> Floats:
     return np.asarray(1 / (np.sum((places - well) ** 2, axis=-1) + 1e-9))
 
 
-def _on_traces(traces: Traces, horizon: Horizon, name: str) -> Horizon:
+def on_traces(traces: Traces, horizon: Horizon, name: str) -> Horizon:
     own, grid = grid_of(traces), horizon.grid
     if isinstance(traces, Volume):
         return aligned(horizon, own, name=name, onto="seismic")
@@ -123,27 +130,27 @@ def _on_traces(traces: Traces, horizon: Horizon, name: str) -> Horizon:
 def _fits(traces: Traces, own: Grid, grid: Grid) -> bool:
     """Tell whether a grid has one bin for each trace, in their order."""
     if isinstance(traces, Volume):
-        return _same_numbers(own, grid)
+        return same_numbers(own, grid)
     if own.easting is not None and grid.easting is not None and min(grid.shape) == 1:
         here, there = own.metres()[0], grid.metres().reshape(-1, 2)
         return here.shape == there.shape and not (np.abs(here - there) > 1.0).any()
-    if grid.shape == own.shape and (_is_unnumbered(own) or _is_unnumbered(grid)):
+    if grid.shape == own.shape and (is_unnumbered(own) or is_unnumbered(grid)):
         # The same numbers in another order may be meant as numbers or as places.
         in_order = np.array_equal(own.crosslines, grid.crosslines)
         return in_order or set(own.crosslines) != set(grid.crosslines)
     if grid.shape == own.shape and "inline" not in traces.headers:
         return np.array_equal(own.crosslines, grid.crosslines)
     is_column = grid.shape[::-1] == own.shape and np.array_equal(own.crosslines, grid.inlines)
-    return is_column or _same_numbers(own, grid)
+    return is_column or same_numbers(own, grid)
 
 
-def _same_numbers(one: Grid, other: Grid) -> bool:
+def same_numbers(one: Grid, other: Grid) -> bool:
     same_rows = np.array_equal(one.inlines, other.inlines)
     return same_rows and np.array_equal(one.crosslines, other.crosslines)
 
 
-def _is_unnumbered(grid: Grid) -> bool:
-    return _same_numbers(grid, Grid.numbered(grid.shape))
+def is_unnumbered(grid: Grid) -> bool:
+    return same_numbers(grid, Grid.numbered(grid.shape))
 
 
 def _are_distinct(numbers: Floats) -> bool:

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.horizons._placement import grid_of
+from seisflow.horizons._placement import aligned, bins_of, is_unnumbered, on_traces, same_numbers
 from seisflow.records import Gather, Grid, Horizon, Traces, node
 from seisflow.units import Floats, Quantity
 
@@ -24,6 +24,9 @@ def regrid(horizon: Horizon, *, onto: Grid | Horizon | Traces) -> Horizon:
     Bins are matched by map position if both sides have one, and otherwise by line numbers. Nothing
     is extrapolated, and holes stay holes, beyond a tenth of a bin for rounded positions. A map
     of codes takes the commonest around each bin, and one of directions turns the short way.
+
+    Scattered points, as a file of well tops gives, are joined by plane triangles within their
+    outline. `krige` makes a smoother map of them, with its error.
 
     Parameters
     ----------
@@ -44,14 +47,9 @@ def regrid(horizon: Horizon, *, onto: Grid | Horizon | Traces) -> Horizon:
     >>> sf.horizons.regrid(coarse, onto=fine).values.magnitude.tolist()
     [[800.0, 805.0, 810.0, nan]]
     """
-    own = horizon.grid
-    grid = (
-        onto
-        if isinstance(onto, Grid)
-        else onto.grid
-        if isinstance(onto, Horizon)
-        else grid_of(onto)
-    )
+    own, grid = horizon.grid, bins_of(onto)
+    if own.easting is not None and grid.easting is not None and _is_scattered(horizon):
+        return _triangulated(horizon, grid)
     if own.easting is not None and grid.easting is not None:
         indices = index_of_positions(own, grid.metres().reshape(-1, 2))
     else:
@@ -68,6 +66,64 @@ def regrid(horizon: Horizon, *, onto: Grid | Horizon | Traces) -> Horizon:
     return horizon.replace(
         values=Quantity(values, horizon.values.units), grid=grid, holds=horizon.holds
     )
+
+
+def read_on(horizon: Horizon, data: Horizon | Traces, name: str) -> Horizon:
+    """Give a map on the bins of some data, interpolating only where its own bins differ."""
+    own, grid = horizon.grid, bins_of(data)
+    if own.shape == grid.shape and _are_one(own, grid):
+        return horizon
+    numbered = isinstance(data, Gather) and {"inline", "crossline"} <= data.headers.keys()
+    if (own.easting is not None and grid.easting is not None) or numbered:
+        return regrid(horizon, onto=data)
+    if isinstance(data, Gather):
+        return on_traces(data, horizon, name)
+    if any(is_unnumbered(bins) for bins in (own, grid)):
+        return aligned(horizon, grid, name=name, onto="the data")
+    return regrid(horizon, onto=data)
+
+
+def _are_one(own: Grid, other: Grid) -> bool:
+    if own.easting is None or other.easting is None:
+        return same_numbers(own, other)
+    return own is other or not (np.abs(own.metres() - other.metres()) > 1.0).any()
+
+
+def _is_scattered(horizon: Horizon) -> bool:
+    """Tell a row of points that cover an area from a 2-D line, which runs on from bin to bin."""
+    if min(horizon.grid.shape) > 1:
+        return False
+    places = horizon.grid.metres().reshape(-1, 2)
+    places = places[np.isfinite(places).all(axis=1) & np.isfinite(horizon.values.magnitude.ravel())]
+    if len(places) < 3:
+        return False
+    length, width = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
+    if width <= 0.01 * length:
+        return False
+    steps = np.diff(places @ [1, 1j])
+    turns = np.abs(np.angle(steps[1:] * steps[:-1].conj()))
+    return bool(horizon.holds == "points" or np.mean(turns > np.pi / 3) > 0.4)
+
+
+def _triangulated(points: Horizon, grid: Grid) -> Horizon:
+    from scipy.interpolate import LinearNDInterpolator
+
+    places, bins = points.grid.metres().reshape(-1, 2), grid.metres()
+    known = np.isfinite(places).all(axis=1) & np.isfinite(points.values.magnitude.ravel())
+    origin = places[known].mean(axis=0)
+
+    def between(values: Floats) -> Floats:
+        planes = LinearNDInterpolator(places[known] - origin, values.ravel()[known])
+        return np.asarray(planes(bins - origin), dtype=float)
+
+    values = points.averaged(between)
+    if np.isnan(values).all():
+        raise InputError(
+            f"No bin of {grid!r} lies among the points of {points!r}. Check the units of their map "
+            "positions, or extrapolate with sf.horizons.krige."
+        )
+    holds = None if points.holds == "points" else points.holds
+    return points.replace(values=Quantity(values, points.values.units), grid=grid, holds=holds)
 
 
 def index_of_numbers(grid: Grid, inlines: Floats, crosslines: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Between time and depth, and the tie of the result to wells."""

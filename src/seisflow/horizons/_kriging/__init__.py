@@ -1,0 +1,1 @@
+"""Variograms, kriging, and maps that can be drawn at random from their errors."""

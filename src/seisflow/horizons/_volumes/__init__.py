@@ -1,0 +1,1 @@
+"""Closures, rock volumes and hydrocarbons in place."""
