@@ -71,6 +71,7 @@ __all__ = [
 ]
 
 _SUBJECTS = (
+    "facies",
     "fractures",
     "horizons",
     "imaging",
@@ -92,6 +93,7 @@ _SUBJECTS = (
 )
 
 if TYPE_CHECKING:
+    from seisflow import facies as facies
     from seisflow import fractures as fractures
     from seisflow import horizons as horizons
     from seisflow import imaging as imaging

@@ -14,11 +14,19 @@ from seisflow.plot._feasibility import feasibility, sweep
 from seisflow.plot._interval_vpvs import vpvs_errors
 from seisflow.plot._inversion import inversion_analysis, section
 from seisflow.plot._logs import log, logs
-from seisflow.plot._maps import horizon_map, horizon_profile
+from seisflow.plot._maps import base_map, horizon_map, horizon_profile
 from seisflow.plot._offset_vsp import hodogram, vsp_avo, vsp_image, vsp_wavefields
 from seisflow.plot._petro import crossplot, evaluation
 from seisflow.plot._rays import rays
 from seisflow.plot._reflectivity import coefficients, intercept_gradient, tuning
+from seisflow.plot._reservoir import (
+    facies_log,
+    facies_model,
+    facies_validation,
+    in_place,
+    misties,
+    variogram,
+)
 from seisflow.plot._rock import rock_bounds, rock_template
 from seisflow.plot._spectra import fk_spectrum, spectra, wavelet
 from seisflow.plot._stereonets import (
@@ -40,22 +48,28 @@ from seisflow.plot._vsp import (
 __all__ = [
     "attenuation",
     "azimuth_gathers",
+    "base_map",
     "coefficients",
     "core_fit",
     "core_shift",
     "crossplot",
     "evaluation",
     "feasibility",
+    "facies_log",
+    "facies_model",
+    "facies_validation",
     "fk_spectrum",
     "hodogram",
     "horizon_map",
     "horizon_profile",
     "image",
+    "in_place",
     "intercept_gradient",
     "inversion_analysis",
     "log",
     "logs",
     "model_ranking",
+    "misties",
     "rays",
     "reflectivity_by_azimuth",
     "rock_bounds",
@@ -74,6 +88,7 @@ __all__ = [
     "tie",
     "time_depth",
     "tuning",
+    "variogram",
     "vector_map",
     "velocity_by_direction",
     "vpvs_errors",

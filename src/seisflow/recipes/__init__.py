@@ -8,6 +8,7 @@ from seisflow.recipes._modelled._channel import ModelledChannel, modelled_channe
 from seisflow.recipes._modelled._dawson_bay import modelled_dawson_bay
 from seisflow.recipes._modelled._mine import ModelledMine, modelled_potash_mine
 from seisflow.recipes._modelled._offset_vsp import ModelledOffsetVsp, modelled_offset_vsp
+from seisflow.recipes._modelled._prospect import ModelledProspect, modelled_prospect
 from seisflow.recipes._modelled._sections import ModelledSections, modelled_sections
 from seisflow.recipes._modelled._vsp import ModelledVsp, modelled_vsp
 from seisflow.recipes._modelled._well import ModelledWell, modelled_well
@@ -34,6 +35,7 @@ __all__ = [
     "ModelledChannel",
     "ModelledMine",
     "ModelledOffsetVsp",
+    "ModelledProspect",
     "ModelledSections",
     "ModelledVsp",
     "ModelledWell",
@@ -53,6 +55,7 @@ __all__ = [
     "modelled_dawson_bay",
     "modelled_offset_vsp",
     "modelled_potash_mine",
+    "modelled_prospect",
     "modelled_sections",
     "modelled_vsp",
     "modelled_well",

@@ -92,7 +92,7 @@ class System:
         inverse = self._inverse[: len(values), : len(values)]
         # A point that alone fixes a term of the drift cannot be predicted.
         diagonal = np.where(np.diag(inverse) > 1e-9, np.diag(inverse), np.nan)
-        return np.asarray(inverse @ values / diagonal), np.asarray(1 / diagonal)
+        return np.asarray(inverse @ values / diagonal, dtype=float), np.asarray(1 / diagonal)
 
     @property
     def _is_local(self) -> bool:
@@ -113,7 +113,7 @@ class System:
 
     def _trend(self, values: Floats) -> tuple[Floats, Floats]:
         design = design_of(self.drift, self.drift)
-        trend = np.linalg.lstsq(design, values)[0]
+        trend = np.asarray(np.linalg.lstsq(design, values)[0], dtype=float)
         return trend, values - design @ trend
 
     def _local(
