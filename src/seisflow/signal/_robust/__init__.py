@@ -7,7 +7,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from seisflow._kernels import over_blocks
 from seisflow.records import Estimate, Flagged
+from seisflow.signal._robust.kernel import BISQUARE, HUBER, resist_outliers
+from seisflow.signal._robust.kernel import FEWEST_TO_SPARE as FEWEST_TO_SPARE
 from seisflow.signal._running import MEDIAN_TO_STANDARD_DEVIATION, known_median
 from seisflow.signal._signals import unit_peak
 from seisflow.signal._uncertainty import serial_covariance
@@ -15,11 +18,6 @@ from seisflow.units import Floats
 
 __all__ = ["LinearFit"]
 
-# Each gives 95 % efficiency on Gaussian noise (Holland and Welsch, 1977).
-_HUBER, _BISQUARE = 1.345, 4.685
-_ITERATIONS = 30
-FEWEST_TO_SPARE = 8
-"""With fewer points beyond its terms, a fit cannot tell outliers, or shared errors, from chance."""
 _ALIKE, _ALIKE_IN_ANY_ORDER = 1.5, 2.8
 """Standard deviations of the correlation between neighbours, passed by chance once in 20 or 200."""
 _CHANCE_OF_A_STRAY = 2e-4
@@ -127,8 +125,8 @@ def outlier_weights(residuals: Floats, scale: ArrayLike, *, reject: bool = False
     """
     size = np.abs(residuals) / np.maximum(scale, 1e-150)
     if reject:
-        return np.asarray((1 - np.fmin(size / _BISQUARE, 1) ** 2) ** 2)
-    return np.asarray(np.nan_to_num(_HUBER / np.maximum(size, _HUBER)))
+        return np.asarray((1 - np.fmin(size / BISQUARE, 1) ** 2) ** 2)
+    return np.asarray(np.nan_to_num(HUBER / np.maximum(size, HUBER)))
 
 
 def reweighted(
@@ -191,7 +189,8 @@ def solve_least_squares(
     if not (usable.all() and np.isfinite(prior).all()):
         prior = np.where(usable & np.isfinite(prior), prior, 0.0)
     matrix, values = np.where(np.isfinite(design), design, 0.0), np.where(usable, data, 0.0)
-    coefficients, unit_covariance, basis = _solve(matrix, values, prior)
+    coefficients, inverse, basis = _solve(matrix, values, prior)
+    unit_covariance = inverse @ inverse.mT
     used = np.broadcast_to(prior, (*coefficients.shape[:-1], data.shape[-1]))
     terms = design.shape[-1]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -199,9 +198,10 @@ def solve_least_squares(
             whitened = np.where(used > 0, values * np.sqrt(used), np.nan)
             trust, squares = _resist_outliers(basis, whitened, np.asarray(least_noise))
             used = used * trust
-            coefficients = _solve(matrix, values, used)[0]
+            known = np.nan_to_num(whitened)
+            coefficients = _refitted(basis, inverse, known, trust)[0]
             # What was rejected lends the fit no leverage, so it must not narrow the errors.
-            unit_covariance = _solve(matrix, values, prior * (trust > 0))[1]
+            unit_covariance = _refitted(basis, inverse, known, np.sign(trust))[1]
         freedom = np.count_nonzero(used, axis=-1) - float(terms)
         residuals = values - _model(matrix, coefficients)
         unexplained = np.sum(used * residuals**2, axis=-1)
@@ -230,7 +230,7 @@ def gross_outliers(
     """
     scaled = np.where(fit.weights > 0, fit.residuals * np.sqrt(fit.weights), np.nan)
     noise, floor = np.broadcast_arrays(noise_scale(scaled, design.shape[-1]), least_noise)
-    suspect = np.fmax.reduce(np.abs(scaled), axis=-1) > _BISQUARE * np.maximum(noise, floor)
+    suspect = np.fmax.reduce(np.abs(scaled), axis=-1) > BISQUARE * np.maximum(noise, floor)
     suspect = (suspect | (runs & (noise > 2 * floor))) & (fit.degrees_of_freedom >= FEWEST_TO_SPARE)
     marks = np.zeros(scaled.shape, dtype=bool)
     if suspect.any():
@@ -283,7 +283,7 @@ def covariance_with_neighbours(
 
 
 def _solve(design: Floats, data: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """Give the coefficients, their covariance for unit noise, and the weighted design's basis."""
+    """Give the coefficients, a root of their covariance for unit noise, and the design's basis."""
     root = np.sqrt(weights)
     weighted = design * root[..., None]
     # Columns of equal length make the test of rank independent of their units.
@@ -292,22 +292,22 @@ def _solve(design: Floats, data: Floats, weights: Floats) -> tuple[Floats, Float
     left, singular, right = np.linalg.svd(weighted / lengths, full_matrices=False)
     determined = (singular[..., -1:] > 1e-11) & (singular.shape[-1] == design.shape[-1])
     inverse = (right / lengths / np.where(determined, singular, np.nan)[..., None]).mT
-    return _model(inverse, _model(left.mT, data * root)), inverse @ inverse.mT, left
+    return _model(inverse, _model(left.mT, data * root)), inverse, left
 
 
 def _model(matrix: Floats, vector: Floats) -> Floats:
     return np.asarray((matrix @ vector[..., None])[..., 0])
 
 
-def _normal(basis: Floats, weights: Floats | NDArray[np.bool_]) -> Floats:
-    """Give the normal matrix, damped so that points which determine nothing change nothing."""
-    return np.asarray((basis.mT * weights[..., None, :]) @ basis + 1e-12 * np.eye(basis.shape[-1]))
-
-
-def _refitted(basis: Floats, residuals: Floats, weights: Floats | NDArray[np.bool_]) -> Floats:
-    """Give the residuals of a fit under new weights, from those of any other fit."""
-    pull = basis.mT @ np.where(weights > 0, weights * residuals, 0.0)[..., None]
-    return np.asarray(residuals - (basis @ np.linalg.solve(_normal(basis, weights), pull))[..., 0])
+def _refitted(
+    basis: Floats, inverse: Floats, data: Floats, weights: Floats
+) -> tuple[Floats, Floats]:
+    """Give what `_solve` would under further weights, from its basis and its root."""
+    weighted = basis.mT * weights[..., None, :]
+    sizes, axes = np.linalg.eigh(weighted @ basis)
+    root = inverse @ axes / np.sqrt(np.where(sizes[..., :1] > 1e-13, sizes, np.nan))[..., None, :]
+    pull = _model(axes.mT, _model(weighted, data)) / np.sqrt(sizes)
+    return _model(root, pull), root @ root.mT
 
 
 def _resist_outliers(basis: Floats, data: Floats, least_noise: Floats) -> tuple[Floats, Floats]:
@@ -315,69 +315,30 @@ def _resist_outliers(basis: Floats, data: Floats, least_noise: Floats) -> tuple[
 
     The data are of equal variance, with NaN for those absent, and the basis is orthonormal.
     """
-    terms = basis.shape[-1]
-    rounding = 1e-12 * np.nan_to_num(np.abs(data)).max(axis=-1, keepdims=True) + 1e-150
-    floor = np.maximum(rounding, least_noise[..., None])
-    residuals = _refitted(basis, data, np.isfinite(data))
-    for reject in (False, True):
-        for _ in range(_ITERATIONS):
-            if not reject:
-                scale = np.fmax(noise_scale(residuals, terms)[..., None], floor)
-            trust = outlier_weights(residuals, scale, reject=reject)
-            previous, residuals = residuals, _refitted(basis, residuals, trust)
-            if not (np.abs(residuals - previous) > 1e-6 * scale + rounding).any():
-                break
-        if not reject and data.shape[-1] >= terms + FEWEST_TO_SPARE:
-            theirs, tighter = _majority(basis, residuals, floor)
-            misled = tighter < scale / 1.5
-            residuals, scale = np.where(misled, theirs, residuals), np.where(misled, tighter, scale)
-    squared = np.where(trust > 0, np.minimum((residuals / scale / _BISQUARE) ** 2, 1), np.nan)
+    from scipy.special import stdtrit
+
+    shape, terms = data.shape, basis.shape[-1]
+    size = np.fmax.reduce(np.abs(data), axis=-1, keepdims=True, initial=1e-150)
+    residuals = np.array((data / size).reshape(-1, shape[-1]), order="C")
+    bases = np.array(np.broadcast_to(basis, (*shape, terms)), order="C").reshape(
+        -1, shape[-1], terms
+    )
+    floors = np.fmax(least_noise[..., None] / size, 1e-12).ravel()
+    limits = -stdtrit(np.maximum(np.arange(shape[-1] + 1) - terms, 1), _CHANCE_OF_A_STRAY)
+    trust, scale = np.zeros(residuals.shape), np.full(len(residuals), np.nan)
+
+    def work(fits: slice) -> None:
+        resist_outliers(
+            bases[fits], residuals[fits], floors[fits], limits, trust[fits], scale[fits]
+        )
+
+    over_blocks(work, len(residuals), least=1 + 2000 // shape[-1])
+    trust, residuals = trust.reshape(shape), residuals.reshape(shape) * size
+    scale = scale.reshape(size.shape) * size
+    squared = np.where(trust > 0, np.minimum((residuals / scale / BISQUARE) ** 2, 1), np.nan)
     influence, slope = residuals * (1 - squared) ** 2, (1 - squared) * (1 - 5 * squared)
     count = np.count_nonzero(trust, axis=-1)
     mean_slope = np.nansum(slope, axis=-1) / count
     spread = np.nansum((slope - mean_slope[..., None]) ** 2, axis=-1) / count
     correction = 1 + terms / count * spread / mean_slope**2
     return trust, (correction / mean_slope) ** 2 * np.nansum(influence**2, axis=-1)
-
-
-def _majority(basis: Floats, residuals: Floats, floor: Floats) -> tuple[Floats, Floats]:
-    """Give the residuals and noise of the fit to the points that agree; no noise if too few.
-
-    A run of bad points at one end tilts Huber's fit until they no longer stand out. So the half
-    that agrees best is found by concentration (Rousseeuw and Van Driessen, 2006), and then takes
-    in every point that it predicts (Hadi and Simonoff, 1993). On sound data that is all of them.
-    """
-    from scipy.special import stdtrit
-
-    terms, known = basis.shape[-1], np.isfinite(residuals)
-    count = known.sum(axis=-1, keepdims=True)
-    half = np.minimum((count + terms + 1) // 2, residuals.shape[-1])
-
-    def lowest(values: Floats) -> NDArray[np.bool_]:
-        ranked = np.where(known, values, np.inf)
-        limit = np.take_along_axis(np.sort(ranked, axis=-1), half - 1, axis=-1)
-        # Points that tie but for rounding go together, so that their order does not matter.
-        return np.asarray(known & (ranked <= limit + 1e-9 * np.abs(limit)))
-
-    sides = [residuals, *np.moveaxis(basis, -1, 0)]
-    best, least = residuals, np.full(count.shape, np.inf)
-    for order in (np.abs(residuals), *sides, *(-side for side in sides)):
-        trial = _refitted(basis, residuals, lowest(order))
-        for _ in range(2):
-            trial = _refitted(basis, trial, lowest(np.abs(trial)))
-        cost = np.take_along_axis(np.sort(trial**2, axis=-1).cumsum(axis=-1), half - 1, axis=-1)
-        best, least = np.where(cost < least, trial, best), np.fmin(cost, least)
-
-    limits = -stdtrit(np.maximum(np.arange(known.shape[-1] + 1) - terms, 1), _CHANCE_OF_A_STRAY)
-    kept = lowest(np.abs(best))
-    for _ in range(_ITERATIONS):
-        best, size = _refitted(basis, best, kept), kept.sum(axis=-1, keepdims=True)
-        squares = np.sum(best**2, axis=-1, keepdims=True, where=kept)
-        scale = np.fmax(np.sqrt(squares / (size - terms)), floor)
-        leverage = np.vecdot(basis @ np.linalg.inv(_normal(basis, kept)), basis)
-        joining = ~kept & (np.abs(best) < limits[size] * scale * np.sqrt(1 + leverage))
-        if not joining.any():
-            break
-        kept = kept | joining
-    outvoted = (count >= terms + FEWEST_TO_SPARE) & (size < count) & (size >= 0.6 * count)
-    return best, np.where(outvoted, scale, np.nan)
