@@ -17,16 +17,18 @@ from seisflow.fractures._harmonics import (
     outlier_flags,
 )
 from seisflow.prestack._geometry import Indices
-from seisflow.records import Estimate, Flagged, node
+from seisflow.records import Estimate, Flag, Flagged, node
 from seisflow.records._frozen import describe
 from seisflow.units import (
     ANGLE,
     FRACTION,
     Floats,
+    Quantity,
     QuantityLike,
     RatioLike,
     UnitLike,
     as_quantity,
+    from_si,
     to_si,
     to_si_scalar,
 )
@@ -70,6 +72,12 @@ class AvoaFit(Flagged):
         The far-angle term that was fitted.
     left_out
         The number of traces that were rejected as outliers.
+    angles, azimuths, predicted, residuals
+        For each amplitude given: its angle and azimuth, what the fit predicts there, and the
+        amplitude less that. They are NaN beyond `max_angle`.
+    confounded
+        In a map, true where dip, azimuthal moveout or statics could explain half of the anisotropy
+        or more. It is None where the traces do not say at what time their amplitudes were read.
     """
 
     intercept: Estimate
@@ -85,6 +93,11 @@ class AvoaFit(Flagged):
     fold: Indices
     far_angle: FarAngle = "none"
     left_out: Indices | None = None
+    angles: Quantity | None = None
+    azimuths: Quantity | None = None
+    predicted: Quantity | None = None
+    residuals: Quantity | None = None
+    confounded: NDArray[np.bool_] | None = None
 
     def _summary(self) -> str:
         return f"azimuth {self.azimuth}, G_aniso {describe(self.anisotropic_gradient.value)}"
@@ -149,13 +162,16 @@ def fit_avoa(
     """
     settings = settings_of(method, sectors, far_angle, robust)
     data = as_quantity(amplitudes, name="amplitudes")
+    radians = usable_angles(angles, max_angle, far_angle)
+    bearings = to_si(azimuths, ANGLE, "azimuths")
     values, incidence, directions = as_rows(
-        amplitudes=real_amplitudes(data.magnitude),
-        angles=usable_angles(angles, max_angle, far_angle),
-        azimuths=to_si(azimuths, ANGLE, "azimuths"),
+        amplitudes=real_amplitudes(data.magnitude), angles=radians, azimuths=bearings
     )
     solved = solve(values, incidence, directions, settings)
-    return AvoaFit(far_angle=far_angle, **fields_of(solved, data.units, significance))
+    given = np.broadcast_shapes(*map(np.shape, (data.magnitude, radians, bearings)))
+    traces = (part.reshape(given) for part in (values, solved.residuals, incidence, directions))
+    fields = fields_of(solved, data.units, significance) | trace_fields(*traces, unit=data.units)
+    return AvoaFit(far_angle=far_angle, **fields)
 
 
 def settings_of(method: Method, sectors: int, far_angle: FarAngle, robust: bool) -> Settings:
@@ -193,8 +209,21 @@ def usable_angles(angles: QuantityLike, max_angle: QuantityLike | None, far_angl
     return radians
 
 
-def fields_of(solved: Solved, unit: UnitLike, significance: RatioLike) -> dict[str, Any]:
-    """Turn plain results into the fields of an `AvoaFit`."""
+def trace_fields(*traces: Floats, unit: UnitLike) -> dict[str, Any]:
+    """Give the fields of an `AvoaFit` from each trace's amplitude, residual, angle and azimuth."""
+    amplitudes, residuals, angles, azimuths = traces
+    return {
+        "angles": from_si(angles, ANGLE, "deg"),
+        "azimuths": from_si(azimuths, ANGLE, "deg"),
+        "predicted": Quantity(amplitudes - residuals, unit),
+        "residuals": Quantity(residuals, unit),
+    }
+
+
+def fields_of(
+    solved: Solved, unit: UnitLike, significance: RatioLike, more: tuple[Flag, ...] = ()
+) -> dict[str, Any]:
+    """Turn plain results into the fields of an `AvoaFit`, with `more` doubts of its anisotropy."""
     terms = solved.coefficients.shape[-1]
     if np.isnan(solved.coefficients).all():
         raise InputError(
@@ -205,7 +234,7 @@ def fields_of(solved: Solved, unit: UnitLike, significance: RatioLike) -> dict[s
     p_value = surface.p_value()
     significant = np.asarray(p_value < to_si_scalar(significance, FRACTION, "significance"))
     edits = outlier_flags(solved.left_out, solved.fold)
-    flags = doubts(solved.poor_coverage, significant) + edits
+    flags = doubts(solved.poor_coverage, significant) + edits + more
     return {
         "intercept": surface.term(0).estimate(unit, freedom, edits),
         "isotropic_gradient": surface.slope(mean=1, swing=-1).estimate(unit, freedom, edits),

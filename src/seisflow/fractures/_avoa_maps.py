@@ -1,11 +1,14 @@
 """Azimuthal AVO over a whole survey, and masks that keep the bins worth believing."""
 
+import itertools
 from typing import TypeVar
 
 import attrs
 import numpy as np
+import pint
 from numpy.typing import NDArray
 
+from seisflow._kernels import Pool, thread_count
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.fractures._avoa import (
     AvoaFit,
@@ -13,12 +16,15 @@ from seisflow.fractures._avoa import (
     fields_of,
     real_amplitudes,
     settings_of,
+    trace_fields,
     usable_angles,
 )
 from seisflow.fractures._avoa_solver import FarAngle, Solved, solve
-from seisflow.prestack._geometry import header, require_header, stations
-from seisflow.prestack._supergathers import supergathers, taken
+from seisflow.fractures._confounders import confounded, timing_of
+from seisflow.prestack._geometry import Indices, header, require_header, stations
+from seisflow.prestack._supergathers import bins_of, supergathers, taken
 from seisflow.records import Content, Estimate, Gather, Grid, Horizon, flags_of, node
+from seisflow.records._flags import flag_where
 from seisflow.units import (
     ANGLE,
     FRACTION,
@@ -36,10 +42,14 @@ __all__ = ["AvoaMap", "map_avoa", "mask_avoa"]
 
 AnyFit = TypeVar("AnyFit", bound=AvoaFit)
 
+_CONFOUNDED = (
+    "dip, azimuthal moveout or statics could explain the anisotropy; mask_avoa blanks these bins"
+)
 _HOLDS: dict[str, Content] = {
     "azimuth": "axis",
     "significant": "code",
     "poor_coverage": "code",
+    "confounded": "code",
     "p_value": "bounded",
     "correlation": "bounded",
 }
@@ -47,18 +57,33 @@ _HOLDS: dict[str, Content] = {
 
 @attrs.frozen(kw_only=True)
 class AvoaMap(AvoaFit):
-    """An `AvoaFit` in each bin of a `grid`, so that every field is row x column."""
+    """An `AvoaFit` in each bin of a `grid`, so that its fields are row x column.
+
+    `angles`, `azimuths`, `predicted` and `residuals` have one value for each trace of the gather,
+    by the fit that is centred nearest to it.
+    """
 
     grid: Grid
 
     def horizon(self, name: str) -> Horizon:
-        """Return one field as a map; add ``_error`` to an estimate's name for its error."""
+        """Return one field as a map.
+
+        Parameters
+        ----------
+        name
+            Of the field. Add ``_error`` to an estimate's name for its error.
+
+        Returns
+        -------
+        Horizon
+            On the fit's grid.
+        """
         maps: dict[str, RatioLike] = {}
         for field in attrs.fields(AvoaFit):
             value = getattr(self, field.name)
             if isinstance(value, Estimate):
                 maps |= {field.name: value.value, f"{field.name}_error": value.error}
-            elif not isinstance(value, str | tuple | None):
+            elif not isinstance(value, str | tuple | pint.Quantity | None):
                 maps[field.name] = value
         check_choice(name, maps, "name")
         title, holds = name.replace("_", " ").capitalize(), _HOLDS.get(name, "reading")
@@ -84,11 +109,15 @@ def map_avoa(
     If the traces have source and receiver coordinates, the errors and the test also allow for what
     the traces of one station have in common, such as a gain that balancing left behind.
 
+    If they have a ``reflection_time``, the reflection is found on them again. Bins whose anisotropy
+    could come from its dip, its azimuthal moveout or its statics are marked ``confounded`` and
+    flagged, and so are amplitudes that were read off the reflection.
+
     Parameters
     ----------
     gather
         With ``amplitude``, ``angle``, ``azimuth``, ``inline`` and ``crossline`` headers, from
-        `sf.prestack`. Its samples are not used.
+        `sf.prestack`.
     grid
         That the traces were binned on.
     size, every
@@ -96,6 +125,11 @@ def map_avoa(
         overlap, neighbouring results are not independent.
     method, sectors, far_angle, robust, max_angle, significance
         As in `fit_avoa`.
+
+    Returns
+    -------
+    AvoaMap
+        The terms and errors in each bin, and each trace's predicted amplitude and residual.
     """
     settings = settings_of(method, sectors, far_angle, robust)
     centres = _thinned(grid, check_count(every, "every"))
@@ -112,20 +146,52 @@ def map_avoa(
         for point in ("source", "receiver")
         if f"{point}_easting" in gather.headers and f"{point}_northing" in gather.headers
     ]
-    blocks = [
-        solve(
-            taken(amplitudes, members),
-            taken(angles, members),
-            taken(azimuths, members),
-            settings,
-            [label[members] for label in labels],
-        )
-        for members in supergathers(gather, grid, usable, size, every)
-    ]
-    joined = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
+    timing, nearest = timing_of(gather), _nearest_centres(gather, grid, every)
+    residuals = np.full(len(gather), np.nan)
+
+    def fit_block(first: int, members: Indices) -> tuple[Solved, NDArray[np.bool_]]:
+        traces = [taken(values, members) for values in (amplitudes, angles, azimuths)]
+        shared = [label[members] for label in labels]
+        solved = solve(traces[0], traces[1], traces[2], settings, shared)
+        own = (members >= 0) & (nearest[members] == first + np.arange(len(members))[:, None])
+        residuals[members[own]] = solved.residuals[own]
+        solved = solved._replace(residuals=np.zeros(len(members)))
+        if timing is None:
+            return solved, np.zeros(len(members), dtype=bool)
+        return solved, confounded(solved, timing, members, traces, shared)
+
+    blocks, first, threads = [], 0, thread_count()
+    waiting = supergathers(gather, grid, usable, size, every)
+    with Pool(threads) as pool:
+        while batch := list(itertools.islice(waiting, 2 * threads)):
+            *starts, first = itertools.accumulate(map(len, batch), initial=first)
+            tasks = [pool.submit(fit_block, *block) for block in zip(starts, batch, strict=True)]
+            blocks += [task.result() for task in tasks]
+    fits, marks = zip(*blocks, strict=True)
+    joined = (np.concatenate(parts) for parts in zip(*fits, strict=True))
     solved = Solved(*(part.reshape(centres.shape + part.shape[1:]) for part in joined))
+    doubtful = np.concatenate(marks).reshape(centres.shape) & ~solved.poor_coverage
     unit = gather.headers["amplitude"].units
-    return AvoaMap(grid=centres, far_angle=far_angle, **fields_of(solved, unit, significance))
+    doubts = (
+        () if timing is None else flag_where(doubtful, _CONFOUNDED, "confounded") + timing.flags
+    )
+    return AvoaMap(
+        grid=centres,
+        far_angle=far_angle,
+        confounded=None if timing is None else doubtful,
+        **fields_of(solved, unit, significance, doubts),
+        **trace_fields(amplitudes, residuals, angles, azimuths, unit=unit),
+    )
+
+
+def _nearest_centres(gather: Gather, grid: Grid, every: int) -> Indices:
+    """Give the supergather whose centre is nearest to each trace's bin."""
+    (rows, columns), places = (
+        _thinned(grid, every).shape,
+        np.divmod(bins_of(gather, grid), grid.shape[1]),
+    )
+    row, column = ((place + (every - 1) // 2) // every for place in places)
+    return np.asarray(np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1))
 
 
 @node
@@ -140,7 +206,8 @@ def mask_avoa(
 ) -> AnyFit:
     """Blank the azimuth and anisotropic gradient of the bins that should not be interpreted.
 
-    Bins that are not significant or are poorly covered always go. The other fields are kept.
+    Bins that are not significant, poorly covered or confounded always go. The other fields are
+    kept.
 
     Parameters
     ----------
@@ -152,10 +219,17 @@ def mask_avoa(
         Limits on the error of the anisotropic gradient over its value, and on that of the azimuth.
     min_gradient
         The least anisotropic gradient, in the unit of the amplitudes.
+
+    Returns
+    -------
+    AvoaFit or AvoaMap
+        The same fit, with NaN for the azimuth and anisotropic gradient of those bins.
     """
     gradient = fit.anisotropic_gradient
     value, error = gradient.value.magnitude, gradient.error.magnitude
     keep = fit.significant & ~fit.poor_coverage
+    if fit.confounded is not None:
+        keep &= ~fit.confounded
     if min_correlation is not None:
         keep &= fit.correlation >= to_si_scalar(min_correlation, FRACTION, "min_correlation")
     if max_normalised_rms is not None:
@@ -181,7 +255,7 @@ def _blanked(estimate: Estimate, keep: NDArray[np.bool_]) -> Estimate:
         Quantity(np.where(keep, part.magnitude, np.nan)[()], part.units)
         for part in (estimate.value, estimate.error)
     )
-    answered = ("few_data", "unresolved", "other") if keep.any() else ()
+    answered = ("few_data", "unresolved", "confounded", "other") if keep.any() else ()
     flags = tuple(flag for flag in flags_of(estimate) if flag.code not in answered)
     return estimate.replace(value=value, error=error, flags=flags)
 

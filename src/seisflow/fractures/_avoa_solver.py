@@ -50,6 +50,7 @@ class Solved(NamedTuple):
     poor_coverage: NDArray[np.bool_]
     fold: Indices
     left_out: Indices
+    residuals: Floats
 
 
 def solve(
@@ -62,8 +63,9 @@ def solve(
     """Fit plain arrays of one shape. `stations` label the traces that may share an error."""
     reach = np.where(np.isfinite(data + azimuths), np.sin(angles) ** 2, np.nan)
     design = _design(reach, azimuths, settings)
-    typical = known_median(np.where(np.isfinite(reach), np.abs(data), np.nan))
-    slight = np.asarray(np.inf if settings.ideal else _LEAST_NOISE * typical, np.float64)
+    slight = np.asarray(np.inf)
+    if not (settings.ideal or settings.robust):
+        slight = _LEAST_NOISE * known_median(np.where(np.isfinite(reach), np.abs(data), np.nan))
     # In a survey, a run of traces is a station's or a cable's, which `design_effect` allows for.
     fit, outliers = edited_fit(
         design, data, None, slight, robust=settings.robust, runs=not stations
@@ -96,6 +98,7 @@ def solve(
         poor_coverage=np.asarray(poor | np.isnan(fit.coefficients[..., 0])),
         fold=np.asarray(used.sum(axis=-1)),
         left_out=np.asarray(outliers.sum(axis=-1)),
+        residuals=data - np.vecdot(design, fit.coefficients[..., None, :]),
     )
 
 

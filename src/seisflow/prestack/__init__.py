@@ -6,6 +6,7 @@ from seisflow.prestack._binning import bin_conversion_points, bin_midpoints, cov
 from seisflow.prestack._conversion import stack_conversion_points
 from seisflow.prestack._eta import MoveoutPicks, pick_moveout
 from seisflow.prestack._first_breaks import pick_first_breaks
+from seisflow.prestack._following import follow_reflection
 from seisflow.prestack._geometry import assign_geometry, rotate_to_radial
 from seisflow.prestack._moveout import correct_moveout, flatten, moveout_times
 from seisflow.prestack._mutes import mute_angles, mute_offsets
@@ -54,6 +55,7 @@ __all__ = [
     "extract_amplitudes",
     "flatten",
     "fold",
+    "follow_reflection",
     "incidence_angles",
     "moveout_times",
     "mute_angles",

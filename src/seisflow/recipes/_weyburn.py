@@ -24,13 +24,15 @@ def weyburn_avoa(
     max_angle: QuantityLike = "35 deg",
     size: int = 5,
     every: int = 2,
+    max_shift: QuantityLike = "10 ms",
 ) -> Pipeline[Gather, AvoaMap]:
     """Go from the vertical traces of a land survey to maps of azimuthal AVO on one horizon.
 
-    Spreading and the stations' gains are removed, the horizon is flattened without stretch, and its
-    signed RMS amplitude is fitted in supergathers. Unlike Duxbury's, the fit has an isotropic
-    far-angle term: so strong a contrast curves, and uneven coverage would turn that into false
-    anisotropy. Pass the result to `sf.fractures.mask_avoa`.
+    Spreading and the stations' gains are removed, the horizon is flattened without stretch and
+    followed through statics and residual moveout, and its signed RMS amplitude is fitted in
+    supergathers. Unlike Duxbury's, the fit has an isotropic far-angle term: so strong a contrast
+    curves, and uneven coverage would turn that into false anisotropy. Pass the result to
+    `sf.fractures.mask_avoa`.
 
     The default time and velocities are those of the cap rock in `modelled_weyburn`.
 
@@ -48,11 +50,20 @@ def weyburn_avoa(
         Of the window in which amplitudes are measured.
     max_angle, size, every
         As in `sf.fractures.map_avoa`.
+    max_shift
+        How far the reflection may lie from its `time` after flattening. Where its relief is more,
+        give `time` as a `Horizon`.
+
+    Returns
+    -------
+    Pipeline
+        From the traces to an `AvoaMap`.
 
     References
     ----------
     Duxbury (2010), chapter 3.
     """
+    kept = 4 * as_quantity(length) + 2 * as_quantity(max_shift)
     pipeline = (
         step(prestack.assign_geometry)
         >> step(prestack.bin_midpoints, grid=grid)
@@ -65,8 +76,9 @@ def weyburn_avoa(
     return (
         pipeline
         >> step(prestack.balance_surface_consistent, window=window)
-        >> step(prestack.flatten, time=time, velocity=velocity, length=4 * as_quantity(length))
+        >> step(prestack.flatten, time=time, velocity=velocity, length=kept)
         >> step(prestack.incidence_angles, velocity=velocity, interval_velocity=interval_velocity)
+        >> step(prestack.follow_reflection, max_shift=max_shift)
         >> step(prestack.extract_amplitudes, length=length)
         >> step(
             map_avoa, grid=grid, size=size, every=every, max_angle=max_angle, far_angle="isotropic"
