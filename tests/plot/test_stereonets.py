@@ -42,6 +42,6 @@ def test_a_fit_is_drawn_with_its_measurements_and_flags():
     fit = sf.rock.fit_thomsen(Q([0, 90], "deg"), vp=Q([3, 3.5], "km/s"), density="2.4 g/cm**3")
     _, points = sf.plot.thomsen_fit(fit)
     assert points.get_ydata() == pytest.approx([3000, 3500])
-    assert "delta is not told" in points.axes.get_title()
+    assert "delta is not told" in points.figure.get_supxlabel()
     bars = sf.plot.symmetry_shares(sf.rock.symmetry(FRACTURED)).patches
     assert sum(bar.get_width() for bar in bars[:2]) == pytest.approx(100)

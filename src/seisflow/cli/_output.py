@@ -6,12 +6,14 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
+from returns.result import Failure
 
 from seisflow.errors import FileError
 from seisflow.errors._warnings import warn
+from seisflow.flow import History, step
 from seisflow.io import write_table
 from seisflow.io._atomic import atomic_write
 from seisflow.records import flags_of
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
 
 Staged: TypeAlias = Callable[[str], Path]
+Outcome = TypeVar("Outcome")
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -90,6 +93,19 @@ def results_folder(folder: Path, *, sometimes: Mapping[str, str] | None = None) 
                 warn(f"{stale} was a result of an earlier run, and was removed.")
             else:
                 warn(f"{stale} is not a result of this run.")
+
+
+def recorded(job: Callable[[], Outcome], name: str) -> tuple[Outcome, History[Outcome]]:
+    """Do a command's work, and give its result with the account of the run for `report.html`."""
+
+    def stage(_: None) -> Outcome:
+        return job()
+
+    stage.__name__ = name
+    history = step(stage).inspect(None)
+    if isinstance(history.result, Failure):
+        raise history.result.failure().error
+    return history.result.unwrap(), history
 
 
 def save_figure(drawn: "Artist", path: Path) -> None:

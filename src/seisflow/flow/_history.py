@@ -234,20 +234,24 @@ class History(Record, Generic[Output_co]):
         )
 
     def __str__(self) -> str:
-        rows = []
+        rows, doubts = self._view()
+        flags = (f"Flag: {flag}" for flag in flags_of(self))
+        if isinstance(self.result, Failure):
+            *doubts, ending = doubts
+        else:
+            ending = f"Result: {type(self.result.unwrap()).__name__}"
+        return "\n".join([*shortened(aligned(rows)), *shortened([*doubts, *flags]), ending])
+
+    def _view(self) -> tuple[list[tuple[str, ...]], list[str]]:
+        rows: list[tuple[str, ...]] = [("step", "call", "after", "seconds", "output")]
         for stage in self.stages:
             rows += self._rows(stage.name, stage.calls, f"{stage.seconds:.3f}")
-        endings = [f"Warning in {note}" for note in self.notes]
-        outputs = [part.output for parts in (self.calls, self.stages) for part in parts]
-        endings = shortened([*endings, *(f"Flag: {flag}" for flag in flags_of(outputs))])
+        doubts = [f"Warning in {note}" for note in self.notes]
         if isinstance(self.result, Failure):
             fault, finished = self.result.failure(), sum(len(s.calls) for s in self.stages)
             rows += self._rows(fault.step, range(finished, len(self.calls)), "failed")
-            endings.append(str(fault))
-        elif isinstance(self.result, Success):
-            endings.append(f"Result: {type(self.result.unwrap()).__name__}")
-        table = aligned([("step", "call", "after", "seconds", "output"), *rows])
-        return "\n".join([*shortened(table), *endings])
+            doubts.append(str(fault))
+        return rows, doubts
 
     def _rows(self, step: str, positions: Iterable[int], seconds: str) -> list[tuple[str, ...]]:
         rows: list[tuple[str, ...]] = [

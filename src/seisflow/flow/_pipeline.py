@@ -191,6 +191,9 @@ class Pipeline(Record, Generic[Input_contra, Output_co]):
     def _summary(self) -> str:
         return " >> ".join(map(str, self._calls))
 
+    def _view(self) -> tuple[list[tuple[str, ...]], list[str]]:
+        return [(str(number), str(call)) for number, call in enumerate(self._calls)], []
+
 
 def step(
     function: Callable[Concatenate[Input, Parameters], Output],

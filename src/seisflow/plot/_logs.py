@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from seisflow.errors import InputError
-from seisflow.plot._axes import log_label, one_axes, row_of_axes, run_down
+from seisflow.plot._axes import log_label, one_axes, row_of_axes, run_down, resistant_limits
 from seisflow.records import Log, Role, Well, node
 from seisflow.records._gaps import cells
 from seisflow.units import DENSITY, RATIO, RESISTIVITY, Quantity, convert, is_kind, to_si
@@ -34,7 +34,7 @@ def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
     ----------
     curve
         Codes are drawn in steps, and scattered points and directions as dots. No line crosses an
-        interval that was not logged.
+        interval that was not logged. Spikes run off the scale, and do not set it.
     colour, ax
         Passed to matplotlib.
 
@@ -53,6 +53,8 @@ def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
     (line,) = ax.plot(values, index, style, color=colour, linewidth=0.7, ms=3, label=curve.name)
     if is_kind(curve.values, RESISTIVITY):
         ax.set_xscale("log")
+    if curve.holds != "code":
+        _leave_out_spikes(ax)
     ax.set_xlabel(log_label(curve))
     run_down(ax, curve.domain, curve.index)
     return line
@@ -78,6 +80,11 @@ def logs(
         density with neutron, and sonics.
     axes
         One for each track.
+
+    Returns
+    -------
+    tuple of Axes
+        The tracks.
     """
     curves = (
         _usual_tracks(well)
@@ -94,6 +101,20 @@ def logs(
             ax.set_ylabel("")
     draw_tops(row, well.tops, well.index)
     return row
+
+
+def _leave_out_spikes(ax: Axes) -> None:
+    """Scale a track to its curves, less any spikes that would flatten them."""
+    lines = [line.get_xdata() for line in ax.lines if line.get_transform() == ax.transData]
+    scale = ax.xaxis.get_transform()
+    curves = [scale.transform(np.asarray(values, float)) for values in lines]
+    # A logarithmic scale sends what is not positive to -1000.
+    curves = [values[np.isfinite(values) & (values != -1000)] for values in curves]
+    if curves := [values for values in curves if values.size > 50 and np.ptp(np.percentile(values, [1, 99]))]:
+        spans = np.array([resistant_limits(values) for values in curves])
+        limits = np.array([spans.min(), spans.max()])
+        if np.ptp(np.concatenate(curves)) > 2 * np.ptp(limits):
+            ax.set_xlim(*scale.inverted().transform(limits)[:: -1 if ax.xaxis_inverted() else 1])
 
 
 def draw_tops(axes: Sequence[Axes], tops: Mapping[str, Quantity], index: Quantity) -> None:

@@ -8,7 +8,7 @@ from matplotlib.projections.polar import PolarAxes
 
 from seisflow.errors import InputError
 from seisflow.plot._anisotropy import check_single
-from seisflow.plot._axes import colour_bar, label, one_axes
+from seisflow.plot._axes import colour_bar, label, one_axes, show_flags
 from seisflow.records import StiffnessTensor, node
 from seisflow.rock import Symmetry, ThomsenFit
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, to_si_scalar
@@ -133,7 +133,7 @@ def thomsen_fit(fit: ThomsenFit, *, ax: Axes | None = None) -> list[Line2D]:
     Parameters
     ----------
     fit
-        From `seisflow.rock.fit_thomsen`. Its flags are written in red above the plot.
+        From `seisflow.rock.fit_thomsen`. Its flags are written in red under the plot.
     ax
         Where to draw.
 
@@ -149,7 +149,7 @@ def thomsen_fit(fit: ThomsenFit, *, ax: Axes | None = None) -> list[Line2D]:
         measured = fit.velocity(fit.angles, wave=wave) + residuals
         lines += ax.plot(folded, measured.magnitude, "o", color=lines[-1].get_color())
     ax.set(xlabel="Angle from the axis (deg)", ylabel=label("Velocity", "m/s"))
-    ax.set_title("\n".join(fit.flags), color="C3", fontsize="small", wrap=True)
+    show_flags(ax, fit.flags)
     ax.legend()
     return lines
 

@@ -46,18 +46,24 @@ def wiggles(
         The header that places them. By default, the first of depth, angle, offset, azimuth and
         line number that tells them apart; failing that, their order.
     gain
-        How many trace spacings the largest amplitude spans.
+        How many trace spacings the largest amplitude spans. A spike does not count, and is clipped.
     normalise
         Scale each trace by its own largest amplitude, which hides true amplitudes.
     colour, ax
         Passed to matplotlib.
+
+    Returns
+    -------
+    LineCollection
+        The wiggles.
     """
     ax = one_axes(ax)
     positions, name = _positions(gather, along)
     spacing = _spacing(positions)
     samples = gather.samples
-    peak = np.fmax.reduce(np.abs(samples), axis=1 if normalise else None, keepdims=True)
-    swings = samples / np.where(peak > 0, peak, 1) * spacing * to_si_scalar(gain, RATIO, "gain")
+    peak = _peak(np.abs(samples), axis=1 if normalise else None)
+    swings = np.clip(samples / np.where(peak > 0, peak, 1), -3, 3)
+    swings = swings * spacing * to_si_scalar(gain, RATIO, "gain")
     times = gather.times.magnitude
     curves = [
         np.column_stack([x + swing, times]) for x, swing in zip(positions, swings, strict=True)
@@ -96,6 +102,11 @@ def image(
         What the colour bar is called, or None for no bar.
     cmap, ax
         Passed to matplotlib.
+
+    Returns
+    -------
+    AxesImage
+        The image.
     """
     ax = one_axes(ax)
     positions, position_name = _positions(gather, along)
@@ -138,6 +149,16 @@ def _positions(gather: Gather, along: str | None) -> tuple[Floats, str]:
     if not np.isfinite(positions).all():
         raise InputError(f"Header {along} is missing on some traces. Drop them, or choose another.")
     return positions, label(along.replace("_", " ").capitalize(), headers[along].units)
+
+
+def _peak(sizes: NDArray[Any], axis: int | None) -> NDArray[Any]:
+    """Give the largest size, passing over lone samples that stand far above all that are not."""
+    padded = np.pad(sizes, ((0, 0), (1, 1)))
+    lone = sizes > 5 * np.fmax(padded[:, :-2], padded[:, 2:])
+    largest, smooth = (np.fmax.reduce(x, axis=axis, keepdims=True) for x in (sizes, sizes * ~lone))
+    # A series of reflection coefficients is all lone samples.
+    dense = np.mean(sizes > 0, axis=axis, keepdims=True) > 0.3
+    return np.where(dense & (largest > 3 * smooth) & (smooth > 0), smooth, largest)
 
 
 def _distinct(values: Floats) -> int:

@@ -5,8 +5,7 @@ from seisflow.records._arithmetic import Mask
 from seisflow.records._contents import Content
 from seisflow.records._deviation import Deviation, WellPath
 from seisflow.records._domains import Domain
-from seisflow.records._drawable import Drawable
-from seisflow.records._estimate import Estimate, Interval
+from seisflow.records._estimate import Drawable, Estimate, Interval
 from seisflow.records._file_header import FileHeader
 from seisflow.records._flags import Flag, Flagged, flags_of
 from seisflow.records._frozen import FrozenMap, Record

@@ -1,7 +1,7 @@
 """A measured value with its uncertainty."""
 
 import math
-from typing import Self
+from typing import Any, Protocol, Self, runtime_checkable
 
 import attrs
 import numpy as np
@@ -21,11 +21,30 @@ from seisflow.units import (
     unit_symbol,
 )
 
-__all__ = ["Estimate", "Interval"]
+__all__ = ["Drawable", "Estimate", "Interval"]
 
 
 def _quantity(value: RatioLike) -> Quantity:
     return as_quantity(value)
+
+
+@runtime_checkable
+class Drawable(Protocol):
+    """A result that can be drawn at random from its errors, with their correlations."""
+
+    def draw(self, rng: np.random.Generator) -> Any:
+        """Give one value that the result might have had, as a function would take it.
+
+        Parameters
+        ----------
+        rng
+            The only source of random numbers, so that a seed repeats the draws.
+
+        Returns
+        -------
+        Any
+            The value, with no error left.
+        """
 
 
 @attrs.frozen

@@ -119,7 +119,9 @@ def describe(value: object) -> str:
         return f"{describe(value.magnitude)} {unit_symbol(value.units)}".rstrip()
     if isinstance(value, np.ndarray) and value.ndim > 0:
         size = "x".join(map(str, value.shape))
-        finite = value[np.isfinite(value)] if value.dtype.kind in "iuf" else np.empty(0)
+        # The span of a survey's worth of numbers takes too long to find for a summary.
+        spanned = value.dtype.kind in "iuf" and value.size <= 2_000_000
+        finite = value[np.isfinite(value)] if spanned else np.empty(0)
         return f"[{size}] {finite.min():.6g} to {finite.max():.6g}" if finite.size else f"[{size}]"
     if isinstance(value, float | np.floating | np.ndarray):
         return f"{value:.6g}"
@@ -277,6 +279,17 @@ class Record:
     def _summary(self) -> str:
         """Give the text between the brackets of the repr."""
         return ", ".join(f"{name}={describe(item)}" for name, item in self._fields("repr").items())
+
+    def _view(self) -> tuple[list[tuple[str, ...]], list[str]]:
+        """Give the rows of the notebook view, and any warnings to show beside the flags."""
+        from seisflow.records._html import field_rows
+
+        return field_rows(self), []
+
+    def _repr_html_(self) -> str:
+        from seisflow.records._html import as_html
+
+        return as_html(self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Record) or type(other) is not type(self):

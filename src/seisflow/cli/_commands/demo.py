@@ -7,8 +7,9 @@ the other commands on them.
 import argparse
 from pathlib import Path
 
+import seisflow as sf
 from seisflow.cli._demo_jobs import JOBS, write_files
-from seisflow.cli._output import output_folder
+from seisflow.cli._output import output_folder, recorded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +27,15 @@ def run(options: argparse.Namespace) -> None:
     print("All data are modelled. The first run also compiles, and is slower.\n")
     write_files(folder)
     print(f"{'':42}{'True':>9}   Recovered", flush=True)
-    for title, job in JOBS.items():
+    titles = list(JOBS)
+    _, history = recorded(lambda: _show(titles[:2], folder), "demo")
+    _show(titles[2:], folder)
+    sf.plot.report(history, folder / "report.html", title="A modelled well tie and VSP")
+    print(f"\nFiles, figures and report.html are in {folder}")
+
+
+def _show(titles: list[str], folder: Path) -> None:
+    for title in titles:
         print(title, flush=True)
-        for name, true, recovered in job(folder):
+        for name, true, recovered in JOBS[title](folder):
             print(f"  {name:40}{true:>9}   {recovered}", flush=True)
-    print(f"\nFiles and figures are in {folder}")

@@ -18,6 +18,7 @@ from seisflow.cli._output import (
     flags_summary,
     print_flags,
     print_json,
+    recorded,
     results_folder,
     save_figure,
     save_flags,
@@ -74,7 +75,7 @@ def run(options: argparse.Namespace) -> None:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", SeisflowWarning)
-            result = _tie(options)
+            result, history = recorded(lambda: _tie(options), "tie")
     finally:
         notes = {str(warning.message): warning.category for warning in caught}
         for note, category in notes.items():
@@ -83,6 +84,7 @@ def run(options: argparse.Namespace) -> None:
         with results_folder(options.out, sometimes={"tops.csv": "top,"}) as staged:
             _save(result, staged)
             save_flags(staged, result)
+            sf.plot.report(history, staged("report.html"), title=f"Tie of {result.well.name}")
     if options.json:
         print_json(_summary(result) | flags_summary(result) | {"warnings": list(notes)})
     else:

@@ -125,7 +125,7 @@ def _inline_array(tree: Mapping[str, Any]) -> NDArray[Any]:
         raise ValueError(f"an array cannot hold {dtype}")
     if dtype.kind == "c":
         parts = np.array(tree["data"], dtype=np.finfo(dtype).dtype)
-        return parts.view(dtype).reshape(tree["shape"])
+        return np.asarray(parts.view(dtype).reshape(tree["shape"]))
     return np.array(tree["data"], dtype=dtype).reshape(tree["shape"])
 
 
