@@ -75,6 +75,8 @@ def register_by_warping():
     pp = noisy_cube(reflections(arrivals, strengths, 40, 250), 12, rng)
     ps = noisy_cube(reflections(converted, strengths, 22, 420), 12, rng, domain="ps_time")
     return partial(sf.inversion.register_by_warping, ps, pp=pp)
+
+
 @job("`fractures.map_avoa`, robust, on the Weyburn example", at_least=4, aim=10)
 def robust_avoa():
     survey = sf.recipes.modelled_weyburn(strike="45 deg", radius="600 m", lines=16, rng=0)

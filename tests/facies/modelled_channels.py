@@ -35,7 +35,9 @@ def study(seed, *, lines=19, draws=100):
         tie.depths["Top"],
         base=tie.depths["Base"],
         contact=field.contact,
-        pore_thickness=sf.facies.pore_thickness(found, labels="sand", top=top, base=base, velocity=tie),
+        pore_thickness=sf.facies.pore_thickness(
+            found, labels="sand", top=top, base=base, velocity=tie
+        ),
         water_saturation=0,
         formation_volume_factor=1,
         draws=draws,
@@ -50,10 +52,14 @@ if __name__ == "__main__":
     first, count = map(int, sys.argv[1:] or (100, 60))
     pores, truths, *samples = zip(*map(study, range(first, first + count)), strict=True)
     cases = np.array([[x.p90.m, x.p50.m, x.p10.m] for x in pores]) / [[x.m] for x in truths]
-    print(f"Truth below P90 {np.mean(cases[:, 0] > 1):.0%}, above P10 {np.mean(cases[:, 2] < 1):.0%}")
+    print(
+        f"Truth below P90 {np.mean(cases[:, 0] > 1):.0%}, above P10 {np.mean(cases[:, 2] < 1):.0%}"
+    )
     print("Median P90, P50 and P10 over the truth", np.median(cases, axis=0).round(2))
     print("Flagged", sum(bool(x.flags) for x in pores), "of", count)
     chance, sand = map(np.concatenate, samples)
     for fifth in range(5):
         rows = np.minimum(5 * chance, 4).astype(int) == fifth
-        print(f"Given {chance[rows].mean():.2f}, found {sand[rows].mean():.2f}, in {rows.mean():.0%}")
+        print(
+            f"Given {chance[rows].mean():.2f}, found {sand[rows].mean():.2f}, in {rows.mean():.0%}"
+        )

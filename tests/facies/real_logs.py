@@ -30,7 +30,9 @@ def serem(path):
 def by_gamma(well):
     """Call rock under 60 API sand."""
     gamma = well.curve("gamma_ray")
-    return well.with_logs(gamma.with_values((gamma.values.m < 60) + 0 * gamma.values.m, name="FACIES"))
+    return well.with_logs(
+        gamma.with_values((gamma.values.m < 60) + 0 * gamma.values.m, name="FACIES")
+    )
 
 
 def volve(path):

@@ -62,7 +62,9 @@ def test_the_graph_has_each_call_under_its_sources_and_marks_the_doubtful():
         ("doubtful", 2),
         ("smooth", 2),
     ]
-    orange = [name for name, _, text in boxes if to_hex(text.get_bbox_patch().get_fc()) == "#ffd9a8"]
+    orange = [
+        name for name, _, text in boxes if to_hex(text.get_bbox_patch().get_fc()) == "#ffd9a8"
+    ]
     assert orange == ["impedance", "doubtful"]
     assert len(ax.patches) == 4
     assert len({text.get_position() for text in ax.texts}) == len(boxes)
@@ -115,7 +117,9 @@ def test_names_are_drawn_as_typed_and_the_users_mathematics_stays():
     grid = sf.Grid.regular((3, 3), spacing="25 m")
     sf.plot.horizon_map(sf.Horizon(Q(values.reshape(3, 3), "s"), grid=grid, name=name))
     sf.plot.coefficients({name: values}, angles=Q(values, "deg"))
-    sf.plot.logs(sf.Well(name, logs=[log, log.replace(name=f"{name}b")]), tracks=[[name, f"{name}b"]])
+    sf.plot.logs(
+        sf.Well(name, logs=[log, log.replace(name=f"{name}b")]), tracks=[[name, f"{name}b"]]
+    )
     for number in pyplot.get_fignums():
         pyplot.figure(number).savefig(io.BytesIO(), dpi=20)
 

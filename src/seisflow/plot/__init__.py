@@ -1,6 +1,7 @@
 """Pictures of records and results, with units on the axes and time or depth running down."""
 
 from seisflow.plot._anisotropy import azimuth_gathers, velocity_by_direction
+from seisflow.plot._azimuthal import amplitudes_over_gather, avoa_fit
 from seisflow.plot._calibration import (
     core_fit,
     core_shift,
@@ -9,8 +10,10 @@ from seisflow.plot._calibration import (
     shear_check,
     stress_law,
 )
+from seisflow.plot._checks import splitting_map, trace_check
 from seisflow.plot._directions import rose_diagram, vector_map
 from seisflow.plot._feasibility import feasibility, sweep
+from seisflow.plot._graph import graph
 from seisflow.plot._interval_vpvs import vpvs_errors
 from seisflow.plot._inversion import inversion_analysis, section
 from seisflow.plot._logs import log, logs
@@ -19,6 +22,7 @@ from seisflow.plot._offset_vsp import hodogram, vsp_avo, vsp_image, vsp_wavefiel
 from seisflow.plot._petro import crossplot, evaluation
 from seisflow.plot._rays import rays
 from seisflow.plot._reflectivity import coefficients, intercept_gradient, tuning
+from seisflow.plot._report import report
 from seisflow.plot._reservoir import (
     facies_log,
     facies_model,
@@ -46,7 +50,9 @@ from seisflow.plot._vsp import (
 )
 
 __all__ = [
+    "amplitudes_over_gather",
     "attenuation",
+    "avoa_fit",
     "azimuth_gathers",
     "base_map",
     "coefficients",
@@ -54,11 +60,12 @@ __all__ = [
     "core_shift",
     "crossplot",
     "evaluation",
-    "feasibility",
     "facies_log",
     "facies_model",
     "facies_validation",
+    "feasibility",
     "fk_spectrum",
+    "graph",
     "hodogram",
     "horizon_map",
     "horizon_profile",
@@ -68,10 +75,11 @@ __all__ = [
     "inversion_analysis",
     "log",
     "logs",
-    "model_ranking",
     "misties",
+    "model_ranking",
     "rays",
     "reflectivity_by_azimuth",
+    "report",
     "rock_bounds",
     "rock_fit",
     "rock_template",
@@ -80,6 +88,7 @@ __all__ = [
     "shear_check",
     "spectra",
     "spectral_ratios",
+    "splitting_map",
     "splitting_stereonet",
     "stress_law",
     "sweep",
@@ -87,6 +96,7 @@ __all__ = [
     "thomsen_fit",
     "tie",
     "time_depth",
+    "trace_check",
     "tuning",
     "variogram",
     "vector_map",

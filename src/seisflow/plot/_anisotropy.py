@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes, row_of_axes
+from seisflow.plot._names import plotting
 from seisflow.plot._traces import image
-from seisflow.records import StiffnessTensor, ThreeComponent, node
+from seisflow.records import StiffnessTensor, ThreeComponent
 from seisflow.units import (
     ANGLE,
     Floats,
@@ -31,7 +32,7 @@ __all__ = ["azimuth_gathers", "velocity_by_direction"]
 _WAVES = ("P", "Fast S", "Slow S")
 
 
-@node
+@plotting
 def velocity_by_direction(
     tensor: StiffnessTensor,
     *,
@@ -99,7 +100,7 @@ def velocity_by_direction(
     return lines
 
 
-@node
+@plotting
 def azimuth_gathers(
     record: ThreeComponent,
     *,

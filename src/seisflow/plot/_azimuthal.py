@@ -11,14 +11,15 @@ from seisflow.fractures import AvoaFit, AvoaMap
 from seisflow.plot._axes import colour_bar, label, row_of_axes, show_flags
 from seisflow.plot._directions import vector_map
 from seisflow.plot._maps import horizon_map
+from seisflow.plot._names import plotting
 from seisflow.plot._traces import image
-from seisflow.records import Gather, Horizon, node
+from seisflow.records import Gather, Horizon
 from seisflow.units import Floats
 
 __all__ = ["amplitudes_over_gather", "avoa_fit"]
 
 
-@node
+@plotting
 def avoa_fit(fit: AvoaFit, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw one bin's amplitudes with their fit, or a map's anisotropy with its doubtful bins.
 
@@ -90,7 +91,7 @@ def _maps(fit: AvoaMap, left: Axes, right: Axes) -> None:
     horizon_map(fit.horizon("normalised_rms"), ax=right)
 
 
-@node
+@plotting
 def amplitudes_over_gather(
     gather: Gather, *, along: str | None = None, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from seisflow import petro, rock
 from seisflow.plot._axes import label, one_axes, resistant_limits, row_of_axes, run_down, show_flags
-from seisflow.records import Log, Material, as_velocity, node
+from seisflow.plot._names import plotting
+from seisflow.records import Log, Material, as_velocity
 from seisflow.units import PRESSURE, Quantity, QuantityLike, convert, to_si
 
 __all__ = ["core_fit", "core_shift", "model_ranking", "rock_fit", "shear_check", "stress_law"]
@@ -15,7 +16,7 @@ __all__ = ["core_fit", "core_shift", "model_ranking", "rock_fit", "shear_check",
 _LOGS = {"VP": ("vp", "P velocity"), "VS": ("vs", "S velocity"), "RHOB": ("density", "Density")}
 
 
-@node
+@plotting
 def rock_fit(fit: rock.FittedModel, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw the logs beside a fitted model's prediction of them, and its misfit against porosity.
 
@@ -58,7 +59,7 @@ def rock_fit(fit: rock.FittedModel, *, axes: Sequence[Axes] | None = None) -> tu
     return (*tracks, cross)
 
 
-@node
+@plotting
 def model_ranking(ranking: rock.ModelRanking, *, ax: Axes | None = None) -> Axes:
     """Draw each model's error in Vp on depths left out, beside its error before calibration.
 
@@ -88,7 +89,7 @@ def model_ranking(ranking: rock.ModelRanking, *, ax: Axes | None = None) -> Axes
     return ax
 
 
-@node
+@plotting
 def stress_law(
     law: rock.StressSensitivity, *, dry: Material, pressure: QuantityLike, ax: Axes | None = None
 ) -> Axes:
@@ -120,7 +121,7 @@ def stress_law(
     return ax
 
 
-@node
+@plotting
 def shear_check(
     check: petro.ShearCheck, *, vs: Log, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -162,7 +163,7 @@ def shear_check(
     return row
 
 
-@node
+@plotting
 def core_shift(shift: petro.CoreShift, *, ax: Axes | None = None) -> Axes:
     """Draw how each core's correlation with the log varies with its shift.
 
@@ -192,7 +193,7 @@ def core_shift(shift: petro.CoreShift, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@node
+@plotting
 def core_fit(
     fit: petro.PorosityCalibration | petro.PermeabilityFit, *, ax: Axes | None = None
 ) -> Axes:

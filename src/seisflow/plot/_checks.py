@@ -11,14 +11,15 @@ from seisflow.fractures import SplittingMap
 from seisflow.plot._axes import row_of_axes, show_flags
 from seisflow.plot._directions import vector_map
 from seisflow.plot._maps import horizon_map
+from seisflow.plot._names import plotting
 from seisflow.plot._traces import image
-from seisflow.records import Gather, Horizon, node
+from seisflow.records import Gather, Horizon
 from seisflow.signal import TraceCheck
 
 __all__ = ["splitting_map", "trace_check"]
 
 
-@node
+@plotting
 def trace_check(
     check: TraceCheck, *, gather: Gather | None = None, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -65,7 +66,7 @@ def trace_check(
     return row
 
 
-@node
+@plotting
 def splitting_map(found: SplittingMap, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw the fast direction and delay of one layer, beside the quality of each bin's fit.
 

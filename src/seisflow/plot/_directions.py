@@ -11,15 +11,16 @@ from seisflow.errors import InputError
 from seisflow.errors._checks import check_count
 from seisflow.plot._axes import colour_bar, one_axes
 from seisflow.plot._maps import map_axes
+from seisflow.plot._names import plotting
 from seisflow.prestack._geometry import sector_numbers
-from seisflow.records import Horizon, node
+from seisflow.records import Horizon
 from seisflow.records._pairing import broadcast_shape, same_grid
 from seisflow.units import ANGLE, Floats, QuantityLike, RatioLike, as_quantity, to_si
 
 __all__ = ["rose_diagram", "vector_map"]
 
 
-@node
+@plotting
 def vector_map(
     azimuths: Horizon,
     *,
@@ -79,7 +80,7 @@ def vector_map(
     return bars
 
 
-@node
+@plotting
 def rose_diagram(
     azimuths: QuantityLike,
     *,

@@ -7,12 +7,13 @@ from matplotlib.axes import Axes
 
 from seisflow import timelapse
 from seisflow.plot._axes import one_axes, resistant_limits, row_of_axes, run_down, show_flags
-from seisflow.records import Well, node
+from seisflow.plot._names import plotting
+from seisflow.records import Well
 
 __all__ = ["feasibility", "sweep"]
 
 
-@node
+@plotting
 def feasibility(
     study: timelapse.Feasibility, *, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -94,7 +95,7 @@ def _gathers(ax: Axes, name: str, mode: timelapse.SeismicChange) -> None:
     run_down(ax, mode.base.domain, times)
 
 
-@node
+@plotting
 def sweep(scenarios: timelapse.Sweep, *, ax: Axes | None = None) -> Axes:
     """Draw the change of Vp/Vs against that of P impedance, for each saturation and pressure.
 

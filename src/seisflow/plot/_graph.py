@@ -15,7 +15,8 @@ from scipy.optimize import isotonic_regression
 
 from seisflow.flow import Call, History, Stage
 from seisflow.plot._axes import one_axes
-from seisflow.records import Flag, flags_of, node
+from seisflow.plot._names import plotting
+from seisflow.records import Flag, flags_of
 from seisflow.units import Floats
 
 __all__ = ["graph"]
@@ -37,7 +38,7 @@ class _Box(NamedTuple):
     parents: frozenset[int]
 
 
-@node
+@plotting
 def graph(history: History[Any], *, ax: Axes | None = None) -> Axes:
     """Draw a run from the top down: its inputs, its calls, and an arrow for what fed each.
 
@@ -142,7 +143,9 @@ def _boxes(history: History[Any]) -> tuple[list[_Box], list[int]]:
     of_call: dict[int, int] = {}
     last, last_step = frozenset(inputs.values()), None
     for part, flags in own_flags(history):
-        parents = {of_call[k] for k in part.after if k in of_call} | {inputs[k] for k in part.inputs if k in inputs}
+        parents = {of_call[k] for k in part.after if k in of_call} | {
+            inputs[k] for k in part.inputs if k in inputs
+        }
         key = part.position if isinstance(part, Call) else part.name
         kind = "from the cache" if isinstance(part, Call) and part.cached else "ran"
         if last_step is not None:

@@ -8,13 +8,13 @@ from matplotlib.collections import PathCollection
 
 from seisflow import horizons
 from seisflow.plot._axes import one_axes
-from seisflow.records import node
+from seisflow.plot._names import plotting
 from seisflow.units import Quantity
 
 __all__ = ["vpvs_errors"]
 
 
-@node
+@plotting
 def vpvs_errors(
     intervals: Mapping[str, horizons.IntervalVpVs],
     *,

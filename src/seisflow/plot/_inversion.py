@@ -14,8 +14,9 @@ from seisflow.horizons._placement import sample_positions
 from seisflow.inversion import ControlWell, WellAnalysis
 from seisflow.inversion._wells import bin_of
 from seisflow.plot._axes import label, one_axes, row_of_axes, run_down
+from seisflow.plot._names import plotting
 from seisflow.plot._traces import _positions, image
-from seisflow.records import Gather, Horizon, Volume, node
+from seisflow.records import Gather, Horizon, Volume
 from seisflow.units import RatioLike
 
 __all__ = ["inversion_analysis", "section"]
@@ -23,7 +24,7 @@ __all__ = ["inversion_analysis", "section"]
 _NAMES = {"p_impedance": "P impedance", "s_impedance": "S impedance", "density": "Density"}
 
 
-@node
+@plotting
 def section(
     data: Gather | Volume,
     *,
@@ -73,7 +74,7 @@ def section(
     return drawn
 
 
-@node
+@plotting
 def inversion_analysis(
     analysis: WellAnalysis, *, axes: Sequence[Axes] | NDArray[Any] | None = None
 ) -> tuple[Axes, ...]:

@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from seisflow.errors import InputError
-from seisflow.plot._axes import log_label, one_axes, row_of_axes, run_down, resistant_limits
-from seisflow.records import Log, Role, Well, node
+from seisflow.plot._axes import log_label, one_axes, resistant_limits, row_of_axes, run_down
+from seisflow.plot._names import plotting
+from seisflow.records import Log, Role, Well
 from seisflow.records._gaps import cells
 from seisflow.units import DENSITY, RATIO, RESISTIVITY, Quantity, convert, is_kind, to_si
 
@@ -26,7 +27,7 @@ _DENSITY_SCALE = Quantity(np.array([1.95, 2.95]), "g/cm**3")
 _NEUTRON_SCALE = Quantity(np.array([0.45, -0.15]), "")
 
 
-@node
+@plotting
 def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
     """Draw one log against its index, on a logarithmic scale if it is a resistivity.
 
@@ -60,7 +61,7 @@ def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
     return line
 
 
-@node
+@plotting
 def logs(
     well: Well,
     *,
@@ -110,7 +111,9 @@ def _leave_out_spikes(ax: Axes) -> None:
     curves = [scale.transform(np.asarray(values, float)) for values in lines]
     # A logarithmic scale sends what is not positive to -1000.
     curves = [values[np.isfinite(values) & (values != -1000)] for values in curves]
-    if curves := [values for values in curves if values.size > 50 and np.ptp(np.percentile(values, [1, 99]))]:
+    if curves := [
+        values for values in curves if values.size > 50 and np.ptp(np.percentile(values, [1, 99]))
+    ]:
         spans = np.array([resistant_limits(values) for values in curves])
         limits = np.array([spans.min(), spans.max()])
         if np.ptp(np.concatenate(curves)) > 2 * np.ptp(limits):

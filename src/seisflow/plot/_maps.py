@@ -14,7 +14,8 @@ from seisflow.errors import InputError
 from seisflow.horizons import Outline, Pick, regrid
 from seisflow.inversion import ControlWell
 from seisflow.plot._axes import colour_bar, label, one_axes
-from seisflow.records import Gather, Grid, Horizon, Well, node
+from seisflow.plot._names import plotting
+from seisflow.records import Gather, Grid, Horizon, Well
 from seisflow.records._pairing import same_grid
 from seisflow.units import ANGLE, Floats, Quantity, RatioLike, as_quantity, convert, is_kind
 
@@ -25,7 +26,7 @@ _DOMAIN_NAMES = {"pp_time": "PP time", "ps_time": "PS time", "ss_time": "SS time
 _TURNS = {"direction": 360.0, "axis": 180.0}
 
 
-@node
+@plotting
 def horizon_map(
     horizon: Horizon,
     *,
@@ -95,7 +96,7 @@ def horizon_map(
     return drawn
 
 
-@node
+@plotting
 def base_map(
     grid: Grid | None = None,
     *,
@@ -215,7 +216,7 @@ def _stations(stations: Gather | Horizon | None) -> list[tuple[Quantity, Quantit
     return found
 
 
-@node
+@plotting
 def horizon_profile(
     horizon: Horizon,
     *,

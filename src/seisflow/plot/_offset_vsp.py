@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from seisflow import vsp
 from seisflow.errors import InputError
 from seisflow.plot._axes import label, row_of_axes
+from seisflow.plot._names import plotting
 from seisflow.plot._traces import image, wiggles
-from seisflow.records import node
 from seisflow.signal._signals import zeroed
 from seisflow.units import QuantityLike
 from seisflow.vsp._shots import shots
@@ -17,7 +17,7 @@ from seisflow.vsp._shots import shots
 __all__ = ["hodogram", "vsp_avo", "vsp_image", "vsp_wavefields"]
 
 
-@node
+@plotting
 def hodogram(
     motion: vsp.Hodograms, *, trace: int = 0, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -46,7 +46,7 @@ def hodogram(
     return row
 
 
-@node
+@plotting
 def vsp_wavefields(
     waves: vsp.Wavefields, *, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -69,7 +69,7 @@ def vsp_wavefields(
     return row
 
 
-@node
+@plotting
 def vsp_image(mapped: vsp.VspImage, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw a VSP-CDP or VSP-CCP image beside its fold, both blank where no ray reflects."""
     row = row_of_axes(axes, 2)
@@ -83,7 +83,7 @@ def vsp_image(mapped: vsp.VspImage, *, axes: Sequence[Axes] | None = None) -> tu
     return row
 
 
-@node
+@plotting
 def vsp_avo(
     avo: vsp.AvoGather, *, reflector: QuantityLike, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:

@@ -10,7 +10,8 @@ from seisflow.errors import InputError
 from seisflow.petro import Evaluation, Relation, rock_volumes
 from seisflow.plot._axes import colour_bar, log_label, one_axes, row_of_axes, show_flags
 from seisflow.plot._logs import draw_tops, logs
-from seisflow.records import Log, Role, Well, node
+from seisflow.plot._names import plotting
+from seisflow.records import Log, Role, Well
 from seisflow.records._pairing import same_index
 from seisflow.signal import LineFit
 from seisflow.units import RESISTIVITY, SLOWNESS, Quantity, convert, is_kind
@@ -27,7 +28,7 @@ _FLAGS = {"BADHOLE": "tab:red", "RES": "goldenrod", "PAY": "tab:green"}
 _LINES = ("black", "tab:red", "tab:orange", "magenta")
 
 
-@node
+@plotting
 def crossplot(
     y: Log,
     *,
@@ -84,7 +85,7 @@ def crossplot(
     return points
 
 
-@node
+@plotting
 def evaluation(result: Evaluation, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw the result of `sf.recipes.log_analysis` over the depths that have a porosity.
 

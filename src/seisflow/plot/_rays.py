@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection
 
 from seisflow.errors import InputError
 from seisflow.plot._axes import label, one_axes, run_down
-from seisflow.records import node
+from seisflow.plot._names import plotting
 from seisflow.units import Quantity, convert
 from seisflow.waves import Rays, ray_paths
 
@@ -16,7 +16,7 @@ _COLOURS = {"P": "C0", "S": "C3"}
 _MOST_INTERFACES = 60
 
 
-@node
+@plotting
 def rays(traced: Rays, *, ax: Axes | None = None) -> list[LineCollection]:
     """Draw rays to scale, with P legs blue and S legs red, in the unit of the layers' tops.
 

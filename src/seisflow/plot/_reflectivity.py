@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes, row_of_axes
+from seisflow.plot._names import plotting
 from seisflow.plot._traces import wiggles
-from seisflow.records import Estimate, node
+from seisflow.records import Estimate
 from seisflow.records._pairing import broadcast_shape
 from seisflow.synthetics import Wedge
 from seisflow.units import ANGLE, Quantity, QuantityLike, RatioLike, as_quantity, convert
@@ -24,7 +25,7 @@ _MOST_ERROR_BARS = 50
 _CLASS_PLACES = {"I": (0.6, -0.9), "II": (0.0, -0.9), "III": (-0.6, -0.9), "IV": (-0.6, 0.9)}
 
 
-@node
+@plotting
 def coefficients(
     curves: Mapping[str, ArrayLike], *, angles: QuantityLike, ax: Axes | None = None
 ) -> list[Line2D]:
@@ -59,7 +60,7 @@ def coefficients(
     return lines
 
 
-@node
+@plotting
 def intercept_gradient(
     terms: AvoFit | ShueyTerms, *, colour_by: RatioLike | None = None, ax: Axes | None = None
 ) -> PathCollection:
@@ -99,7 +100,7 @@ def intercept_gradient(
     return points
 
 
-@node
+@plotting
 def tuning(wedge: Wedge, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw a wedge's traces, the amplitude of its top and its apparent thickness, on three axes."""
     row = traces, amplitude, apparent = row_of_axes(axes, 3, (12.0, 4.2), sharey=False)

@@ -13,7 +13,8 @@ from seisflow.facies import Classification, FaciesModel, Validation, classify
 from seisflow.horizons import DepthTie, InPlace, Kriged, VariogramFit
 from seisflow.plot._axes import label, one_axes, row_of_axes, run_down
 from seisflow.plot._maps import as_typed
-from seisflow.records import Flag, Horizon, Log, node
+from seisflow.plot._names import plotting
+from seisflow.records import Flag, Horizon, Log
 from seisflow.units import Quantity, convert
 
 __all__ = ["facies_log", "facies_model", "facies_validation", "in_place", "misties", "variogram"]
@@ -24,7 +25,7 @@ _MOST_DOTS = 2000
 _DOUBT = "tab:red"
 
 
-@node
+@plotting
 def facies_model(
     model: FaciesModel, *, x: str | None = None, y: str | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -87,7 +88,7 @@ def facies_model(
     return ax
 
 
-@node
+@plotting
 def facies_log(found: Classification, *, ax: Axes | None = None) -> Axes:
     """Draw the probabilities of the classes down a well, stacked so that they fill the track.
 
@@ -128,7 +129,7 @@ def facies_log(found: Classification, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@node
+@plotting
 def facies_validation(checked: Validation, *, axes: Row = None) -> tuple[Axes, ...]:
     """Draw the confusion matrix, the reliability curves and the Brier scores, beside the prior's.
 
@@ -175,7 +176,7 @@ def facies_validation(checked: Validation, *, axes: Row = None) -> tuple[Axes, .
     return drawn
 
 
-@node
+@plotting
 def variogram(found: VariogramFit | Kriged, *, ax: Axes | None = None) -> Axes:
     """Draw the experimental variogram, the fitted one, and faintly the others that fit as well.
 
@@ -209,7 +210,7 @@ def variogram(found: VariogramFit | Kriged, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@node
+@plotting
 def misties(tie: DepthTie, *, ax: Axes | None = None) -> Axes:
     """Draw each well's mistie before the tie (open) and when the well is left out of it (filled).
 
@@ -244,7 +245,7 @@ def misties(tie: DepthTie, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@node
+@plotting
 def in_place(found: InPlace, *, axes: Row = None) -> tuple[Axes, ...]:
     """Draw the chance that each volume is exceeded, and each input's share of the spread.
 

@@ -11,7 +11,8 @@ from seisflow import rock
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.plot._axes import colour_bar, label, one_axes
-from seisflow.records import Material, node
+from seisflow.plot._names import plotting
+from seisflow.records import Material
 from seisflow.records._pairing import same_layout
 from seisflow.units import FRACTION, Floats, RatioLike, as_quantity, convert, to_si
 
@@ -25,7 +26,7 @@ _PROPERTIES = {
 }
 
 
-@node
+@plotting
 def rock_bounds(
     materials: Sequence[Material | None],
     *,
@@ -92,7 +93,7 @@ def rock_bounds(
     return ax
 
 
-@node
+@plotting
 def rock_template(
     template: rock.Template,
     *,

@@ -12,7 +12,8 @@ from seisflow import signal
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice
 from seisflow.plot._axes import colour_bar, label, one_axes
-from seisflow.records import Gather, Traces, Wavelet, node
+from seisflow.plot._names import plotting
+from seisflow.records import Gather, Traces, Wavelet
 from seisflow.signal import FKSpectrum, Spectrum
 from seisflow.units import VELOCITY, Floats, QuantityLike, as_quantity, as_unit, convert
 
@@ -23,7 +24,7 @@ _FLOOR_DB = -60.0
 Analysable = Traces | Wavelet | Spectrum
 
 
-@node
+@plotting
 def wavelet(pulse: Wavelet, *, name: str | None = None, ax: Axes | None = None) -> Line2D:
     """Draw a wavelet against time, with its peaks filled. A `name` goes in the legend."""
     ax = one_axes(ax, (5.0, 3.2))
@@ -38,7 +39,7 @@ def wavelet(pulse: Wavelet, *, name: str | None = None, ax: Axes | None = None) 
     return line
 
 
-@node
+@plotting
 def spectra(
     data: Analysable | Mapping[str, Analysable],
     *,
@@ -79,7 +80,7 @@ def spectra(
     return lines
 
 
-@node
+@plotting
 def fk_spectrum(
     data: Gather | FKSpectrum,
     *,

@@ -9,7 +9,8 @@ from matplotlib.projections.polar import PolarAxes
 from seisflow.errors import InputError
 from seisflow.plot._anisotropy import check_single
 from seisflow.plot._axes import colour_bar, label, one_axes, show_flags
-from seisflow.records import StiffnessTensor, node
+from seisflow.plot._names import plotting
+from seisflow.records import StiffnessTensor
 from seisflow.rock import Symmetry, ThomsenFit
 from seisflow.units import ANGLE, Floats, Quantity, QuantityLike, to_si_scalar
 from seisflow.waves import anisotropic_zoeppritz, christoffel
@@ -19,7 +20,7 @@ __all__ = ["reflectivity_by_azimuth", "splitting_stereonet", "symmetry_shares", 
 _AZIMUTHS = np.radians(np.arange(0, 361, 3.0))
 
 
-@node
+@plotting
 def splitting_stereonet(tensor: StiffnessTensor, *, ax: Axes | None = None) -> QuadMesh:
     """Draw shear-wave splitting for every downward direction, with the fast wave's polarisation.
 
@@ -72,7 +73,7 @@ def splitting_stereonet(tensor: StiffnessTensor, *, ax: Axes | None = None) -> Q
     return mesh
 
 
-@node
+@plotting
 def reflectivity_by_azimuth(
     upper: StiffnessTensor,
     lower: StiffnessTensor,
@@ -126,7 +127,7 @@ def reflectivity_by_azimuth(
     return mesh
 
 
-@node
+@plotting
 def thomsen_fit(fit: ThomsenFit, *, ax: Axes | None = None) -> list[Line2D]:
     """Draw measured velocities against angle, over the curves of the medium fitted to them.
 
@@ -154,7 +155,7 @@ def thomsen_fit(fit: ThomsenFit, *, ax: Axes | None = None) -> list[Line2D]:
     return lines
 
 
-@node
+@plotting
 def symmetry_shares(found: Symmetry, *, ax: Axes | None = None) -> Axes:
     """Draw how much of a tensor belongs to each symmetry, or of a log of them sample by sample.
 

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from seisflow.plot._axes import label, row_of_axes, run_down
 from seisflow.plot._logs import draw_tops
-from seisflow.records import Gather, Log, TimeDepth, node
+from seisflow.plot._names import plotting
+from seisflow.records import Gather, Log, TimeDepth
 from seisflow.signal import resample
 from seisflow.units import Quantity, convert
 from seisflow.welltie import SonicCalibration, Tie
@@ -18,7 +19,7 @@ _SYNTHETIC, _SEISMIC = "tab:blue", "tab:red"
 _REPEATS = 5
 
 
-@node
+@plotting
 def tie(result: Tie, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw impedance, the synthetic beside the trace, the two overlaid, and the wavelet.
 
@@ -53,7 +54,7 @@ def tie(result: Tie, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     return log, wiggles, overlay, pulse
 
 
-@node
+@plotting
 def time_depth(
     source: Tie | SonicCalibration | TimeDepth, *, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from seisflow.errors import InputError
 from seisflow.plot._axes import colour_bar, label, one_axes, run_down
-from seisflow.records import Gather, node
+from seisflow.plot._names import plotting
+from seisflow.records import Gather
 from seisflow.units import (
     RATIO,
     Floats,
@@ -26,7 +27,7 @@ __all__ = ["image", "wiggles"]
 _POSITION_HEADERS = ("depth", "angle", "offset", "azimuth", "crossline", "inline", "cdp")
 
 
-@node
+@plotting
 def wiggles(
     gather: Gather,
     *,
@@ -77,7 +78,7 @@ def wiggles(
     return lines
 
 
-@node
+@plotting
 def image(
     gather: Gather,
     *,

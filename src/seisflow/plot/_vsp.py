@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from seisflow import vsp, welltie
 from seisflow.plot._axes import label, one_axes, row_of_axes, run_down
 from seisflow.plot._logs import draw_tops, log
+from seisflow.plot._names import plotting
 from seisflow.plot._traces import image, wiggles
 from seisflow.recipes import ProcessedVsp
-from seisflow.records import Gather, Well, as_velocity, node
+from seisflow.records import Gather, Well, as_velocity
 from seisflow.records._pairing import same_sampling
 from seisflow.units import convert
 
@@ -25,7 +26,7 @@ __all__ = [
 _REPEATS = 5
 
 
-@node
+@plotting
 def vsp_separation(
     gather: Gather, *, down: Gather, up: Gather, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
@@ -42,7 +43,7 @@ def vsp_separation(
     return row
 
 
-@node
+@plotting
 def spectral_ratios(
     ratios: vsp.SpectralRatio | Sequence[vsp.SpectralRatio], *, ax: Axes | None = None
 ) -> Axes:
@@ -62,7 +63,7 @@ def spectral_ratios(
     return ax
 
 
-@node
+@plotting
 def attenuation(
     curve: vsp.CumulativeAttenuation,
     *,
@@ -96,7 +97,7 @@ def attenuation(
     return row
 
 
-@node
+@plotting
 def vsp_velocities(
     velocities: vsp.Velocities, *, well: Well | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -121,7 +122,7 @@ def vsp_velocities(
     return ax
 
 
-@node
+@plotting
 def vsp_composite(
     processed: ProcessedVsp, *, well: Well | None = None, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:

@@ -17,6 +17,7 @@ from seisflow.cli._output import (
     flags_summary,
     print_flags,
     print_json,
+    recorded,
     results_folder,
     save_figure,
     save_flags,
@@ -66,6 +67,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    (well, result, layers), history = recorded(lambda: _process(options), "vsp")
+    if options.out is not None:
+        with results_folder(options.out, sometimes={"drift.csv": "depth ("}) as staged:
+            _save_tables(result, layers, well, staged)
+            _save_figures(result, layers, well, options.band, staged)
+            sf.plot.report(history, staged("report.html"), title=f"VSP of {options.file.name}")
+    if options.json:
+        print_json(_summary(result, layers) | flags_summary(result, layers))
+    else:
+        _print(result, layers)
+        print_flags(result, layers)
+
+
+def _process(options: argparse.Namespace) -> "tuple[sf.Well | None, ProcessedVsp, QProfile]":
     well = None if options.well is None else read_well(options.well)
     if options.deviation is not None:
         survey = sf.io.read_deviation(options.deviation)
@@ -83,16 +98,7 @@ def run(options: argparse.Namespace) -> None:
             surface = np.median(gather.headers["source_depth"].m_as("m") - buried)
             settings.setdefault("datum", sf.Quantity(surface, "m"))
         result = sf.recipes.zero_offset_vsp(**settings)(gather)
-    layers = sf.vsp.interval_q(result.downgoing, band=options.band)
-    if options.out is not None:
-        with results_folder(options.out, sometimes={"drift.csv": "depth ("}) as staged:
-            _save_tables(result, layers, well, staged)
-            _save_figures(result, layers, well, options.band, staged)
-    if options.json:
-        print_json(_summary(result, layers) | flags_summary(result, layers))
-    else:
-        _print(result, layers)
-        print_flags(result, layers)
+    return well, result, sf.vsp.interval_q(result.downgoing, band=options.band)
 
 
 def _hertz(text: str) -> str:
