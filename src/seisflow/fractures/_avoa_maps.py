@@ -22,7 +22,7 @@ from seisflow.fractures._avoa import (
 from seisflow.fractures._avoa_solver import FarAngle, Solved, solve
 from seisflow.fractures._confounders import confounded, timing_of
 from seisflow.prestack._geometry import Indices, header, require_header, stations
-from seisflow.prestack._supergathers import bins_of, supergathers, taken
+from seisflow.prestack._supergathers import nearest_centres, supergathers, taken
 from seisflow.records import Content, Estimate, Gather, Grid, Horizon, flags_of, node
 from seisflow.records._flags import flag_where
 from seisflow.units import (
@@ -146,7 +146,7 @@ def map_avoa(
         for point in ("source", "receiver")
         if f"{point}_easting" in gather.headers and f"{point}_northing" in gather.headers
     ]
-    timing, nearest = timing_of(gather), _nearest_centres(gather, grid, every)
+    timing, nearest = timing_of(gather), nearest_centres(gather, grid, every)
     residuals = np.full(len(gather), np.nan)
 
     def fit_block(first: int, members: Indices) -> tuple[Solved, NDArray[np.bool_]]:
@@ -182,16 +182,6 @@ def map_avoa(
         **fields_of(solved, unit, significance, doubts),
         **trace_fields(amplitudes, residuals, angles, azimuths, unit=unit),
     )
-
-
-def _nearest_centres(gather: Gather, grid: Grid, every: int) -> Indices:
-    """Give the supergather whose centre is nearest to each trace's bin."""
-    (rows, columns), places = (
-        _thinned(grid, every).shape,
-        np.divmod(bins_of(gather, grid), grid.shape[1]),
-    )
-    row, column = ((place + (every - 1) // 2) // every for place in places)
-    return np.asarray(np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1))
 
 
 @node

@@ -13,6 +13,8 @@ from seisflow.units import Quantity
 
 __all__ = ["vpvs_errors"]
 
+_RAISED = str.maketrans("-.0123456789", "⁻·⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 @plotting
 def vpvs_errors(
@@ -38,7 +40,8 @@ def vpvs_errors(
     if len(table.names) > 2:
         law, along = horizons.fit_error_law(intervals), np.geomspace(times.min(), times.max(), 100)
         ax.plot(along, law.at(Quantity(along, "ms")).m_as("%"), color=colour, linewidth=1)
-        name += f": ${law.coefficient.value.m:.0f}\\,\\Delta T^{{{law.exponent.value.m:.2f}}}$"
+        exponent = f"{law.exponent.value.m:.2f}".translate(_RAISED)
+        name += f": {law.coefficient.value.m:.0f} ΔT{exponent}"
     points = ax.scatter(times, table.relative_error.m_as("%"), s=20, color=colour, label=name)
     ax.set(xlabel="PP isochron, ΔT (ms)", ylabel="Relative error of Vp/Vs (%)")
     ax.legend()

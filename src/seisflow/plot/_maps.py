@@ -89,7 +89,7 @@ def horizon_map(
             ax.clabel(lines, fontsize=7)
     else:
         drawn = ax.scatter(across, up, c=values.ravel(), s=12, norm=norm, cmap=cmap, linewidths=0)
-    colour_bar(drawn, ax, as_typed(name or _name(horizon)), horizon.values.units)
+    colour_bar(drawn, ax, name or _name(horizon), horizon.values.units)
     if wells or outlines or stations is not None:
         horizon.grid.metres()
         _overlay(ax, horizon.grid, wells, stations, outlines)
@@ -136,11 +136,6 @@ def base_map(
         ax.plot(*edge, color="0.6", linewidth=1)
     _overlay(ax, frame, wells, stations, outlines)
     return ax
-
-
-def as_typed(text: str) -> str:
-    """Keep matplotlib from reading a user's name as mathematics."""
-    return text.replace("$", r"\$")
 
 
 def _overlay(
@@ -252,14 +247,14 @@ def horizon_profile(
     ax = one_axes(ax, (7.0, 3.5))
     along = grid.crosslines if grid.shape[0] == 1 else grid.inlines
     values = horizon.values.magnitude.ravel()
-    (line,) = ax.plot(along, values, color=colour, linewidth=1.2, label=as_typed(horizon.name))
+    (line,) = ax.plot(along, values, color=colour, linewidth=1.2, label=horizon.name)
     if error is not None:
         same_grid(horizon=grid, error=error.grid)
         spread = convert(error.values, unit).magnitude.ravel()
         shade = line.get_color()
         ax.fill_between(along, values - spread, values + spread, color=shade, alpha=0.2, lw=0)
     ax.set_xlabel(ax.get_xlabel() or ("Crossline" if grid.shape[0] == 1 else "Inline"))
-    ax.set_ylabel(ax.get_ylabel() or label(as_typed(name or _name(horizon)), unit))
+    ax.set_ylabel(ax.get_ylabel() or label(name or _name(horizon), unit))
     if horizon.domain is not None:
         ax.yaxis.set_inverted(True)
     return line

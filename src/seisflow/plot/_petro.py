@@ -78,8 +78,7 @@ def crossplot(
         heights = convert(model, y.values.units).magnitude
         ax.plot(along.magnitude, heights, color=_LINES[number % len(_LINES)], label=name)
     if lines:
-        for text in ax.legend().get_texts():
-            text.set_parse_math(False)
+        ax.legend()
     scales = ["log" if is_kind(log.values, RESISTIVITY) else "linear" for log in (x, y)]
     ax.set(xlabel=log_label(x), ylabel=log_label(y), xscale=scales[0], yscale=scales[1])
     return points

@@ -6,6 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from html import escape
+from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,6 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from returns.result import Failure
 
-import seisflow
 from seisflow.errors import SeisflowError
 from seisflow.flow import Call, History, Stage
 from seisflow.io._atomic import atomic_write
@@ -85,11 +85,13 @@ def report(
     """
     parts = own_flags(history)
     heading = escape(title or ", ".join(stage.name for stage in history.stages[:6]) or "A run")
-    seconds = sum(stage.seconds for stage in history.stages)
+    maker, seconds = (
+        f"seisflow {version('seisflow')}",
+        sum(stage.seconds for stage in history.stages),
+    )
     body = [
         f"<h1>{heading}</h1>",
-        f'<p class="quiet">seisflow {seisflow.__version__}, {len(history.calls)} calls, '
-        f"{seconds:.3g} s</p>",
+        f'<p class="quiet">{maker}, {len(history.calls)} calls, {seconds:.3g} s</p>',
         "<h2>Flags and warnings</h2>",
         _doubts(history, parts),
         "<h2>Graph</h2>",

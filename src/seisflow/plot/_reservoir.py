@@ -12,7 +12,6 @@ from seisflow.errors import InputError
 from seisflow.facies import Classification, FaciesModel, Validation, classify
 from seisflow.horizons import DepthTie, InPlace, Kriged, VariogramFit
 from seisflow.plot._axes import label, one_axes, row_of_axes, run_down
-from seisflow.plot._maps import as_typed
 from seisflow.plot._names import plotting
 from seisflow.records import Flag, Horizon, Log
 from seisflow.units import Quantity, convert
@@ -62,7 +61,7 @@ def facies_model(
         steps = np.linspace(low - 0.08 * (high - low), high + 0.08 * (high - low), 80)
         axes[name] = Quantity(steps, clouds[0][name].units)
     for number, (kind, cloud) in enumerate(zip(model.labels, clouds, strict=True)):
-        style: dict[str, Any] = {"color": f"C{number}", "label": as_typed(str(kind))}
+        style: dict[str, Any] = {"color": f"C{number}", "label": str(kind)}
         if up is None:
             ax.hist(cloud[across].magnitude, axes[across].magnitude[::2], alpha=0.5, **style)
         else:
@@ -78,7 +77,7 @@ def facies_model(
         for number, chance in enumerate(found.probabilities):
             known = np.ma.masked_where(found.unlike.values, chance.values.magnitude)
             ax.contour(*mesh, known, [0.5, 0.9], colors=f"C{number}", linestyles=["-", ":"])
-    titles = [as_typed(label(name, steps.units)) for name, steps in axes.items()]
+    titles = [label(name, steps.units) for name, steps in axes.items()]
     ax.set(xlabel=titles[0], ylabel=titles[1] if up else "Samples")
     ax.set_xlim(*axes[across].magnitude[[0, -1]])
     if up is not None:
@@ -116,9 +115,7 @@ def facies_log(found: Classification, *, ax: Axes | None = None) -> Axes:
     depth, left = first.with_gaps().index.magnitude, 0.0
     for number, (kind, chance) in enumerate(found.probability.items()):
         right = left + chance.with_gaps().values.magnitude
-        ax.fill_betweenx(
-            depth, left, right, color=f"C{number}", lw=0, step="mid", label=as_typed(str(kind))
-        )
+        ax.fill_betweenx(depth, left, right, color=f"C{number}", lw=0, step="mid", label=str(kind))
         left = right
     if found.unlike.any():
         strange = np.nan_to_num(found.unlike.flag.with_gaps().values.magnitude)
@@ -146,7 +143,7 @@ def facies_validation(checked: Validation, *, axes: Row = None) -> tuple[Axes, .
         Those drawn on.
     """
     matrix, curves, scores = drawn = row_of_axes(axes, 3, (12.0, 4.2), sharey=False)
-    names, model, prior = [as_typed(str(x)) for x in checked.labels], checked.model, checked.prior
+    names, model, prior = [str(x) for x in checked.labels], checked.model, checked.prior
     totals = np.maximum(model.confusion.sum(axis=1, keepdims=True), 1e-12)
     matrix.imshow(model.confusion / totals, vmin=0, vmax=1.6, cmap="Blues")
     for (row, column), share in np.ndenumerate(model.confusion / totals):
@@ -169,7 +166,7 @@ def facies_validation(checked: Validation, *, axes: Row = None) -> tuple[Axes, .
     rows = np.arange(len(pairs))
     scores.barh(rows - 0.2, pairs[:, 0], 0.4, color="k", label="Model")
     scores.barh(rows + 0.2, pairs[:, 1], 0.4, color="0.75", label="Prior alone")
-    scores.set_yticks(rows, [*map(as_typed, checked.folds), "All"])
+    scores.set_yticks(rows, [*checked.folds, "All"])
     scores.set(xlabel="Brier score when left out (lower is better)", ylim=(len(rows) - 0.4, -0.6))
     scores.legend()
     _note(curves, checked.flags)
@@ -237,8 +234,8 @@ def misties(tie: DepthTie, *, ax: Axes | None = None) -> Axes:
         ):
             at = [wells.index(well) + aside for well in found[name]]
             values = [mistie.magnitude for mistie in found[name].values()]
-            ax.plot(at, values, "o", color=colour, mfc=face, label=as_typed(f"{name}, {kind}"))
-    ax.set_xticks(range(len(wells)), map(as_typed, wells), rotation=90 * (len(wells) > 8))
+            ax.plot(at, values, "o", color=colour, mfc=face, label=f"{name}, {kind}")
+    ax.set_xticks(range(len(wells)), wells, rotation=90 * (len(wells) > 8))
     ax.set_ylabel("Top less converted horizon (m)")
     ax.legend()
     _note(ax, tie.flags)

@@ -66,7 +66,9 @@ def follow_reflection(
     lags, matches = np.zeros((2, len(gather)))
     if live.size > 2:
         groups = [labels[live] for labels in _groups(gather)]
-        lags[live], matches[live] = _lags(gather.samples[live], centres[live], reach, groups)
+        lags[live], matches[live] = _lags(
+            gather.samples[live].astype(float), centres[live], reach, groups
+        )
         matched = matches[live] != 0
         far = np.count_nonzero(matched & (np.abs(lags[live]) > 0.85 * reach))
         if far > 0.02 * np.count_nonzero(matched) + 1:

@@ -118,6 +118,14 @@ def supergathers(
         yield members
 
 
+def nearest_centres(gather: Gather, grid: Grid, every: int) -> Indices:
+    """Give the number of the supergather whose centre is nearest to each trace's bin."""
+    rows, columns = (-(-count // every) for count in grid.shape)
+    places = np.divmod(bins_of(gather, grid), grid.shape[1])
+    row, column = ((place + (every - 1) // 2) // every for place in places)
+    return np.asarray(np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1))
+
+
 def taken(values: Floats, members: Indices) -> Floats:
     """Lay out one value for each trace as supergathers, with NaN for their padding."""
     return np.where(members >= 0, values[members], np.nan)

@@ -198,7 +198,7 @@ def deconvolve_surface_consistent(
         power = np.concatenate(
             [np.sum([_power(x[k], weights[k], lags, noise) for x in parts], 0) for k in blocks]
         )
-        usable = (power > 0).all(axis=1)
+        usable = power.min(axis=1) > 0
         spectra = np.log(np.where(usable[:, None], power, 1.0)) / 2
         terms = decompose(spectra, layout, usable)
         _report(station_flags(terms, layout))
@@ -223,7 +223,7 @@ def _by_operator(record: Shots, operate: Callable[[tuple[Gather, ...]], list[Gat
     three = cast(ThreeComponent, record)
     placed = three.map(lambda part: part.with_headers(**{**three.headers, **part.headers}))
     (x, y), (z,) = (
-        operate(parts) if any(part.live.any() for part in parts) else parts
+        operate(parts) if any(part.live.any() for part in parts) else list(parts)
         for parts in ((placed.x, placed.y), (placed.z,))
     )
     return cast(Shots, three.replace(x=x, y=y, z=z))

@@ -73,7 +73,7 @@ def refined_shifts(
         readings, correlation, heard = read(np.clip(shifts, guide - tether, guide + tether))
     fit = pooled_fit(readings, length, widths)
     if len(widths) > 1:
-        fit = with_like_neighbours(fit, heard.any(axis=-1, keepdims=True))
+        fit = with_like_neighbours(fit, np.asarray(heard.any(axis=-1, keepdims=True)))
     return Refined(fit._replace(shifts=_without_stairs(fit.shifts)), correlation, heard)
 
 

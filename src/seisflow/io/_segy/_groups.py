@@ -178,7 +178,9 @@ def open_source(
     meaning.warn_of_doubts(file.path.name)
     named = meaning.header_map.read(found.telling)
     live = named["dead"].magnitude == 0 if "dead" in named else slice(None)
-    span = {n: np.unique(named[n].magnitude[live]) for n in ("inline", "crossline") if n in named}
+    span = {
+        str(n): np.unique(named[n].magnitude[live]) for n in ("inline", "crossline") if n in named
+    }
     return Source(file, meaning, span), Groups.of(names, found.keys, found.edges)
 
 
