@@ -60,6 +60,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("horizons") / "file"
 
 
+@pytest.mark.filterwarnings("ignore:The format .* cannot say", "ignore:.*far from all its neigh")
 @given(strategies.horizons(rows=SIZES, columns=SIZES), st.sampled_from(FORMATS[:-1]))
 def test_a_file_keeps_every_value_in_its_place(path, horizon, file_format):
     horizon = horizon.to("ms")

@@ -35,6 +35,7 @@ OWN = {
         "statics": sf.prestack.elevation_statics(survey(), **REPLACED),
     },
     "prestack.elevation_statics": {"gather": survey, **REPLACED},
+    "prestack.follow_reflection": {"gather": hyperbola, "time": sf.Quantity(450, "ms")},
     "prestack.pick_first_breaks": {"gather": lambda: land.shot_records(LINE, noise=0.1)[0][:24]},
     "prestack.pick_moveout": {
         "gather": hyperbola,

@@ -40,4 +40,5 @@ MOVED: dict[str, str] = {
     "seisflow.recipes._modelled_vsp": "seisflow.recipes._modelled._vsp",
     "seisflow.recipes._modelled_well": "seisflow.recipes._modelled._well",
     "seisflow.recipes._modelled_weyburn": "seisflow.recipes._modelled._weyburn",
+    "seisflow.survey._work:Pair": "seisflow.survey._sources:Pair",
 }

@@ -50,7 +50,7 @@ def test_results_and_files(run, files):
     assert found["tops_ms"]["Deep"] is None
     table = sf.io.read_checkshots(files / "out/time_depth.csv")
     assert table.time_at("1450 m").m_as("ms") == pytest.approx(found["tops_ms"]["Chalk"])
-    saved = "synthetic.sgy tie.png time_depth.csv time_depth.png tops.csv wavelet.csv"
+    saved = "report.html synthetic.sgy tie.png time_depth.csv time_depth.png tops.csv wavelet.csv"
     assert sorted(path.name for path in (files / "out").iterdir()) == saved.split()
 
 

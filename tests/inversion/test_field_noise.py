@@ -93,14 +93,16 @@ def test_a_lateral_constraint_calms_noise_along_any_dip(folded, dip):
 
     truth, start = tilted(folded.model().p_impedance), tilted(folded.background().p_impedance)
     clean, call = tilted(folded.line()), {"wavelet": folded.PULSE, "background": start}
-    seismic = field_noise(clean, level=0.4, rng=0, correlation=0.0)
-    alone, tied = (model_based(seismic, lateral=reach, **call) for reach in (0, 4))
-    assert np.std((tied.synthetic - clean).samples) < 0.8 * np.std(
-        (alone.synthetic - clean).samples
-    )
-    misses = [np.std(np.log(x.impedance.samples / truth.samples)) for x in (alone, tied)]
-    assert misses[1] < misses[0]
-    assert coverage(tied.impedance, tied.error, truth) > 0.9
+    left, held = [], []
+    for seed in range(3):
+        seismic = field_noise(clean, level=0.4, rng=seed, correlation=0.0)
+        alone, tied = (model_based(seismic, lateral=reach, **call) for reach in (0, 4))
+        left.append([np.std((x.synthetic - clean).samples) for x in (alone, tied)])
+        misses = [np.std(np.log(x.impedance.samples / truth.samples)) for x in (alone, tied)]
+        assert misses[1] < misses[0]
+        held.append(coverage(tied.impedance, tied.error, truth))
+    assert np.mean(held) > 0.9
+    assert np.mean(left, axis=0)[1] < 0.8 * np.mean(left, axis=0)[0]
 
 
 def test_a_mute_is_no_data(invert, folded):

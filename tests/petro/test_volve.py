@@ -24,6 +24,7 @@ def study(field_data, tmp_path):
     return namespace
 
 
+@pytest.mark.filterwarnings("ignore:The rock is softer than .* in 4 of 4101 samples")
 def test_the_feasibility_study_and_shear_in_the_oil_leg(study):
     found, well, reservoir = study["study"], study["well"], study["reservoir"]
     depth = well.vertical_depth().m_as("m")

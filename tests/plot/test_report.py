@@ -3,6 +3,7 @@
 import base64
 import io
 import pickle
+import re
 import zipfile
 from html.parser import HTMLParser
 from pathlib import Path
@@ -81,8 +82,7 @@ def test_a_report_is_whole_in_itself_and_opens_with_its_doubts(tmp_path, fail):
     assert len(pictures) >= 6
     assert all(picture.startswith(b"\x89PNG") for picture in pictures)
     order = [f"{NAME} is odd", "Warning", "Graph", "Steps", "length"]
-    places = [page.text.index(text) for text in ["The run failed"] * fail + order]
-    assert places == sorted(places)
+    assert re.search(".*".join(map(re.escape, ["The run failed"] * fail + order)), page.text, re.S)
     assert "No figure" not in page.text
     assert pyplot.get_fignums() == [mine.number]
 

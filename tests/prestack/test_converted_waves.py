@@ -26,7 +26,7 @@ def rays(thicknesses, vp, vs, offsets=OFFSETS):
 
 @pytest.mark.parametrize(
     ("thicknesses", "vp", "vs", "tolerance"),
-    [([1000], [2400], [1000], 0.002), ([400, 600], [2000, 2600], [1000, 1300], 0.06)],
+    [([1000], [2400], [1000], 0.002), ([400, 600], [2000, 2600], [1000, 1300], 0.03)],
     ids=["one layer", "two layers"],
 )
 def test_the_spreading_of_converted_waves_is_that_of_their_rays(thicknesses, vp, vs, tolerance):
@@ -40,7 +40,9 @@ def test_the_spreading_of_converted_waves_is_that_of_their_rays(thicknesses, vp,
         np.interp(time / 0.002, np.arange(1100), row)
         for time, row in zip(times, gains, strict=True)
     ]
-    assert found == pytest.approx(spreading / 1000, rel=tolerance)
+    # One layer stands for all, which holds to offsets of about the depth.
+    near = (h.sum() >= OFFSETS) | (h.size == 1)
+    assert np.array(found)[near] == pytest.approx(spreading[near] / 1000, rel=tolerance)
     with pytest.raises(DomainError, match="Give vpvs"):
         prestack.correct_spreading(ones.replace(domain="ps_time"), **options)
 

@@ -109,12 +109,13 @@ def test_brine_into_gas_and_back_in_the_sands_of_torosa_1(field_data, quartz, cl
     # Of those, some would have a negative Poisson's ratio with gas.
     wet, light, logged = (k / (grain_bulk - k) for k in (brine.bulk.m, gas.bulk.m, bulk))
     ratio = logged + (light - wet) / porosity
-    explained &= grain_bulk * ratio / (1 + ratio) > 2 / 3 * shear
+    auxetic = explained & (grain_bulk * ratio / (1 + ratio) < 2 / 3 * shear)
+    assert f"gives {auxetic.sum()} of the zone's 401 samples a negative" in str(caught[1].message)
     unexplained = inside & np.isfinite(bulk) & ~explained
     assert (gassy.replaced, gassy.unexplained) == (explained.sum(), unexplained.sum())
-    assert (gassy.replaced, gassy.unexplained, gassy.missing) == (137, 203, 61)
+    assert (gassy.replaced, gassy.unexplained, gassy.missing) == (167, 173, 61)
     assert f"cannot explain {gassy.unexplained} " in str(caught[0].message)
-    assert ((gassy.flags.values.magnitude == 1) == unexplained).all()
+    assert ((gassy.flags.values.magnitude == 1) == (unexplained | auxetic)).all()
     for name in ("BATC", "DTS", "RHOZ"):
         returned, logged = (w[name].values[explained | ~inside] for w in (back.well, well))
         assert_close(returned, logged, rtol=1e-12)

@@ -214,7 +214,7 @@ def trace_fields(*traces: Floats, unit: UnitLike) -> dict[str, Any]:
     amplitudes, residuals, angles, azimuths = traces
     return {
         "angles": from_si(angles, ANGLE, "deg"),
-        "azimuths": from_si(azimuths, ANGLE, "deg"),
+        "azimuths": from_si(azimuths % np.pi, ANGLE, "deg"),
         "predicted": Quantity(amplitudes - residuals, unit),
         "residuals": Quantity(residuals, unit),
     }

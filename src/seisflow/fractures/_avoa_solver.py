@@ -74,7 +74,7 @@ def solve(
     observed, residuals = np.where(used, data, 0.0), np.where(used, fit.residuals, 0.0)
     covariance = fit.covariance
     if settings.sectors is None and not (stations or settings.ideal):
-        orders = neighbours(reach, azimuths)
+        orders = neighbours(reach, azimuths, fit.residuals)
         covariance = covariance_with_neighbours(fit, design, np.ones(1), orders)
     covariance = rounding_floor(covariance, fit.residual_variance, observed)
     if settings.sectors is not None:

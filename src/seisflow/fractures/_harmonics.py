@@ -191,10 +191,14 @@ def edited_fit(
     return fit, outliers
 
 
-def neighbours(reach: Floats, azimuths: Floats) -> list[NDArray[np.intp]]:
+def neighbours(reach: Floats, azimuths: Floats, residuals: Floats) -> list[NDArray[np.intp]]:
     """Order each fit's traces round the rings of offset, and out along the spokes of azimuth."""
     far = (reach / np.fmax.reduce(reach, axis=-1, keepdims=True, initial=1e-300)).round(9)
-    turn = azimuths.round(9) % np.round(2 * np.pi, 9)
+    # The rings are cut at a place that the data choose, so that north makes no difference.
+    worst = np.argmax(np.nan_to_num(np.abs(residuals)), axis=-1, keepdims=True)
+    turn = (azimuths - np.take_along_axis(azimuths, worst, axis=-1)).round(9) % np.round(
+        2 * np.pi, 9
+    )
     return [np.lexsort(keys, axis=-1) for keys in ((turn, far), (far, turn))]
 
 

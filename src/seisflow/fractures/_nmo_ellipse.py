@@ -130,7 +130,9 @@ def fit_nmo_ellipse(
             "The times do not determine an ellipse. They need two offsets or more, at three "
             "azimuths or more modulo 180°."
         )
-    covariance = covariance_with_neighbours(fit, design, weights, neighbours(reach, directions))
+    covariance = covariance_with_neighbours(
+        fit, design, weights, neighbours(reach, directions, fit.residuals)
+    )
     covariance = rounding_floor(covariance, fit.residual_variance, seconds)
     surface = _physical(Surface(fit.coefficients, covariance, fit.degrees_of_freedom))
     freedom, p_value = surface.freedom, surface.p_value()

@@ -42,8 +42,9 @@ def correct_spreading(
         The P velocity of the top layer; by default that which `velocity` gives at time zero.
     vpvs
         Makes the reflections converted waves, as in `moveout_times`. Their rays are those of the
-        one layer that has this Vp/Vs and the PS `velocity`. A radial component needs it, since
-        recorded traces do not say which waves they hold.
+        one layer that has this Vp/Vs and the PS `velocity`. Under a step of 30 % in velocity, the
+        gain is then 3 % low at an offset equal to the depth, and 8 % low at 1.5 times it. A radial
+        component needs `vpvs`, since recorded traces do not say which waves they hold.
 
     Returns
     -------

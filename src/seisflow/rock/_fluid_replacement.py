@@ -30,7 +30,8 @@ class FluidReplacement(Record):
     dry
         The frame that the logs imply, for each sample of the well; NaN outside the zone.
     flags
-        1 where no frame explains the logs and 0 where one does; NaN outside the zone and in gaps.
+        1 where no frame explains the logs, or the new Poisson's ratio is negative, and otherwise 0;
+        NaN outside the zone and in gaps.
     replaced, unexplained, missing
         How many samples of the zone were changed, fit no frame, or lacked a log or an argument.
     tensor, dry_tensor
@@ -80,8 +81,8 @@ def replace_fluid(
         has all three logs.
     on_failure
         What becomes of the samples that fit no frame or lack an input: gaps, or the values that
-        were logged. Either way one warning counts them. A frame that would give a negative
-        Poisson's ratio with the new fluid counts as none.
+        were logged. Either way one warning counts them. Samples to which the new fluid gives
+        a negative Poisson's ratio are replaced, but are flagged and warned of too.
     epsilon, delta, gamma
         Thomsen's parameters of the rock as logged, each one value or a log. With any of them the
         sonics are taken as vertical, and the fluid is replaced as in `brown_korringa`. Those that
@@ -122,8 +123,6 @@ def replace_fluid(
     else:
         frame, dry_density = drain(bulk, density, *old)
         new_bulk, new_density = saturate(frame, dry_density, *new)
-        # Gas lays the frame bare, and no sediment's frame has a negative Poisson's ratio.
-        impossible = impossible | ((new_bulk < 2 / 3 * shear) & (bulk >= 2 / 3 * shear))
         kept = np.where(impossible | np.isnan(frame), np.nan, 1.0)
         dry = fresh_material(
             frame * kept, np.where(missing, np.nan, shear) * kept, dry_density * kept
@@ -132,6 +131,14 @@ def replace_fluid(
     unexplained = np.isnan(dry.si()[0]) & ~missing
     failed = unexplained | missing
     _report(int(unexplained.sum()), int(missing.sum()), failed.size, on_failure)
+    # Gas lays the frame bare, and no sediment's frame has a negative Poisson's ratio.
+    doubtful = (changed.si()[0] < 2 / 3 * changed.si()[1]) & (bulk >= 2 / 3 * shear) & ~failed
+    if doubtful.any():
+        warn(
+            f"The new fluid gives {doubtful.sum()} of the zone's {failed.size} samples a negative "
+            "Poisson's ratio, which no sediment has. Their flags are 1: check the shear log, the "
+            "porosity and the initial fluid there."
+        )
     keep = failed & (on_failure == "keep")
     result = zone.with_elastic_logs(changed.vp, changed.vs, changed.density, keep=keep)
     for name, log in thomsen.items():
@@ -143,7 +150,7 @@ def replace_fluid(
     return FluidReplacement(
         well=result,
         dry=fresh_material(*map(zone.pad, dry.si())),
-        flags=zone.log("UNEXPLAINED", np.where(missing, np.nan, unexplained)),
+        flags=zone.log("UNEXPLAINED", np.where(missing, np.nan, unexplained | doubtful)),
         replaced=int((~failed).sum()),
         unexplained=int(unexplained.sum()),
         missing=int(missing.sum()),

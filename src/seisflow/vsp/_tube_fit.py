@@ -51,7 +51,11 @@ class TubeFit:
         spoilt = np.linalg.norm(self.wave * (down != 0), axis=1) > np.abs(gains[:, 0]) / 2
         self._gains = np.where(spoilt, running_median(gains[:, 0], 5), gains[:, 0])
         known, rest = np.isfinite(rest), np.nan_to_num(rest)
-        others = (rest - self.wave) ** 2 + (_LEAKED * down) ** 2
+        # A size that is still wrong is no noise, or the level could never leave it.
+        clear = self.wave * (down == 0)
+        resized = np.vecdot(clear, rest) / (np.vecdot(clear, clear) + 1e-300)
+        others = (rest - np.clip(resized, 1 / 3, 3)[:, None] * self.wave) ** 2
+        others += (_LEAKED * down) ** 2
         power = ndimage.uniform_filter1d(others, odd_count(self._period))
         floor = known_median(power)[:, None] + (_FLOOR * self._gains[:, None]) ** 2 / self._period
         weights = known / (np.maximum(power, 0) + np.abs(floor))

@@ -109,7 +109,8 @@ def test_the_error_of_a_velocity_grows_with_the_residuals_and_a_prior_holds_it()
 
 def test_a_fit_that_runs_out_of_steps_says_so_though_one_layer_is_still():
     gather = traces([400, 800], [0, 0], first_break=Q([0.2, 0.4], "s"))
-    found = sf.vsp.offset_velocities(gather, layers=earth([0, 900], [10, 10]), uncertainty=100)
+    with pytest.warns(sf.errors.DataWarning, match="Check its unit"):
+        found = sf.vsp.offset_velocities(gather, layers=earth([0, 900], [10, 10]), uncertainty=100)
     assert "not settled" in found.interval.flags[0]
 
 

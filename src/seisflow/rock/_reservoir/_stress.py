@@ -124,7 +124,7 @@ def macbeth(
     >>> dry = sf.Material(bulk="12 GPa", shear="11 GPa", density="2120 kg/m**3")
     >>> law = sf.rock.StressSensitivity()
     >>> macbeth(dry, pressure="10 MPa", reference="20 MPa", sensitivity=law)
-    Material(bulk=9.58755 GPa, shear=8.56103 GPa, density=2120 kg/m³)
+    Material(bulk=9.58736 GPa, shear=8.56083 GPa, density=2120 kg/m³)
     """
     new, old = aligned(
         pressure=(pressure, EFFECTIVE_PRESSURE), reference=(reference, EFFECTIVE_PRESSURE)

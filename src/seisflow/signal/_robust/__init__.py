@@ -276,10 +276,19 @@ def covariance_with_neighbours(
             rows, fit.residuals[shared][picked], prior[shared][picked]
         )
         longer = stdtrit(freedom, 0.975) / stdtrit(fit.degrees_of_freedom[shared], 0.975)
-        old, new = (np.diagonal(x, axis1=-2, axis2=-1) for x in (covariance[shared], serial))
-        factor = np.fmax(longer[:, None], np.sqrt(old / new))
-        covariance[shared] = serial * factor[:, None] * factor[..., None]
+        covariance[shared] = _at_least(serial * longer[:, None, None] ** 2, covariance[shared])
     return covariance
+
+
+def _at_least(covariance: Floats, least: Floats) -> Floats:
+    """Widen a covariance to another in every direction, whatever basis the coefficients have."""
+    sizes = np.sqrt(np.diagonal(least, axis1=-2, axis2=-1))[..., None]
+    variances, axes = np.linalg.eigh(least / sizes / sizes.mT)
+    spreads = np.sqrt(np.maximum(variances, 1e-15))[..., None, :]
+    root, inverse = sizes * axes * spreads, axes / spreads / sizes
+    ratios, turn = np.linalg.eigh(np.nan_to_num(inverse.mT @ covariance @ inverse))
+    wider = root @ turn * np.sqrt(np.maximum(ratios, 1))[..., None, :]
+    return np.asarray(wider @ wider.mT)
 
 
 def _solve(design: Floats, data: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
