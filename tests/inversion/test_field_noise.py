@@ -93,16 +93,19 @@ def test_a_lateral_constraint_calms_noise_along_any_dip(folded, dip):
 
     truth, start = tilted(folded.model().p_impedance), tilted(folded.background().p_impedance)
     clean, call = tilted(folded.line()), {"wavelet": folded.PULSE, "background": start}
-    left, held = [], []
+    left = []
     for seed in range(3):
         seismic = field_noise(clean, level=0.4, rng=seed, correlation=0.0)
         alone, tied = (model_based(seismic, lateral=reach, **call) for reach in (0, 4))
         left.append([np.std((x.synthetic - clean).samples) for x in (alone, tied)])
         misses = [np.std(np.log(x.impedance.samples / truth.samples)) for x in (alone, tied)]
         assert misses[1] < misses[0]
-        held.append(coverage(tied.impedance, tied.error, truth))
-    assert np.mean(held) > 0.9
     assert np.mean(left, axis=0)[1] < 0.8 * np.mean(left, axis=0)[0]
+
+
+def test_intervals_hold_the_truth_under_a_lateral_constraint(invert, folded):
+    found = invert(0.4, lateral=4)
+    assert 0.9 < coverage(found.impedance, found.error, folded.model().p_impedance) < 0.98
 
 
 def test_a_mute_is_no_data(invert, folded):

@@ -1,5 +1,8 @@
 """Registration at the edges of its input, and the parts of the search by warping."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -14,15 +17,7 @@ from seisflow.inversion import (
     register_by_wells,
     to_pp_time,
 )
-from seisflow.inversion._warping import (
-    _SQUEEZE_STEP,
-    _local_correlation,
-    _Pass,
-    _rough,
-    _Search,
-    _spectrum,
-    _squeezes,
-)
+from seisflow.inversion._likeness import Likeness
 
 PP = sf.Gather(np.ones((2, 11)), dt="100 ms", start="100 ms")
 TIME = 0.002 * np.arange(200)
@@ -120,42 +115,6 @@ def test_a_mild_squeeze_keeps_all_but_what_it_would_alias_on_every_trace():
     assert_allclose(moved.samples[:, 40:160], np.tile(kept, (90, 1))[:, 40:160], atol=0.01)
 
 
-@pytest.mark.parametrize(("steps", "count"), [(0.0, 1), (0.9, 1), (1.1, 2), (2.9, 3)])
-def test_the_fewest_squeezes_are_tried_each_in_the_middle_of_its_share(steps, count):
-    found = _squeezes(1.25 * _SQUEEZE_STEP ** np.array([0, steps]))
-    assert_allclose(found, 1.25 * _SQUEEZE_STEP ** (steps * (np.arange(count) + 0.5) / count))
-
-
-def test_the_local_correlation_is_the_similarity_under_a_gaussian_window():
-    first, second = np.random.default_rng(0).normal(size=(2, 3, 60))
-    found = _local_correlation(first, second, np.array([-2.0, 0.0, 45.0]), 4.0)
-    weights = np.exp(-(((np.arange(60) - 30) / 4) ** 2) / 2)
-    for column, moved in enumerate([np.roll(second, 2, axis=1), second]):
-        expected = 2 * np.sum(weights * first * moved) / np.sum(weights * (first**2 + moved**2))
-        assert found[30, column] == pytest.approx(expected, abs=1e-3)
-    assert np.isnan(found[:, 2]).nonzero()[0].tolist() == list(range(15, 60))
-    assert_allclose(_local_correlation(first / 99, -first / 99, np.zeros(1), 4.0), -1)
-
-
-def test_the_spectrum_of_a_ricker_wavelet_is_hardly_changed_by_its_smoothing():
-    square = (np.pi * 0.06 * np.arange(-50, 50)) ** 2
-    found = _spectrum(np.array([7 * (1 - 2 * square) * np.exp(-square)]), 400)
-    ratio = (np.fft.rfftfreq(400) / 0.06) ** 2
-    assert_allclose(found[12:], (ratio * np.exp(1 - ratio))[12:], atol=0.06)
-
-
-def test_data_of_different_bands_are_given_the_one_they_share():
-    pp = sf.Gather(events(TIME, 50), dt="2 ms")
-    ps = sf.Gather(events(np.arange(300) * 0.002 / 1.5, 25), dt="2 ms", domain="ps_time")
-    search = _Search.of(pp, ps, np.array([1.25, 2.5]), 1.5)
-    before, after = (
-        1 - np.corrcoef(first[0, 20:180], second[0, 20:180])[0, 1]
-        for first, second in (search._pair(np.array([0])), search._matched(np.array([0])))
-    )
-    assert after < before / 10
-    assert 1 / 40 < search.period < 1 / 28
-
-
 def test_paths_are_interpolated_between_groups_and_carried_over_dead_ones():
     statics = np.array([0, 0, 6, 6, 6, 6, 6, 6]) / 1e3
     pp, ps = surveys(statics)
@@ -188,25 +147,6 @@ def test_the_knots_lie_length_apart_and_vpvs_keeps_within_its_limits():
     assert_allclose(found.vpvs.samples[0, 102:], 0.8 / 0.22 - 1, atol=0.05)
 
 
-@pytest.mark.parametrize("polarity", [1, -1])
-def test_a_perfect_match_of_either_polarity_scores_one(polarity):
-    pp, ps = surveys([0.0, 0.0])
-    search = _Search.of(pp, ps.with_samples(polarity * ps.samples), np.array([1.25, 2.5]), 1.5)
-    path, score = search.run(1.5 * TIME - 0.02, 1.5 * TIME + 0.03, 1, 0.1, _Pass(24, 0.0, 0.0))
-    half_a_lag = 1.5 * search.period / 24 / 2
-    assert_allclose(path, [1.5 * TIME] * 2, atol=half_a_lag)
-    assert score == pytest.approx(1, abs=0.02)
-
-
-def test_the_rough_search_leaves_a_quarter_period_for_statics():
-    pp, ps = surveys([0.012])
-    slopes = np.array([1.45, 1.55])
-    slack = _Search.of(pp, ps, slopes, 1.5).period / 4
-    path = _rough(pp, ps, slopes, 1.5, 1)[0][0]
-    assert slack / 2 < path[0] <= slack
-    assert path[-1] == pytest.approx(1.5 * TIME[-1] + 0.012, abs=slack / 2)
-
-
 def test_narrow_limits_on_vpvs_still_leave_a_path():
     pp, ps = surveys([0.0])
     found = register_by_warping(ps, pp=pp, vpvs=(1.99, 2.03), initial=straight(pp))
@@ -214,17 +154,57 @@ def test_narrow_limits_on_vpvs_still_leave_a_path():
     assert 1.99 <= found.vpvs.samples.min() <= found.vpvs.samples.max() <= 2.03
 
 
-@pytest.mark.parametrize("corridor", [(-0.02, 0.0012), (-0.0012, 0.02)])
-def test_a_match_is_found_at_either_edge_of_the_corridor(corridor):
-    pp, ps = surveys([0.0])
-    search = _Search.of(pp, ps, np.array([1.25, 2.5]), 1.5)
-    path, _ = search.run(*np.add.outer(corridor, 1.5 * TIME), 1, 0.1, _Pass(24, 0.0, 0.0))
-    assert_allclose(path[0], 1.5 * TIME, atol=1.5 * search.period / 24 / 2)
+def test_data_of_different_bands_are_compared_in_the_one_they_share():
+    pp = sf.Gather(events(TIME, 50), dt="2 ms")
+    ps = sf.Gather(events(np.arange(300) * 0.002 / 1.5, 25), dt="2 ms", domain="ps_time")
+    likeness, lags = Likeness.of(pp, ps, 1.5), 0.002 * np.arange(-5, 6)
+    guide = 1.5 * 0.002 * np.arange(likeness.samples[-1] + 1)[None]
+    found = likeness.about([np.array([0])], guide, lags)[0, 10:-10]
+    assert np.corrcoef(pp.samples[0], events(TIME, 25).ravel())[0, 1] < 0.7
+    assert found[:, 5].mean() > 0.95
+    assert found.mean(axis=0).argmax() == 5
+    assert 1 / 40 < likeness.period < 1 / 28
 
 
-def test_the_shared_band_of_many_copies_of_a_bin_is_that_of_one():
-    pp, ps = surveys([0.0])
-    one, many = (
-        _Search.of(pp[rows], ps[rows], np.array([1.25, 2.5]), 1.5) for rows in ([0], [0] * 70)
+@pytest.mark.parametrize("polarity", [1, -1])
+def test_a_perfect_match_of_either_polarity_is_exact_and_quiet(polarity):
+    pp, ps = surveys([0.0, 0.0])
+    found = register_by_warping(ps.with_samples(polarity * ps.samples), pp=pp)
+    assert_allclose(found.ps_time.samples, [1.5 * TIME] * 2, atol=0.002)
+    assert found.error.samples.max() < 0.004
+    assert not found.flags
+
+
+@pytest.mark.parametrize("cycles", [0, 1])
+def test_a_ringing_stretch_is_flagged_and_a_horizon_settles_it(cycles):
+    time, late = 0.002 * np.arange(700), 0.002 * np.arange(1300)
+
+    def earth(at):
+        return events(at) + np.cos(60 * np.pi * at) * (at > 0.6)
+
+    # Below a gap in both data sets the earth rings, and its phase leaves two cycles equally likely.
+    truth = 1.6 * (time + np.interp(time, [0.4, 0.9], [0, (cycles - 0.5) / 30]))
+    pp = sf.Gather(np.where((time > 0.4) & (time < 0.9), np.nan, earth(time)), dt="2 ms")
+    ps = np.where((late > 0.66) & (late < 1.3), np.nan, earth(np.interp(late, truth, time)))
+    ps = sf.Gather(ps, dt="2 ms", domain="ps_time")
+    alone = register_by_warping(ps, pp=pp)
+    assert [flag.code for flag in alone.flags] == ["ambiguous"]
+    assert alone.ambiguous.samples[0, 480:].all()
+    assert not alone.ambiguous.samples[0, :150].any()
+    picks = (
+        sf.Horizon(sf.Quantity(time[[500]], "s")),
+        sf.Horizon(sf.Quantity(truth[[500]], "s"), domain="ps_time"),
     )
-    assert many.period == pytest.approx(one.period)
+    held = register_by_warping(ps, pp=pp, horizons=[picks])
+    assert np.abs(held.ps_time.samples[0] - truth)[480:].max() < 0.005
+    assert not held.ambiguous.samples[0, 480:].any()
+
+
+def test_reflectivities_of_real_logs_register_or_are_flagged(field_data):
+    logs = runpy.run_path(str(Path(__file__).with_name("real_reflectivities.py")))
+    table = [logs["scores"](*logs["stacks"](field_data, seed)) for seed in range(12)]
+    right, flagged, silent, covered = np.mean(table, axis=0)
+    assert right > 0.9
+    assert flagged < 0.25
+    assert silent < 0.02
+    assert 0.9 < covered < 0.99

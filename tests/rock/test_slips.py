@@ -108,7 +108,7 @@ def test_gas_that_would_give_a_negative_poissons_ratio_is_flagged():
     dry = sf.Material(bulk=Q([10, 10, 5], "GPa"), shear="10 GPa", density="2120 kg/m**3")
     wet = rock.gassmann(dry, mineral=QUARTZ, fluid=WATER, porosity=0.2)
     gas = rock.gas(**DEEP, gravity=0.6)
-    with pytest.warns(DataWarning, match="cannot explain 1 "):
+    with pytest.warns(DataWarning, match="gives 1 of the zone.s 3 samples a negative"):
         found = rock.replace_fluid(
             wet.as_well(Q([1, 2, 3], "m")), initial=WATER, final=gas, mineral=QUARTZ
         )

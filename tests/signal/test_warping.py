@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seisflow.errors import InputError
-from seisflow.signal._warping import alignment_errors, smooth_warp
+from seisflow.signal._warping import alignment_errors, smooth_warp, warp_at_knots
 
 SAMPLES = np.arange(400.0)
 
@@ -172,3 +172,17 @@ def test_a_path_between_columns_is_forbidden_only_by_the_nearer_one(row, column)
     errors[:, 0, 1] = errors[:, 3, 0] = errors[0, row, column] = errors[1, row, 1 - column] = np.inf
     found = smooth_warp(errors, np.arange(2.0), slopes=(-1, 1), spacing=3)
     np.testing.assert_allclose(found, [[np.nan] * 4, np.arange(4) / 3])
+
+
+def test_the_margins_of_rival_paths_are_those_of_an_exhaustive_search():
+    errors, knots = np.random.default_rng(0).uniform(size=(4, 5)), np.arange(4)
+    path, margins = warp_at_knots(
+        errors, np.arange(5.0), knots, (-1, 2), stiffness=0.1, rivals=True
+    )
+    every = np.indices((5,) * 4).reshape(4, -1).T
+    steps = np.diff(every)
+    costs = errors[knots, every].sum(axis=1) + 0.1 * (steps**2).sum(axis=1)
+    costs[((steps < -1) | (steps > 2)).any(axis=1)] = np.inf
+    expected = [[costs[every[:, k] == lag].min() for lag in range(5)] for k in knots]
+    assert margins == pytest.approx(np.array(expected) - costs.min(), abs=1e-6)
+    assert path.tolist() == every[costs.argmin()].tolist()

@@ -2,6 +2,7 @@
 
 import difflib
 import numbers
+import os
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,6 +13,8 @@ from seisflow.errors._exceptions import InputError, NotFoundError
 from seisflow.errors._warnings import warn
 
 __all__: list[str] = []
+
+_LIMIT, _MOST_VALUES = "SEISFLOW_MAX_VALUES", 50_000_000
 
 
 def check_choice(value: object, choices: Iterable[object], name: str) -> None:
@@ -30,6 +33,30 @@ def check_count(value: object, name: str, *, least: int = 1, odd: bool = False) 
     if odd and count % 2 == 0:
         raise InputError(f"{name}={count} has no centre. Use an odd number, such as {count + 1}.")
     return count
+
+
+class TooLargeError(InputError):
+    """The arguments ask for more than the limit. `sf.node` adds which of them may be at fault."""
+
+
+def check_size(count: float, what: str, *, beside: int = 0) -> None:
+    """Refuse to make an array of `count` values, before anything is allocated.
+
+    Work on an input of `beside` values may be a hundred times that, whatever the limit.
+    """
+    if count <= max(_MOST_VALUES, 100 * beside) and _LIMIT not in os.environ:
+        return
+    try:
+        limit = float(os.environ.get(_LIMIT, _MOST_VALUES))
+    except ValueError:
+        raise InputError(
+            f"{_LIMIT}={os.environ[_LIMIT]!r} must be a number, such as 1e9."
+        ) from None
+    if not count <= max(limit, 100 * beside):
+        raise TooLargeError(
+            f"{what} would take {count:.2g} values, and the limit is {limit:.2g}. If that is "
+            f"meant, raise the limit with the environment variable {_LIMIT}."
+        )
 
 
 def not_found(what: str, name: object, available: Iterable[str]) -> NotFoundError:

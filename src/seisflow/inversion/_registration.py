@@ -14,7 +14,7 @@ from seisflow.inversion._between_wells import Framework, through_knots, whole
 from seisflow.inversion._low_frequency import filtered
 from seisflow.inversion._model_based import BLOCK
 from seisflow.inversion._wells import ControlWell, places_of, wells_with
-from seisflow.records import AnyTraces, Horizon, Record, Traces, Volume, Wavelet, node
+from seisflow.records import AnyTraces, Flagged, Horizon, Traces, Volume, Wavelet, node
 from seisflow.records._domains import same_domain
 from seisflow.records._frozen import adopt
 from seisflow.records._pairing import same_grid, same_layout, same_positions
@@ -46,16 +46,22 @@ _BINS = ("inline", "crossline", "cdp", "cdp_easting", "cdp_northing")
 
 
 @attrs.frozen
-class Registration(Record, Generic[AnyTraces]):
+class Registration(Flagged, Generic[AnyTraces]):
     """The PS time that belongs to each sample of the PP data. It always increases downward.
 
     Attributes
     ----------
     ps_time
         Traces in PP time whose samples are times.
+    error
+        From `register_by_warping`, the standard error of each time, other cycles included.
+    ambiguous
+        Likewise, 1 at the samples that may be over a quarter of a PS period out, and 0 elsewhere.
     """
 
     ps_time: AnyTraces
+    error: AnyTraces | None = attrs.field(default=None, kw_only=True, repr=False)
+    ambiguous: AnyTraces | None = attrs.field(default=None, kw_only=True, repr=False)
 
     def __attrs_post_init__(self) -> None:
         check_pp(self.ps_time, "ps_time")
@@ -130,7 +136,7 @@ def register_by_horizons(
     if not horizons or not all(isinstance(pair, Sequence) and len(pair) == 2 for pair in horizons):
         raise InputError("horizons must be one or more (PP, PS) pairs, as in [(top, top_ps)].")
     times = to_si(pp.times, TIME)
-    pairs = sorted((_picks(pp, *pair) for pair in horizons), key=lambda pair: pair[0].mean())
+    pairs = sorted((picked_times(pp, *pair) for pair in horizons), key=lambda pair: pair[0].mean())
     knots, targets = np.pad(np.stack(pairs, axis=-1), [(0, 0), (0, 0), (1, 0)])
     thick, thick_ps = np.diff(knots), np.diff(targets)
     pinched = (np.abs(thick) < 1e-9) & (np.abs(thick_ps) < 1e-9)
@@ -254,7 +260,7 @@ def _whole_curve(well: ControlWell, times: Floats) -> Floats:
     return np.asarray(np.interp(times, pp, ps) + beyond)
 
 
-def _picks(pp: Traces, on_pp: Horizon, on_ps: Horizon) -> Floats:
+def picked_times(pp: Traces, on_pp: Horizon, on_ps: Horizon) -> Floats:
     """Give both times of one event at every trace, in seconds."""
     first, second = (
         to_si_scalar(pp.start, TIME)

@@ -156,12 +156,12 @@ def _register(
     pp, ps, found = first["PP"], first["PS"], None
     if any(well.ps_time is not None for well in wells):
         found = inversion.register_by_wells(pp, wells=wells, horizons=horizons)
-    if ps_horizons:
-        pairs = list(zip(_listed(horizons), ps_horizons, strict=True))
+    pairs = list(zip(_listed(horizons), ps_horizons, strict=True)) if ps_horizons else []
+    if pairs:
         found = inversion.register_by_horizons(pp, horizons=pairs, initial=found)
     if max_shift is not None:
         found = inversion.register_by_warping(
-            ps, pp=pp, vpvs=vpvs, initial=found, max_shift=max_shift
+            ps, pp=pp, vpvs=vpvs, initial=found, max_shift=max_shift, horizons=pairs
         )
     if found is None:
         raise InputError("Nothing registers the PS data. Give PS ties, ps_horizons or max_shift.")

@@ -2,11 +2,15 @@
 
 import functools
 import inspect
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
+import pint
+
 from seisflow.errors import SeisflowError
-from seisflow.records._frozen import Record
+from seisflow.errors._checks import TooLargeError
+from seisflow.records._frozen import Record, describe
 from seisflow.records._recording import RECORDER as RECORDER
 from seisflow.records._wanted import Wanted, wanted_by
 
@@ -14,6 +18,8 @@ __all__ = ["node"]
 
 Parameters = ParamSpec("Parameters")
 Output = TypeVar("Output")
+
+_SUSPECTS = " A slip of unit, such as s for ms or mm for m, is likely in one of: "
 
 
 def node(function: Callable[Parameters, Output]) -> Callable[Parameters, Output]:
@@ -71,6 +77,9 @@ def _guarded(
             if recorder is None:
                 return function(*args, **kwargs)
             result: Output = recorder.call(function, args, kwargs)
+        except (TooLargeError, MemoryError) as error:
+            given = dict(zip(checks.names, args, strict=False)) | kwargs
+            raise _oversized(error, given) from error
         except SeisflowError as error:
             # The name of some inner function's argument would mislead whoever called this one.
             if error.argument not in {*checks.names, *kwargs}:
@@ -79,6 +88,29 @@ def _guarded(
         return result
 
     return guarded
+
+
+def _oversized(error: Exception, given: Mapping[str, Any]) -> TooLargeError:
+    """Name the arguments that can have set a size, at the outermost call that has any."""
+    cause = str(error).partition(_SUSPECTS)[0]
+    if isinstance(error, MemoryError):
+        cause = f"The call needs more memory than there is ({cause or 'none was left'})."
+    suspects = {
+        name: describe(value)
+        for name, value in given.items()
+        if any(map(_is_a_size, value if isinstance(value, tuple) else [value]))
+    }
+    if not suspects:
+        return error if isinstance(error, TooLargeError) else TooLargeError(cause)
+    listed = ", ".join(f"{name}={text}" for name, text in suspects.items())
+    only = next(iter(suspects)) if len(suspects) == 1 else None
+    return TooLargeError(f"{cause}{_SUSPECTS}{listed}.", argument=only)
+
+
+def _is_a_size(value: object) -> bool:
+    if isinstance(value, str):
+        return value.lstrip("+-. ")[:1].isdigit()
+    return isinstance(value, numbers.Real | pint.Quantity) and not isinstance(value, bool)
 
 
 def check_fields(record: Record) -> None:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from seisflow._kernels import kernel, over_blocks
@@ -95,17 +94,77 @@ def known_median(values: Samples) -> Samples:
 
 
 def _sliding_median(values: Samples, centre: Samples, count: int, *, absolute: bool) -> Samples:
-    known = np.isfinite(values)
-    margins = [(0, 0)] * (values.ndim - 1) + [(count // 2, count // 2)]
-    padded = np.pad(np.where(known, values, np.nan), margins, constant_values=np.nan)
-    windows, result = sliding_window_view(padded, count, axis=-1), np.empty_like(values)
-    # Sorting copies the windows, so a few million values are taken at a time.
-    block = 1 + 4_000_000 // (count * max(math.prod(values.shape[:-1]), 1))
-    for first in range(0, values.shape[-1], block):
-        part = slice(first, first + block)
-        distances = windows[..., part, :] - centre[..., part, None]
-        result[..., part] = known_median(np.abs(distances) if absolute else distances)
-    return np.where(known, result, np.nan)
+    rows = np.where(np.isfinite(values), values, np.nan).astype(float).reshape(-1, values.shape[-1])
+    result = np.array(centre, dtype=float, order="C").reshape(rows.shape)
+    order, half = np.argsort(rows, axis=-1), min(count // 2, rows.shape[1])
+    over_blocks(
+        lambda part: _ranked_medians(rows[part], order[part], half, absolute, result[part]),
+        len(rows),
+        least=1 + 20_000 // max(rows.shape[1], 1),
+    )
+    return result.reshape(values.shape).astype(values.dtype)
+
+
+@kernel
+def _ranked_medians(
+    rows: Floats, order: NDArray[np.intp], half: int, absolute: bool, result: Floats
+) -> None:
+    """Replace each centre in `result`, counting the ranks in the window in Fenwick's (1994) tree.
+
+    The cost of a sample then grows with the logarithm of the window, and not with its length.
+    """
+    count = rows.shape[1]
+    for row in range(len(rows)):
+        values, ranks = rows[row], np.empty(count, np.intp)
+        ranks[order[row]] = np.arange(count)
+        ordered, tree, held = values[order[row]], np.zeros(count + 1, np.intp), 0
+        for sample in range(-half, count):
+            for moved, change in ((sample + half, 1), (sample - half - 1, -1)):
+                if 0 <= moved < count and not np.isnan(values[moved]):
+                    held, place = held + change, ranks[moved] + 1
+                    while place <= count:
+                        tree[place] += change
+                        place += place & -place
+            if sample < 0:
+                continue
+            centre, total = result[row, sample], 0.0
+            if np.isnan(values[sample] + centre):
+                result[row, sample] = np.nan
+                continue
+            for nth in range((held - 1) // 2, held // 2 + 1):
+                if absolute:
+                    total += _nth_distance(ordered, tree, held, nth, centre)
+                else:
+                    total += ordered[_nth_rank(tree, nth)]
+            result[row, sample] = total / (2 - held % 2)
+
+
+@kernel
+def _nth_rank(tree: NDArray[np.intp], nth: int) -> int:
+    place, stride = 0, 1
+    while 2 * stride < tree.size:
+        stride *= 2
+    while stride:
+        if place + stride < tree.size and tree[place + stride] <= nth:
+            place += stride
+            nth -= tree[place]
+        stride //= 2
+    return place
+
+
+@kernel
+def _nth_distance(
+    ordered: Floats, tree: NDArray[np.intp], held: int, nth: int, centre: float
+) -> float:
+    """Bisect for the run of ``nth + 1`` sorted values that lies closest about the centre."""
+    low, high, least = 0, held - nth - 1, np.inf
+    while low <= high:
+        first = (low + high) // 2
+        under = centre - ordered[_nth_rank(tree, first)]
+        over = ordered[_nth_rank(tree, first + nth)] - centre
+        least = min(least, max(under, over))
+        low, high = (first + 1, high) if under > over else (low, first - 1)
+    return least
 
 
 def despike_values(values: Samples, count: int, threshold: float) -> Samples:

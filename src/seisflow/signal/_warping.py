@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from seisflow._kernels import kernel, over_blocks
 from seisflow.errors import InputError
@@ -72,37 +72,73 @@ def smooth_warp(
         ... x sample. Among equally good paths the flattest and nearest to zero lag is taken, so a
         dead trace gives zeros if the bounds allow. A trace with no permitted path is NaN.
     """
+    *leading, count, _ = errors.shape
+    knots = knots_of(count, spacing)
+    found, _ = warp_at_knots(errors, lags, knots, slopes, stiffness=stiffness, friction=friction)
+    paths = [np.interp(np.arange(count), knots, row) for row in found.reshape(-1, knots.size)]
+    return np.reshape(paths, (*leading, count))
+
+
+def knots_of(count: int, spacing: int) -> NDArray[np.int64]:
+    """Give samples about `spacing` apart, with both ends among them."""
+    segments = min(count - 1, max(1, round((count - 1) / spacing)))
+    return np.linspace(0, count - 1, segments + 1).round().astype(np.int64)
+
+
+def warp_at_knots(
+    errors: NDArray[Any],
+    lags: Floats,
+    knots: NDArray[np.int64],
+    slopes: tuple[ArrayLike, ArrayLike],
+    *,
+    stiffness: float = 0.0,
+    friction: float = 0.0,
+    rivals: bool = False,
+) -> tuple[Floats, Floats]:
+    """Give the lags of `smooth_warp` at its knots, and the cost of every lag there.
+
+    The bounds on the slope may be shaped ... x segment. With `rivals` the costs are the margins by
+    which the best path through each knot and lag loses; otherwise they run only down to the knot.
+    """
     *leading, count, width = errors.shape
     step = (lags[-1] - lags[0]) / (width - 1) if width > 1 else 1.0
     if lags.shape != (width,) or step <= 0 or not np.allclose(np.diff(lags), step):
         raise InputError(f"lags must be {width} evenly increasing values, one for each column.")
-    segments = min(count - 1, max(1, round((count - 1) / spacing)))
-    knots = np.linspace(0, count - 1, segments + 1).round().astype(np.int64)
-    least, most = _changes(np.diff(knots), slopes, step, width)
     rows = errors.reshape(-1, count, width)
-    paths = np.empty((len(rows), count))
+    least, most = (
+        np.broadcast_to(x, (*leading, knots.size - 1)).reshape(len(rows), -1).copy()
+        for x in _changes(np.diff(knots), slopes, step, width)
+    )
+    paths, totals = np.empty((len(rows), knots.size)), np.empty((len(rows), knots.size, width))
 
     def solve(block: slice) -> None:
         for row in range(block.start, block.stop):
             costs = _without_gaps(rows[row])
             nudge = _TIE_BREAK * (costs[np.isfinite(costs)].max(initial=0.0) or 1.0)
-            bend, start = (stiffness + nudge) * step**2, nudge * np.abs(lags) / width
-            columns = _best_path(costs, knots, least, most, bend, friction * step, start)
-            paths[row] = np.interp(np.arange(count), knots, lags[0] + step * columns)
+            prices = (stiffness + nudge) * step**2, friction * step, nudge * np.abs(lags) / width
+            columns, totals[row] = _best_path(costs, knots, least[row], most[row], *prices)
+            paths[row] = lags[0] + step * columns
+            if rivals:
+                turned = costs[::-1].copy(), knots[-1] - knots[::-1], -most[row, ::-1]
+                _, below = _best_path(*turned, -least[row, ::-1], *prices)
+                # Both sweeps have paid for the knot's own sample.
+                own = np.where(np.isfinite(costs[knots]), costs[knots], 0.0)
+                totals[row] += below[::-1] - own - np.nan_to_num(totals[row, -1].min(), posinf=0)
 
     over_blocks(solve, len(rows), least=4)
-    return paths.reshape(*leading, count)
+    return paths.reshape(*leading, -1), totals.reshape(*leading, -1, width)
 
 
 def _changes(
-    lengths: NDArray[np.int64], slopes: tuple[float, float], step: float, width: int
+    lengths: NDArray[np.int64], slopes: tuple[ArrayLike, ArrayLike], step: float, width: int
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Give the least and greatest change of column that each segment may make."""
-    least = np.ceil(np.maximum(slopes[0] * lengths / step - 1e-9, 1 - width)).astype(np.int64)
-    most = np.floor(np.minimum(slopes[1] * lengths / step + 1e-9, width - 1)).astype(np.int64)
+    low, high = map(np.asarray, slopes)
+    least = np.ceil(np.maximum(low * lengths / step - 1e-9, 1 - width)).astype(np.int64)
+    most = np.floor(np.minimum(high * lengths / step + 1e-9, width - 1)).astype(np.int64)
     if (least > most).any():
         raise InputError(
-            f"No path has a slope from {slopes[0]:g} to {slopes[1]:g} on lags {step:g} samples "
+            f"No path has a slope from {low.min():g} to {high.max():g} on lags {step:g} samples "
             "apart. Widen the bounds or the range of lags, or put the knots further apart."
         )
     return least, most
@@ -124,14 +160,16 @@ def _best_path(
     bend: float,
     drag: float,
     start: Floats,
-) -> Floats:
-    """Accumulate errors along straight segments, then backtrack to the column at each knot."""
+) -> tuple[Floats, Floats]:
+    """Accumulate errors along straight segments; give the best column and all totals by knot."""
     width = errors.shape[1]
     moves = np.zeros((knots.size, width), np.int64)
-    total = errors[0] + start
+    totals = np.full((knots.size, width), np.inf)
+    totals[0] = errors[0] + start
+    total = totals[0]
     for segment in range(knots.size - 1):
         first, length = knots[segment], knots[segment + 1] - knots[segment]
-        best = np.full(width, np.inf)
+        best = totals[segment + 1]
         for change in range(least[segment], most[segment] + 1):
             low, high = max(0, -change), min(width, width - change)
             cost = total[low:high] + (bend * change**2 / length + drag * abs(change))
@@ -149,7 +187,7 @@ def _best_path(
         for knot in range(knots.size - 1, -1, -1):
             columns[knot] = column
             column -= moves[knot, column]
-    return columns
+    return columns, totals
 
 
 @kernel

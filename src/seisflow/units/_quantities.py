@@ -41,6 +41,7 @@ RatioLike: TypeAlias = QuantityLike | ArrayLike
 """What a dimensionless argument takes: bare numbers too."""
 UnitLike: TypeAlias = PlainUnit | str
 
+_LONGEST_TEXT = 300
 _NUMBER_AND_UNIT = re.compile(
     r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan\b|inf\b))\s*(.*?)\s*", re.DOTALL
 )
@@ -87,6 +88,8 @@ def unit_symbol(unit: UnitLike) -> str:
 
 def parse(text: str, name: str) -> list[Quantity]:
     """List what text such as ``"30 Hz"`` may mean, the likeliest first."""
+    if len(text) > _LONGEST_TEXT:
+        raise UnitError(f"{name} is text of {len(text)} characters. Write it like '2.5 km/s'.")
     match = _NUMBER_AND_UNIT.fullmatch(text.replace("\N{MINUS SIGN}", "-"))
     # pint drops commas and multiplies adjacent numbers, so "2,5 m" and "1 500 m" must stop here.
     if match is None or re.match(r"[,.]|\d(?!\s*/)", match[2]):

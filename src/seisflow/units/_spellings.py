@@ -131,6 +131,12 @@ _WRITTEN = {
     "survey_foot": "ftUS",
 }
 _PLAIN_CHARACTERS = str.maketrans("\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}²³·", "uu23*", " ^")
+_LONGEST_UNIT = 200
+_POWER = r"(?:\*\*|\^|[⁰¹²³⁴⁵⁶⁷⁸⁹]|\b(?:squared|cubed)\b)"
+_UNSAFE_POWER = re.compile(
+    rf"(?:^|[^\w]|_)\d[\d._eE]*[\s)]*{_POWER}|[⁰¹²³⁴⁵⁶⁷⁸⁹]{{3}}|(?:\*\*|\^)[-+\s(]*(?:[\d_]{{3}}|\d+[eE]\d)"
+)
+"""A number that is raised to a power, or a power of a hundred or more."""
 
 
 def from_spelling(spelling: str, *, of: str = "") -> Maybe[str]:
@@ -180,6 +186,12 @@ def readings(text: str) -> list[pint.Unit]:
 
 @functools.lru_cache(maxsize=1024)
 def _parse_unit(text: str, registry: object) -> tuple[Any, ...]:
+    # pint works out a tower of powers in whole numbers, and is slow to give up on a long name.
+    if len(text) > _LONGEST_UNIT or _UNSAFE_POWER.search(text):
+        raise UnitError(
+            f"{text[:40]!r} is not a unit. One has at most {_LONGEST_UNIT} characters, and its "
+            "powers are plain numbers under 100, as in 'g/cm**3'."
+        )
     # A registry defines a prefixed unit only once it has parsed it, so each must parse for itself.
     units = []
     for spelling in (

@@ -118,13 +118,16 @@ def trace(
     out = np.full((len(targets), 5, targets.shape[1]), np.nan)
     edges, finite = earth.edges.copy(), np.where(np.isfinite(targets), targets, 0.0)
 
+    # The first path of a run crosses every layer, so a long log has longer runs.
+    run = max(_RUN, min(edges.size // 16, len(out) // 8))
+
     def fill(runs: slice) -> None:
-        for first in range(runs.start * _RUN, runs.stop * _RUN, _RUN):
-            rows = slice(first, first + _RUN)
+        for first in range(runs.start * run, runs.stop * run, run):
+            rows = slice(first, first + run)
             _trace(out[rows], depths[rows], finite[rows], shoot, edges, slowness, losses, classes)
 
-    work = _RUN * (int(classes.max()) + 1) * max(targets.shape[1], 1)
-    over_blocks(fill, math.ceil(len(out) / _RUN), least=1 + 200_000 // work)
+    work = run * (int(classes.max()) + 1) * max(targets.shape[1], 1)
+    over_blocks(fill, math.ceil(len(out) / run), least=1 + 200_000 // work)
     return Traced(*np.where(np.isfinite(targets), np.moveaxis(out, 1, 0), np.nan))
 
 
@@ -159,9 +162,10 @@ def _trace(
 ) -> None:
     """Fill path x quantity x offset, with the quantities in the order of `Traced`."""
     rows, tangents = classes.max() + 1, np.zeros(aims.shape[1])
+    totals, spans = np.zeros((2, rows, 4)), np.full((2, 2), np.nan)
     for path in range(len(depths)):
-        crossed = np.zeros((rows, 4))
-        first = _cross(crossed, depths[path], edges, slowness, losses, classes)
+        first = _cross(totals, spans, depths[path], edges, slowness, losses, classes)
+        crossed = totals[0] + totals[1]
         exists, fastest = np.isfinite(depths[path, 0] + depths[path, 1] + depths[path, 2]), np.inf
         for row in range(rows):
             if crossed[row, 0] > 0:
@@ -181,31 +185,39 @@ def _trace(
 
 @kernel
 def _cross(
-    crossed: Floats,
+    totals: Floats,
+    spans: Floats,
     depths: Floats,
     edges: Floats,
     slowness: Floats,
     losses: Floats,
     classes: Indices,
 ) -> int:
-    """Total what a path crosses in each class, and give the class that it sets out in.
+    """Total what each leg crosses in each class, and give the class that the path sets out in.
 
     The columns are thickness, vertical time, that time over Q, and the first leg's thickness.
+    `spans` holds the top and base of each leg's totals so far. A leg that only reaches deeper than
+    the last path's adds to them, so the reflections of a long log cost little more than one each.
     """
-    first = -1
     for leg in range(2):
         top, base = min(depths[leg], depths[leg + 1]), max(depths[leg], depths[leg + 1])
-        for layer in range(len(edges) - 1):
-            thickness = min(base, edges[layer + 1]) - max(top, edges[layer])
+        if not (top == spans[leg, 0] and base >= spans[leg, 1]):
+            totals[leg], spans[leg] = 0.0, top
+        done, spans[leg, 1] = spans[leg, 1], base
+        for layer in range(max(np.searchsorted(edges, done) - 1, 0), len(edges) - 1):
+            if not edges[layer] < base:
+                break
+            thickness = min(base, edges[layer + 1]) - max(done, edges[layer])
             if thickness > 0:
-                row = classes[leg, layer]
-                crossed[row, 0] += thickness
-                crossed[row, 1] += thickness * slowness[leg, layer]
-                crossed[row, 2] += thickness * losses[leg, layer]
-                if leg == 0:
-                    crossed[row, 3] += thickness
-                    first = row if first < 0 or depths[1] < depths[0] else first
-    return first
+                row = totals[leg, classes[leg, layer]]
+                row[0] += thickness
+                row[1] += thickness * slowness[leg, layer]
+                row[2] += thickness * losses[leg, layer]
+                row[3] += thickness if leg == 0 else 0.0
+    first = np.searchsorted(edges, depths[0]) - 1
+    if depths[1] > depths[0] and edges[min(first + 1, len(edges) - 1)] == depths[0]:
+        first += 1
+    return int(classes[0, min(max(first, 0), len(edges) - 2)])
 
 
 @kernel
