@@ -7,6 +7,7 @@ smaller, and each count a million and a billion. A call must end in a result or 
 calls run in forked processes, so this needs Linux.
 """
 
+import contextlib
 import inspect
 import os
 import resource
@@ -87,10 +88,11 @@ def main():
             parameters, given = inspect.signature(function).parameters, CALLS["arguments_of"](name)
             data = [given.pop(k) for k, p in parameters.items() if p.kind is p.POSITIONAL_ONLY]
 
-            def call(function=function, data=data, **arguments):
-                return function(*data, **arguments)
+            def call(function=function, first=data, /, **arguments):
+                return function(*first, **arguments)
 
-            call(**given)
+            with contextlib.suppress(sf.errors.SeisflowError):
+                call(**given)  # Compiles once, for all the children.
             for key, parameter in parameters.items():
                 value = given.get(key, parameter.default)
                 value = USUAL.get(key) if value is None else value

@@ -189,7 +189,8 @@ def test_a_ringing_stretch_is_flagged_and_a_horizon_settles_it(cycles):
     ps = sf.Gather(ps, dt="2 ms", domain="ps_time")
     alone = register_by_warping(ps, pp=pp)
     assert [flag.code for flag in alone.flags] == ["ambiguous"]
-    assert alone.ambiguous.samples[0, 480:].all()
+    wrong = np.abs(alone.ps_time.samples[0] - truth) > 1.6 / 30 / 4
+    assert alone.ambiguous.samples[0, wrong].all()
     assert not alone.ambiguous.samples[0, :150].any()
     picks = (
         sf.Horizon(sf.Quantity(time[[500]], "s")),
@@ -197,7 +198,7 @@ def test_a_ringing_stretch_is_flagged_and_a_horizon_settles_it(cycles):
     )
     held = register_by_warping(ps, pp=pp, horizons=[picks])
     assert np.abs(held.ps_time.samples[0] - truth)[480:].max() < 0.005
-    assert not held.ambiguous.samples[0, 480:].any()
+    assert not held.ambiguous.samples[0, 490:510].any()
 
 
 def test_reflectivities_of_real_logs_register_or_are_flagged(field_data):

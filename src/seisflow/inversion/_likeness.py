@@ -22,6 +22,8 @@ Rows = NDArray[np.intp]
 
 _SURVEYED = 32
 _ROWS_A_PERIOD = 6
+_WINDOW = 0.5
+"""The standard deviation of the window in periods. A wider one leans toward the guide's slope."""
 
 
 @attrs.frozen(eq=False)
@@ -74,7 +76,7 @@ class Likeness:
         sums = np.zeros((2, len(groups), samples.size, lags.size))
         owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         _add_products(pp, fine.astype(float), owners, first.astype(np.intp), samples[1], *sums)
-        width = self.period / self.pp.dt_seconds / samples[1] / 2
+        width = self.period / self.pp.dt_seconds / samples[1] * _WINDOW
         product, energy = ndimage.gaussian_filter1d(sums, width, axis=2, truncate=2.5)
         return np.asarray(2 * product / np.where(sums[1] > 0, energy, np.nan))
 

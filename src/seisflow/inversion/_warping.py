@@ -36,7 +36,7 @@ from seisflow.units import (
 
 __all__ = ["register_by_warping"]
 
-_CHANCE_MATCH, _DOUBT = 0.4, 0.1
+_CHANCE_MATCH, _DOUBT, _RIVAL = 0.4, 0.1, 0.3
 _SQUEEZE_STEP = 1.3
 """Waveforms stop correlating locally when the squeeze is wrong by much over half of this."""
 _TREND_PERIODS = 12
@@ -107,9 +107,10 @@ def register_by_warping(
     likeness = Likeness.of(pp, ps, _typical_slope(start, times, slopes))
     periods = 1.5 if spacing is None else spacing / likeness.period
     search = attrs.evolve(search, size=size, periods=periods, reach=reach, lags_a_period=24)
-    fine = best_paths(
-        likeness, start, attrs.evolve(search, stiffness=6.0, pull=0.5, from_datum=False)
-    )
+    # Prices are paid by the sample, but a long segment has only one slope and one lag to choose.
+    share = min(1.5 / periods, 1.0)
+    search = attrs.evolve(search, stiffness=6.0 * share, pull=0.5 * share, from_datum=False)
+    fine = best_paths(likeness, start, search)
     variance, doubt = fine.variance, fine.doubt
     if rough is not None:
         variance, doubt = np.maximum(variance, rough.variance), np.maximum(doubt, rough.doubt)
@@ -149,9 +150,10 @@ def _rough(pp: Traces, ps: Traces, search: Search) -> Paths:
     steps = ndimage.uniform_filter1d(np.diff(first.times), width, mode="reflect")
     trend = first.times[:, :1] + np.pad(np.cumsum(steps, axis=1), [(0, 0), (1, 0)])
     again = attrs.evolve(search, periods=3, stiffness=15.0, polarities=(first.polarity,))
-    return best_paths(
-        likeness, trend, attrs.evolve(again, reach=3 * likeness.slope * likeness.period)
-    )
+    reach = 3 * likeness.slope * likeness.period
+    second = best_paths(likeness, trend, attrs.evolve(again, reach=reach))
+    # The trend favours the cycle that made it, so a close rival of the first search still counts.
+    return second._replace(doubt=np.maximum(second.doubt, first.doubt * (first.doubt > _RIVAL)))
 
 
 def _typical_slope(ps_times: Floats, times: Floats, slopes: Floats) -> float:
