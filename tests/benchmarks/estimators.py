@@ -86,6 +86,45 @@ def robust_avoa():
     return partial(sf.fractures.map_avoa, gather, grid=grid, **settings)
 
 
+@job("`inversion.model_based`, blocky, 24 x 24 x 500", at_least=5, aim=20)
+def blocky_inversion():
+    rng, wavelet = np.random.default_rng(0), sf.signal.ricker("30 Hz", dt="2 ms")
+    layers = np.repeat(6e6 * np.exp(0.1 * rng.normal(size=25)), 20)
+    flat = sf.Volume(np.full((24, 24, 500), 6e6), dt="2 ms", unit="kg/m**2/s")
+    trace = sf.inversion.forward(flat.with_samples(flat.samples * layers / 6e6), wavelet=wavelet)
+    seismic = noisy_cube(trace.samples[0, 0], 24, rng)
+    return partial(sf.inversion.model_based, seismic, wavelet=wavelet, background=flat, blocky=True)
+
+
+def fibre():
+    rng, depths = np.random.default_rng(0), 200 + np.arange(2000.0)
+    times, lags = depths / 2500 - 2e-8 * depths**2, 0.001 * np.arange(2000)
+    samples = 0.01 * rng.normal(size=(2000, 2000))
+    for arrival, size in ((times, 1), (2 * times[-1] + 0.1 - times, 0.2)):
+        argument = (np.pi * 40 * (lags - arrival[:, None])) ** 2
+        samples += size * (1 - 2 * argument) * np.exp(-argument)
+    picks = sf.Quantity(times + 2e-4 * rng.normal(size=2000), "s")
+    headers = {"depth": sf.Quantity(depths, "m"), "first_break": picks}
+    return sf.Gather(samples.astype(np.float32), dt="1 ms", headers=headers)
+
+
+@job("`vsp.downgoing`, 2000 x 2000", at_least=10, aim=30)
+def downgoing():
+    return partial(sf.vsp.downgoing, fibre())
+
+
+@job("`vsp.velocities`, 2000 levels", at_least=20, aim=100)
+def velocities():
+    return partial(sf.vsp.velocities, fibre())
+
+
+@job("`vsp.separate_waves`, on the walkaway example", at_least=5, aim=15)
+def separate_waves():
+    field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    oriented = sf.recipes.walkaway_avo(layers=field.layers, on="peak")(field.vsp.record).oriented
+    return partial(sf.vsp.separate_waves, oriented, layers=field.layers)
+
+
 def one_side(name, path):
     """Print the least seconds by the clock and of the processor, making the input if need be."""
     warnings.simplefilter("ignore")

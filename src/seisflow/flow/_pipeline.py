@@ -11,6 +11,7 @@ from returns.result import Failure, Result, Success
 from typing_extensions import TypeVar
 
 from seisflow.errors import SeisflowError
+from seisflow.errors._checks import not_found
 from seisflow.flow._cache import Cache, Store, opened
 from seisflow.flow._fault import Fault, as_error, unwrapped
 from seisflow.flow._histories import Histories, distinct, name_of
@@ -61,6 +62,18 @@ class Pipeline(Record, Generic[Input_contra, Output_co]):
         if not isinstance(other, Pipeline):
             raise TypeError(f"Only pipelines can be chained. Wrap {other!r} in sf.step(...).")
         return Pipeline(self._calls + other._calls)
+
+    def __getitem__(self, stages: str | slice) -> "Pipeline[Any, Any]":
+        """Take the first stage of a name, or a slice of the stages, as a pipeline of its own."""
+        if isinstance(stages, slice):
+            return Pipeline(self._calls[stages])
+        names = [call.name for call in self._calls]
+        if stages not in names:
+            raise not_found("stage", stages, names)
+        return Pipeline((self._calls[names.index(stages)],))
+
+    # Without this, Python would try to iterate by position.
+    __iter__ = None
 
     def __call__(self, data: Input_contra, /) -> Output_co:
         """Return the result, or raise what the failing step raised, with a note that names it."""

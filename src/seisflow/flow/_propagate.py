@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError, SeisflowError
-from seisflow.errors._checks import check_count
+from seisflow.errors._checks import check_count, check_size
 from seisflow.errors._warnings import held_warnings
 from seisflow.flow._draws import Layout, Sampler, laid_out
 from seisflow.flow._fault import unwrapped
@@ -186,6 +186,7 @@ def propagate(
     2.0 %
     """
     count = check_count(draws, "draws", least=2)
+    check_size(50 * count, "The bookkeeping of the draws")
     try:
         generator = np.random.default_rng(rng)
     except (TypeError, ValueError):

@@ -235,6 +235,7 @@ def _local_shifts(
     traces: Floats, pilots: Floats, reach: float, period: float, width: float, borrowed: float
 ) -> Floats:
     """Find how much later a line of traces is than its pilots, smoothly in time and along it."""
+    reach, width = min(reach, traces.shape[1]), min(width, 4 * traces.shape[1])
     steps = max(math.ceil(reach * _LAGS_PER_PERIOD / period), 2)
     lags, times = np.linspace(-reach, reach, 2 * steps + 1), np.arange(traces.shape[1])
     traces, pilots = unit_peak(traces), unit_peak(pilots)

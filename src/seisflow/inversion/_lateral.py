@@ -27,6 +27,7 @@ def along_structure(
     stacks: Sequence[AnyTraces], pulses: Sequence[Pulse], noise: Sequence[Floats], reach: float
 ) -> tuple[list[AnyTraces], list[Floats]]:
     """Smooth stacks along the dips of the first, and give the noise that is left in each."""
+    reach = min(reach, max(stacks[0].samples.shape[:-1]))
     order, count = lines_of(stacks[0]), stacks[0].samples.shape[-1]
     before = np.array(
         [np.where(s.usable, s.samples, np.nan).reshape(-1, count)[order] for s in stacks],

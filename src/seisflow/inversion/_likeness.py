@@ -9,6 +9,7 @@ from scipy import fft, ndimage
 
 from seisflow._kernels import kernel
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_size
 from seisflow.records import Traces
 from seisflow.records._gaps import muted
 from seisflow.signal._fourier import apply_response
@@ -71,6 +72,7 @@ class Likeness:
         pp, ps = self._matched(np.concatenate(groups))
         step, samples = lags[1] - lags[0], self.samples
         length = (ps.shape[1] - 1) * self.ps.dt_seconds
+        check_size(len(ps) * length / step, "The search", beside=self.ps.samples.size)
         fine = interpolate_samples(ps, np.arange(0, length + 1e-9, step) / self.ps.dt_seconds)
         first = np.rint((guides + lags[0] - to_si_scalar(self.ps.start, TIME)) / step)
         sums = np.zeros((2, len(groups), samples.size, lags.size))

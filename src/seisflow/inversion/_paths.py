@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_size
 from seisflow.inversion._likeness import Likeness, Rows
 from seisflow.signal._warping import knots_of, warp_at_knots
 from seisflow.units import TIME, Floats, to_si
@@ -95,6 +96,7 @@ def _lags(likeness: Likeness, search: Search) -> Floats:
     reach = min(reach, likeness.ps.samples.shape[-1] * likeness.ps.dt_seconds + latest)
     narrow = np.ptp(search.slopes) * search.periods * likeness.period
     step = max(min(period / search.lags_a_period, narrow / 4, reach / 4), min(period / 400, reach))
+    check_size((2 * reach / step) * max(likeness.samples.size, narrow / step), "The search")
     return np.asarray(step * np.arange(-int(reach / step), int(reach / step) + 1))
 
 

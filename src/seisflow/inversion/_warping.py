@@ -89,12 +89,12 @@ def register_by_warping(
     """
     check_pp(pp, "pp")
     check_pair(pp, ps)
-    slopes = (1 + np.array(to_si_range(vpvs, VPVS, "vpvs"))) / 2  # type: ignore[arg-type]
+    slopes = (1 + np.array(to_si_range(vpvs, VPVS.within(1.0, 100.0), "vpvs"))) / 2  # type: ignore[arg-type]
     reach = to_si_scalar(max_shift, TIME.positive, "max_shift")
     spacing = None if length is None else to_si_scalar(length, TIME.positive, "length")
     size, times = check_count(traces, "traces"), to_si(pp.times, TIME)
     pins = np.empty((2, pp.live.size, 0))
-    if horizons:
+    if len(horizons):
         register_by_horizons(pp, horizons=horizons)  # For its checks of the pairs.
         pins = np.stack([picked_times(pp, *pair) for pair in horizons], axis=-1)
     search = Search(slopes, pins, 5 * size, periods=4, stiffness=2.0)

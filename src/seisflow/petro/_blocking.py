@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_count
+from seisflow.errors._checks import check_count, check_size
 from seisflow.records import Log, Well, node
 from seisflow.records._gaps import cells
 from seisflow.units import (
@@ -69,7 +69,9 @@ def block(
         cuts = np.sort(to_si(boundaries, LENGTH, "boundaries"), axis=None)
     else:
         assert length is not None
-        cuts = np.arange(depth[0], depth[-1], to_si_scalar(length, LENGTH.positive, "length"))
+        thickness = to_si_scalar(length, LENGTH.positive, "length")
+        check_size(np.ptp(depth) / thickness, "The layers")
+        cuts = np.arange(depth[0], depth[-1], thickness)
     # A micrometre keeps a sample on a boundary in the lower layer, whatever its unit.
     layer = np.searchsorted(cuts, depth + 1e-6, side="right")
     top, base = cells(depth)

@@ -80,6 +80,7 @@ def pick_reflection(
     check_choice(on, ("peak", "trough"), "on")
     centre = _positions(gather, time)
     reach = to_si_scalar(max_shift, TIME.positive, "max_shift") / gather.dt_seconds
+    reach = min(reach, gather.samples.shape[1])
     samples = gather.samples if on == "peak" else -gather.samples
     candidates = centre[:, None] + np.linspace(-reach, reach, 2 * int(np.ceil(reach)) + 1)
     best = np.nan_to_num(read_traces(samples, candidates), nan=-np.inf).argmax(axis=1)

@@ -70,7 +70,8 @@ def semblance(
     if trials.ndim != 1 or not (np.diff(trials) > 0).all():
         raise InputError("velocities must be a list of increasing values. Sort them.")
     limit, dt = to_si_scalar(max_stretch, RATIO.positive, "max_stretch"), gather.dt_seconds
-    weights = boxcar_weights(to_si_scalar(length, TIME.positive, "length") / dt)
+    width = to_si_scalar(length, TIME.positive, "length") / dt
+    weights = boxcar_weights(min(width, 2 * gather.samples.shape[1]))
     require_header(gather, "offset")
     vertical = sample_times(gather)
     terms = curve_terms(gather, vertical, eta, vpvs)

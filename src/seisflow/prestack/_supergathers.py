@@ -47,9 +47,10 @@ def supergather(
     Its half-width should not exceed the Fresnel radius (`sf.waves.fresnel_radius`).
     """
     half = check_count(size, "size", odd=True) // 2
+    half = min(half, max(grid.shape))
     bins = bins_of(gather, grid)
     near_rows, near_columns = (
-        np.convolve(lines == number, np.ones(size))[half : half + lines.size] > 0
+        np.convolve(lines == number, np.ones(2 * half + 1))[half : half + lines.size] > 0
         for lines, number in ((grid.inlines, inline), (grid.crosslines, crossline))
     )
     chosen = np.outer(near_rows, near_columns).ravel()[bins] & (bins >= 0)
@@ -99,7 +100,7 @@ def supergathers(
 
     The supergathers come row by row, in blocks small enough to work on at once.
     """
-    half = check_count(size, "size", odd=True) // 2
+    half = min(check_count(size, "size", odd=True) // 2, max(grid.shape))
     bins = np.where(usable, bins_of(gather, grid), -1)
     order = np.argsort(bins, kind="stable")
     rows, columns = np.indices(grid.shape)[:, ::every, ::every].reshape(2, -1, 1)

@@ -3,6 +3,7 @@
 from seisflow.recipes._dawson_bay import SplittingStudy, dawson_bay_splitting
 from seisflow.recipes._fracturing import FracturedWell, Fracturing, fracturing
 from seisflow.recipes._interval_vpvs import IntervalStudy, interval_vpvs_study
+from seisflow.recipes._land_imaging import LandImages, land_imaging
 from seisflow.recipes._log_analysis import log_analysis
 from seisflow.recipes._modelled._channel import ModelledChannel, modelled_channel
 from seisflow.recipes._modelled._dawson_bay import modelled_dawson_bay
@@ -32,6 +33,7 @@ __all__ = [
     "Fracturing",
     "ImagedVsp",
     "IntervalStudy",
+    "LandImages",
     "ModelledChannel",
     "ModelledMine",
     "ModelledOffsetVsp",
@@ -50,6 +52,7 @@ __all__ = [
     "dawson_bay_splitting",
     "fracturing",
     "interval_vpvs_study",
+    "land_imaging",
     "log_analysis",
     "modelled_channel",
     "modelled_dawson_bay",

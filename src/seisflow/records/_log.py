@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError, UnitError
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, check_size
 from seisflow.records._arithmetic import Arithmetic, outranks_quantities
 from seisflow.records._contents import Content, averaged, computed_content, content_of, interpolated
 from seisflow.records._domains import (
@@ -359,6 +359,7 @@ def new_index(index: Quantity, domain: Domain, onto: QuantityLike) -> Quantity:
     if old.size == 0:
         return index
     count = int((old[-1] - old[0]) / step * (1 + 1e-12)) + 1
+    check_size(count, f"The new index, at a step of {step:g} in SI units,")
     return from_si(old[0] + step * np.arange(count), kind, index.units)
 
 

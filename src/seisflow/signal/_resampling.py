@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_size
 from seisflow.records import Traces, Wavelet, node
 from seisflow.signal._signals import (
     AnySignal,
@@ -35,6 +36,7 @@ def resample(signal: AnySignal, *, dt: QuantityLike) -> AnySignal:
     kind, old = axis_kind(signal), interval_of(signal)
     new, step = to_si_scalar(dt, kind.positive, "dt"), as_quantity(dt, kind, "dt")
     ratio, last = new / old, signal.samples.shape[-1] - 1
+    check_size(signal.samples.size / ratio, "The new samples", beside=signal.samples.size)
     if not isinstance(signal, Wavelet):
         positions = ratio * np.arange(math.floor(last / ratio + 1e-9) + 1, dtype=np.float64)
         samples = resample_samples(signal.samples, positions, ratio)
@@ -44,6 +46,7 @@ def resample(signal: AnySignal, *, dt: QuantityLike) -> AnySignal:
         math.floor(first / ratio + 1e-9), math.ceil((first + last) / ratio - 1e-9) + 1
     )
     margin = math.ceil(2 * REACH * max(ratio, 1))
+    check_size(10 * margin, "The filter")
     pulse = resample_samples(np.pad(signal.samples, margin), ratio * steps - first + margin, ratio)
     return refilled(signal, pulse, dt=step, start=from_si(new * steps[0], kind, step.units))
 

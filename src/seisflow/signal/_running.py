@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow._kernels import kernel, over_blocks
+from seisflow.errors._checks import check_size
 from seisflow.signal._signals import Samples, unit_peak, zeroed
 from seisflow.units import Floats
 
@@ -24,6 +25,7 @@ def odd_count(width: float) -> int:
 
 def boxcar_weights(width: float) -> Floats:
     """Give centred weights that span exactly `width` samples, the two end ones in part."""
+    check_size(width, "The window")
     half = math.ceil(width / 2 - 0.5 - 1e-9)
     return np.asarray(np.clip(width / 2 + 0.5 - np.abs(np.arange(-half, half + 1)), 0.0, 1.0))
 
@@ -32,6 +34,8 @@ def running_mean(values: Samples, weights: Floats) -> Samples:
     """Average along the last axis under centred weights, over the known samples only."""
     from scipy.ndimage import correlate1d
 
+    beyond = max(weights.size // 2 - values.shape[-1], 0)
+    weights = weights[beyond : weights.size - beyond]
     known = np.isfinite(values)
     present = np.ones(values.shape[-1]) if known.all() else known.astype(np.float64)
     total, weight = (correlate1d(x, weights, mode="constant") for x in (zeroed(values), present))
@@ -45,7 +49,7 @@ def local_mean(values: Samples, length: float) -> Floats:
     """
     from scipy.ndimage import uniform_filter1d
 
-    width = odd_count(length)
+    width = odd_count(min(length, 16 * values.shape[-1]))
     return np.asarray(uniform_filter1d(uniform_filter1d(values, width), width))
 
 

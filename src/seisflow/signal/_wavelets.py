@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from seisflow.errors import InputError, ValidityWarning
+from seisflow.errors._checks import check_size
 from seisflow.errors._warnings import warn
 from seisflow.records import Wavelet, node
 from seisflow.signal._fourier import check_below_nyquist, trapezoid_corners
@@ -124,6 +125,7 @@ def _centred_times(length: QuantityLike | None, default: float, dt: float) -> Fl
     half = math.floor(seconds / (2 * dt) + 1e-6)
     if half < 1:
         raise InputError(f"length={length!r} holds under three samples. Make it at least 2 dt.")
+    check_size(2 * half, "The wavelet")
     return dt * np.arange(-half, half + 1, dtype=np.float64)
 
 

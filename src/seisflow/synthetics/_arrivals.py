@@ -8,6 +8,7 @@ from numpy.polynomial import chebyshev
 from scipy import fft
 
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_size
 from seisflow.records import Wavelet
 from seisflow.signal._attenuation import q_response
 from seisflow.signal._convolution import convolve_samples, pulse_and_origin
@@ -173,6 +174,9 @@ def render(arrivals: Arrivals, source: Source, start: float, count: int) -> Floa
     # Events beyond the ends are heard through the wavelet.
     margin = source.pulse.size + abs(source.origin)
     positions = (arrivals.time - start) / source.dt + margin
+    # What arrives long after the traces end would only lengthen the series for absorption.
+    late = positions > 2 * (count + 2 * margin)
+    arrivals = arrivals._replace(time=np.where(late, np.nan, arrivals.time))
     if (np.isfinite(arrivals.time) & (arrivals.absorption > 0)).any():
         spikes = _absorbed_spikes(arrivals, positions, source, count + 2 * margin)
     else:
@@ -192,6 +196,7 @@ def _absorbed_spikes(arrivals: Arrivals, positions: Floats, source: Source, coun
     # At a given t* the filter hardly depends on Q, so the mean Q of all the paths serves.
     q = np.nansum(np.abs(arrivals.time)) / absorption.sum()
     degree = 6 + math.ceil(5 * math.sqrt(most / source.dt))
+    check_size(degree * (size + degree**2), "The filters of absorption")
     nodes = chebyshev.chebpts1(degree + 1)
     frequencies = np.arange(size // 2 + 1) / (size * source.dt)
     filters = q_response(frequencies, q * most * (nodes[:, None] + 1) / 2, q, source.reference)

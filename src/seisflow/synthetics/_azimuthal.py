@@ -203,7 +203,7 @@ def _traces(
     first = earth.round_trip(waves.slowness, "PP")[:, 0] * earth.thickness[0] + delay[:, 0]
     lead = max(math.ceil((span[0] - first.min()) / dt), 0)
     origin = span[0] - lead * dt
-    transform = DampedTransform(wavelet, span[1] - origin)
+    transform = DampedTransform(wavelet, span[1] - origin, 3 * len(delay))
     delay = delay - origin * (np.arange(delay.shape[1]) == 0)
     samples = np.empty((3, len(delay), transform.times.size - lead))
     batch = max(_BATCH // (transform.omega.size + 40 * len(layers)), 1)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_size
 from seisflow.records import Wavelet
 from seisflow.synthetics._layered_response import Spectra
 from seisflow.units import TIME, Floats, to_si, to_si_scalar
@@ -17,8 +18,10 @@ _WRAP_AROUND = 1e-6
 class DampedTransform:
     """Goes from responses at complex frequency to traces, so that late arrivals do not wrap."""
 
-    def __init__(self, wavelet: Wavelet, duration: float) -> None:
+    def __init__(self, wavelet: Wavelet, duration: float, responses: int) -> None:
         dt, lags = to_si_scalar(wavelet.dt, TIME), to_si(wavelet.times, TIME)
+        length = duration / dt + len(wavelet)
+        check_size(2 * max(responses, 16) * length, "The responses", beside=200 * responses)
         self.times: Floats = dt * np.arange(int(duration / dt + 1e-9) + 1, dtype=np.float64)
         reach = len(wavelet) + math.ceil(abs(lags[0]) / dt)
         self._size = fft.next_fast_len(2 * (self.times.size + reach), real=True)

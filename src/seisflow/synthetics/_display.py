@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from seisflow.errors import ValidityWarning
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, check_size
 from seisflow.errors._warnings import warn
 from seisflow.records import Gather
 from seisflow.records._domains import MODE_DOMAINS, domain_kind
@@ -53,6 +53,12 @@ def as_gather(
         start, end = 0.0, float(np.interp(last, own, other)) + step
     else:
         start, end = to_si_range(window, kind.non_negative, "window")
+    traces = np.size(arrivals.amplitude) // max(np.shape(arrivals.amplitude)[-1], 1)
+    check_size(
+        max(traces, 10) * (end - start) / min(step, source.dt if shown != "depth" else step),
+        "The traces",
+        beside=100 * traces,
+    )
     axis = start + step * np.arange(int((end - start) / step + 1e-9) + 1)
     if shown == MODE_DOMAINS[mode] and math.isclose(step, source.dt):
         samples = render(arrivals, source, start, axis.size)

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_size
 from seisflow.records import Gather, Layers, Record, ThreeComponent, Wavelet, Well, node
 from seisflow.synthetics._arrivals import (
     Arrivals,
@@ -138,6 +139,7 @@ def offset_vsp(
     tool = np.ravel(tool + random.uniform(0, math.tau, levels) if spin else tool)
 
     count = int(to_si_scalar(duration, TIME.positive, "duration") / source.dt + 1e-9) + 1
+    check_size(12 * shots * levels * count, "The wavefields", beside=1200 * shots * levels)
     fields = {name: survey.wavefield(name, source, count) for name in LEGS}
     _, radial, vertical = np.sum(list(fields.values()), axis=0)
     turn = (bearing - tool)[:, None]

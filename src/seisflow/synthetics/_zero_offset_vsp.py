@@ -108,7 +108,8 @@ def zero_offset_vsp(
     distinct, order = np.unique(levels, return_inverse=True)
     tops, velocity, density, q = _split_at_receivers(layers, wave, source, distinct)
     receivers = np.searchsorted(tops, distinct)
-    transform = DampedTransform(wavelet, to_si_scalar(duration, TIME.positive, "duration"))
+    seconds = to_si_scalar(duration, TIME.positive, "duration")
+    transform = DampedTransform(wavelet, seconds, levels.size)
     reference = (
         transform.centroid
         if reference_frequency is None

@@ -152,7 +152,9 @@ def _scaled(monitor: AnyTraces, base: AnyTraces, window: Window, width: int | No
 def _around(values: Floats, width: int, trailing: int) -> Floats:
     """Sum over `width` traces along each axis but the trailing ones."""
     for axis in range(values.ndim - trailing):
-        values = ndimage.correlate1d(values, np.ones(width), axis=axis, mode="constant")
+        values = ndimage.correlate1d(
+            values, np.ones(min(width, 2 * values.shape[axis] + 1)), axis=axis, mode="constant"
+        )
     return values
 
 

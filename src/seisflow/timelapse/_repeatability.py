@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from seisflow.errors._checks import check_size
 from seisflow.records import AnyTraces, Horizon, Traces, node
 from seisflow.signal._lags import cross_correlation
 from seisflow.signal._running import boxcar_weights, running_mean
@@ -114,6 +115,7 @@ def predictability(
     later, earlier = windowed_pair(monitor, base, window)
     reach = to_si_scalar(max_shift, axis_kind(base).non_negative, "max_shift") / interval_of(base)
     lags = math.floor(reach + 1e-6)
+    check_size(2 * lags * later.size / later.shape[-1], "The correlations", beside=later.size)
     weights = 1 - np.abs(np.arange(-lags, lags + 1)) / (lags + 1)
     cross, own, other = (
         cross_correlation(first, second, -lags, lags)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, check_size
 from seisflow.errors._warnings import warn
 from seisflow.records import Flag, Flagged, Gather, ThreeComponent, node
 from seisflow.signal import check_traces, edit_traces
@@ -122,6 +122,7 @@ def hodograms(
     width = _PERIODS * period
     if length is not None:
         width = to_si_scalar(length, TIME.within(4 * dt), "length") / dt
+    check_size(16 * width * len(vertical), "The windows", beside=vertical.samples.size)
     lags = np.arange(-math.ceil(width / 2), math.ceil(width / 2) + 1.0)
     taper = flat_top(lags, width)
 

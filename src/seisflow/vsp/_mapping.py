@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, check_size
 from seisflow.records import AnyTraces, Gather, Layers, Record, node
 from seisflow.records._domains import MODE_DOMAINS, same_domain
 from seisflow.records._frozen import adopt
@@ -140,6 +140,7 @@ def vsp_cdp(
     places -= first
     # A reflector that passes between two levels is lit right up to the well.
     passed = np.where(np.isnan(rays.distance), np.rint(hole - first) - 1, np.nan)
+    check_size(np.nanmax(places) * flat.samples.shape[1], "The image")
     total, fold = np.zeros((2, round(np.nanmax(places)) + 1, flat.samples.shape[1]))
     trace, sample = np.nonzero(np.isfinite(places))
     bins = np.rint(places[trace, sample]).astype(np.intp)

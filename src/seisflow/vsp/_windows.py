@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from seisflow.errors import InputError
-from seisflow.errors._checks import check_choice
+from seisflow.errors._checks import check_choice, check_size
 from seisflow.errors._warnings import warn
 from seisflow.records import Flag, Gather, Wavelet
 from seisflow.signal._arrivals import centred, flat_top, period_near, pilots, unit_length
@@ -75,6 +75,7 @@ class DirectWaves:
         width = _PERIODS * period
         if length is not None:
             width = to_si_scalar(length, TIME.within(8 * dt), "length") / dt
+        check_size(16 * width * rows.size, "The spectra", beside=traces.size)
         self._lags = np.arange(-math.ceil(width / 2), math.ceil(width / 2) + 1)
         self._window, self._period, self._dt = flat_top(self._lags, width), period, dt
         if taper == "blackman-harris":

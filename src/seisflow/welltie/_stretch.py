@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from seisflow.errors import InputError
+from seisflow.errors._checks import check_size
 from seisflow.records import Flag, TimeDepth, node
 from seisflow.signal._lags import dominant_period
 from seisflow.signal._running import running_balance
@@ -169,6 +170,7 @@ def _automatic(
         for x in (trials, heard)
     )
     steps = max(1, math.floor(reach / _LAG_STEP + 1e-9))
+    check_size(2 * steps * trials.size, "The search")
     lags = np.linspace(-reach, reach, 2 * steps + 1) / dt
     errors = alignment_errors(trials[:, first : last + 1], trace, first + lags)
     paths = smooth_warp(

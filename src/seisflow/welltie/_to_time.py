@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from seisflow.errors import DomainError, InputError
+from seisflow.errors._checks import check_size
 from seisflow.records import FrozenMap, Log, TimeDepth, Traces, Well, node
 from seisflow.records._domains import same_domain
 from seisflow.signal._signals import bridged
@@ -75,6 +76,7 @@ def log_to_time(log: Log, *, time_depth: TimeDepth, onto: QuantityLike | Traces)
         first, last = time[known][[0, -1]] / dt
         if scattered:
             first, last = round(first), round(last)
+        check_size(_OVERSAMPLING * (last - first), "The logs in time")
         steps = np.arange(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
         index = from_si(dt * steps, TIME, "ms")
         if steps.size == 0:
