@@ -11,7 +11,6 @@ from seisflow.timelapse import amplitude_change, cross_equalise, mismatch, nrms,
 from seisflow.timelapse._equalisation import _around, _local_statics, _matching_filter, _scaled
 from seisflow.timelapse._mismatch import (
     _envelope_peak,
-    _errors,
     design_traces,
     spectra,
     tapered,
@@ -72,17 +71,16 @@ def test_a_stronger_peak_beyond_reach_is_passed_over():
     assert _envelope_peak(cross, 10.0, 12.0)[0] == pytest.approx(-18, abs=1e-3)
 
 
-@pytest.mark.parametrize("share", [1, 4])
-def test_the_errors_are_those_of_a_line_through_the_phase_spectrum(share):
-    """Noise of power n beside an amplitude a gives the phase a variance of n / 2a²."""
-    omega, noise = 2 * np.pi * np.fft.rfftfreq(64), 1e-4
-    base = np.tile(2 + np.sin(2 * omega), (3, 1)) * np.exp(1j * omega**2)
-    weights = np.full((3, 64 // share), 0.5)
-    found = _errors(base + noise * (-1) ** np.arange(33), base, weights)
-    # Three traces are averaged, and a shorter window leaves fewer independent frequencies.
-    precision = np.abs(base[0]) / noise * np.sqrt(2 * 3 / share)
-    covariance = np.polyfit(omega, 0 * omega, 1, w=precision, cov="unscaled")[1]
-    assert_allclose(found, [*np.sqrt(np.diag(covariance)), 1 / np.linalg.norm(precision)], 1e-4)
+def test_a_late_run_and_a_spike_are_left_out(earth):
+    monitor, base = (earth.record(np.tile(earth.trace(), (30, 1)), noise=0.1) for _ in range(2))
+    samples = sf.signal.shift(
+        monitor, by=sf.Quantity(4.0 * (np.arange(30) < 9), "ms")
+    ).samples.copy()
+    samples[20, 100] = 100 * samples.max()
+    found = mismatch(monitor.with_samples(samples), base=base, window=WINDOW)
+    assert found.flags == ("10 of 30 traces fit far worse than the rest, and were left out",)
+    assert abs(found.static.value) < 3 * found.static.error
+    assert found.gain.value.m == pytest.approx(1, abs=0.02)
 
 
 def test_the_errors_keep_to_the_units_of_the_data(earth):

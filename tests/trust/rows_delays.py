@@ -7,6 +7,7 @@ import numpy as np
 
 import seisflow as sf
 from seisflow.testing._verdicts import Trial
+from seisflow.testing.defects import DEFECTS
 
 Q = sf.Quantity
 TIMES = 0.002 * np.arange(400)
@@ -14,6 +15,8 @@ ARRIVALS, SIZES = np.random.default_rng(0).uniform([[0], [-1]], [[0.85], [1]], (
 land = runpy.run_path(str(Path(__file__).parents[1] / "prestack" / "land_models.py"))
 LINE = land["line"](24, reach=300)
 LATE = land["random_statics"](LINE, 0, 4, 4)
+# A run of late traces is the very thing that these measure.
+NOT_DELAYS = [name for name in DEFECTS if name != "late_run"]
 
 
 def line(arrivals, hertz=30, times=TIMES, **keywords):
@@ -43,7 +46,7 @@ ROWS = {
         model=lambda: (line(1.005 * ARRIVALS), line(ARRIVALS)),
         truth=Q(5 * TIMES[50:350], "ms"),
         answers=lambda found: as_estimate(found.shifts, found.error),
-        noise=0.2,
+        noise=0.1,
         any_order=False,
     ),
     "inversion.register_by_warping": Trial(
@@ -54,7 +57,8 @@ ROWS = {
         ),
         truth=Q((1.6 * TIMES - 0.1 * TIMES**2)[50:350], "s"),
         answers=lambda found: as_estimate(found.ps_time, found.error),
-        noise=0.3,
+        noise=0.1,
+        defects=NOT_DELAYS,
         any_order=False,
     ),
     "prestack.residual_statics": Trial(
@@ -62,7 +66,8 @@ ROWS = {
         model=lambda: land["reflections"](LINE, LATE),
         truth=Q(LATE, "ms"),
         answers=lambda found: sf.Estimate(found.shifts, found.errors),
-        noise=0.3,
+        noise=0.1,
+        defects=NOT_DELAYS,
         any_order=False,
     ),
 }

@@ -5,6 +5,7 @@ import numpy as np
 import seisflow as sf
 from seisflow import vsp
 from seisflow.testing._verdicts import Trial
+from seisflow.testing.defects import DEFECTS
 
 Q = sf.Quantity
 DEPTHS, BAND = np.arange(300.0, 1200, 20), ("15 Hz", "70 Hz")
@@ -90,6 +91,8 @@ ROWS = {
         truth=Q(SPIN, "deg"),
         answers=tool_azimuths,
         periods={"": "360 deg"},
+        # A reversed component of a tool that spins is a sound tool at another azimuth.
+        defects=[name for name in DEFECTS if not name.startswith("reversed")],
         by_trace=True,
     ),
 }

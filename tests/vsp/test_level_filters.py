@@ -7,7 +7,7 @@ from scipy import signal
 import seisflow as sf
 from seisflow import vsp
 from seisflow.errors import InputError
-from seisflow.vsp import _corridor, _levels, _separation
+from seisflow.vsp import _corridor, _flattened, _levels, _separation
 from seisflow.vsp._shots import shots
 
 Q = sf.Quantity
@@ -35,23 +35,25 @@ def test_local_lines_are_clevelands_tricube_regression(count):
         tricube = (1 - (steps[near] / (steps[near].max() + 1)) ** 3) ** 3
         line = np.polyfit(positions[near], values[near], 1, w=np.sqrt(tricube))
         expected.append(np.polyval(line, positions[level]))
-    assert _separation._local_lines(positions, 3) @ values == pytest.approx(expected)
+    assert _flattened.LocalLines(positions, 3).fitted(values[:, None])[:, 0] == pytest.approx(
+        expected
+    )
 
 
 def test_the_trend_resists_spikes_and_follows_a_curve_through_noise():
     positions = np.arange(41.0)
     line = np.outer(1 + 0.1 * positions, [1, -2])
     spiked = line + 50 * np.isin(positions, [9, 30])[:, None] * [1, -1]
-    assert _separation._trend(spiked, positions, 5) == pytest.approx(line, abs=0.06)
+    assert _flattened.LocalLines(positions, 5).trend(spiked) == pytest.approx(line, abs=0.06)
     noise = np.random.default_rng(0).normal(size=(41, 400))
-    left = _separation._trend(positions[:, None] * 0.3 + noise, positions, 5).mean(axis=1)
+    left = _flattened.LocalLines(positions, 5).trend(positions[:, None] * 0.3 + noise).mean(axis=1)
     assert left == pytest.approx(0.3 * positions, abs=0.1)
 
 
 def test_flattening_marks_what_was_not_recorded_and_is_undone():
     samples, seen = 1 + np.random.default_rng(0).random((3, 20)), []
     moveout = np.array([2.0, 5, 9])
-    found = _separation._along(samples, moveout, lambda flat: seen.append(flat) or 2 * flat)
+    found = _flattened.filtered_along(samples, moveout, lambda flat: seen.append(flat) or 2 * flat)
     assert found == pytest.approx(2 * samples)
     recorded = np.isfinite(seen[0])
     assert seen[0][recorded] == pytest.approx(samples.ravel())

@@ -69,9 +69,9 @@ def block(
         cuts = np.sort(to_si(boundaries, LENGTH, "boundaries"), axis=None)
     else:
         assert length is not None
-        thickness = to_si_scalar(length, LENGTH.positive, "length")
-        check_size(np.ptp(depth) / thickness, "The layers")
-        cuts = np.arange(depth[0], depth[-1], thickness)
+        every = to_si_scalar(length, LENGTH.positive, "length")
+        check_size(np.ptp(depth) / every, "The layers")
+        cuts = np.arange(depth[0], depth[-1], every)
     # A micrometre keeps a sample on a boundary in the lower layer, whatever its unit.
     layer = np.searchsorted(cuts, depth + 1e-6, side="right")
     top, base = cells(depth)

@@ -1,6 +1,5 @@
 """From raw three-component land shots to migrated PP and PS stacks."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -30,7 +29,7 @@ class LandImages(Flagged):
 
     pp: Volume
     ps: Volume
-    statics: Mapping[str, prestack.Statics] = attrs.field(converter=FrozenMap, repr=False)
+    statics: FrozenMap[prestack.Statics] = attrs.field(repr=False)
 
 
 @node
@@ -90,7 +89,7 @@ def land_imaging(
         From a `ThreeComponent` of all the shots, with z down and with the positions of sources and
         receivers, to `LandImages`.
     """
-    speeds = {"velocity": velocity, "ps_velocity": ps_velocity, "vpvs": vpvs}
+    speeds: dict[str, Any] = {"velocity": velocity, "ps_velocity": ps_velocity, "vpvs": vpvs}
     pipeline: Pipeline[ThreeComponent, LandImages] = (
         step(clean_shots, ground_roll=ground_roll, below=below)
         >> step(
@@ -177,7 +176,7 @@ def stack_survey(
     return LandImages(
         pp=prestack.stack_volume(pp, grid=grid),
         ps=prestack.stack_conversion_points(ps, grid=grid, velocity=ps_velocity, vpvs=vpvs),
-        statics=statics,
+        statics=FrozenMap(statics, "statics"),
     )
 
 

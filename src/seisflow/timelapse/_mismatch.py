@@ -9,12 +9,14 @@ from scipy import fft, ndimage
 
 from seisflow.errors import InputError
 from seisflow.errors._warnings import warn
-from seisflow.records import Estimate, Record, Traces, node
+from seisflow.records import Estimate, Flag, Flagged, Traces, node
 from seisflow.records._gaps import silent
 from seisflow.signal._fourier import padded_size, rotate_samples, shift_samples
 from seisflow.signal._lags import parabola_vertex
+from seisflow.signal._robust import noise_scale
 from seisflow.signal._running import odd_count
 from seisflow.signal._signals import Complexes, Samples, zeroed
+from seisflow.signal._uncertainty import projected_error
 from seisflow.timelapse._pairs import Window, in_window, paired_samples
 from seisflow.units import ANGLE, TIME, Floats, Quantity, QuantityLike, from_si, to_si_scalar
 
@@ -25,10 +27,13 @@ _FEWEST_SAMPLES = 8
 _DESIGN_TRACES = 2000
 _LAGS_PER_SAMPLE = 8
 _LEAST_CORRELATION = 0.5
+_FEWEST_TO_JUDGE = 5
+_WORSE = 1.6
+"""The least ratio of residual powers at which a trace is taken to differ from the rest."""
 
 
 @attrs.frozen(kw_only=True)
-class Mismatch(Record):
+class Mismatch(Flagged):
     """What must be done to the base to make it look like the monitor.
 
     Attributes
@@ -56,8 +61,9 @@ def mismatch(
     """Measure one static, one phase rotation and one gain between two surveys.
 
     The static is where the envelope of the cross-correlation peaks, and the phase is the
-    instantaneous phase there, so neither is mistaken for the other. The errors come from the
-    spectrum of what is left unexplained, taken as independent from trace to trace.
+    instantaneous phase there, so neither is mistaken for the other. Traces that fit far worse than
+    the rest, such as spiked ones or a late run, are left out and flagged. The errors come from what
+    is left unexplained, with its colour and its likeness from trace to trace.
 
     Parameters
     ----------
@@ -67,27 +73,68 @@ def mismatch(
         Where nothing has changed, above the reservoir: start and end, each a time or a horizon.
     max_shift
         The largest static to try, either way.
+
+    Returns
+    -------
+    Mismatch
+        The three estimates, with their flags.
     """
     later, earlier, inside = design_traces(monitor, base, window)
     dt = base.dt_seconds
     reach = to_si_scalar(max_shift, TIME.positive, "max_shift") / dt
-    weights, static, phase = tapered(inside), 0.0, 0.0
-    # A window cuts different events from two surveys that are out of step, so measure again.
-    for _ in range(_PASSES):
-        ours, theirs = spectra(undone(later, static, phase), earlier, weights)
-        delay, turn = _envelope_peak((ours * theirs.conj()).sum(axis=0), reach, static)
-        static, phase = static + delay, math.remainder(phase + turn, math.tau)
-    ours, theirs = spectra(undone(later, static, phase), earlier, weights)
+    weights = tapered(inside)
+    kept = _alike(later, earlier, weights, reach)
+    # Slicing would make neighbours of traces that are not, so the others only lose their weight.
+    static, phase, ours, theirs = _fitted(later, earlier, weights * kept[:, None], reach)
     gain = float(np.linalg.norm(ours) / np.linalg.norm(theirs))
     correlation = float(np.vdot(theirs, ours).real / (gain * np.linalg.norm(theirs) ** 2))
-    errors = _errors(ours / gain, theirs, weights)
+    errors = _errors(ours / gain, theirs, weights * kept[:, None])
     flags = _doubts(abs(static) >= reach * (1 - 1e-6), correlation)
+    if not kept.all():
+        text = f"{np.sum(~kept)} of {kept.size} traces fit far worse than the rest"
+        flags += (Flag(f"{text}, and were left out", "left_out"),)
     return Mismatch(
         static=Estimate(*from_si([static * dt, errors[0] * dt], TIME, base.dt.units), flags=flags),
         phase=Estimate(*from_si([phase, errors[1]], ANGLE, "deg"), flags=flags),
         gain=Estimate(Quantity(gain, ""), Quantity(gain * errors[2], ""), flags=flags),
         correlation=min(correlation, 1.0),
     )
+
+
+def _fitted(
+    later: Floats, earlier: Floats, weights: Floats, reach: float
+) -> tuple[float, float, Complexes, Complexes]:
+    """Give the static in samples, the phase, and the spectra of both surveys without them."""
+    static = phase = 0.0
+    ours, theirs = spectra(later, earlier, weights)
+    # A window cuts different events from two surveys that are out of step, so measure again.
+    for _ in range(_PASSES):
+        delay, turn = _envelope_peak((ours * theirs.conj()).sum(axis=0), reach, static)
+        static, phase = static + delay, math.remainder(phase + turn, math.tau)
+        ours, theirs = spectra(undone(later, static, phase), earlier, weights)
+    return static, phase, ours, theirs
+
+
+def _alike(later: Floats, earlier: Floats, weights: Floats, reach: float) -> NDArray[np.bool_]:
+    """Mark the traces that one match suits, starting from the half that it suits best."""
+    kept = np.ones(len(later), dtype=bool)
+    if kept.size < _FEWEST_TO_JUDGE:
+        return kept
+    # Each trace has one vote, so that a loud one cannot choose the match that it is judged by.
+    sizes = [np.linalg.norm(zeroed(x) * weights, axis=1, keepdims=True) for x in (later, earlier)]
+    later, earlier = (x / (size + 1e-300) for x, size in zip((later, earlier), sizes, strict=True))
+    for _ in range(_PASSES):
+        static, phase, _, _ = _fitted(later[kept], earlier[kept], weights[kept], reach)
+        left = zeroed(undone(later, static, phase) - earlier) * weights
+        misfit = np.log(np.sum(left**2, axis=1) + 1e-3)
+        kept = misfit <= np.median(misfit)
+    usual = np.median(misfit)
+    for _ in range(_PASSES):
+        # The scatter is read from the better side alone, which no bad trace can widen.
+        spread = float(noise_scale(usual - misfit[misfit <= usual]))
+        kept = misfit <= usual + max(4.5 * spread, math.log(_WORSE))
+        usual = np.median(misfit[kept])
+    return kept
 
 
 def design_traces(
@@ -148,21 +195,24 @@ def _envelope_peak(cross: Complexes, reach: float, removed: float) -> tuple[floa
 def _errors(monitor: Complexes, base: Complexes, weights: Floats) -> Floats:
     """Give the standard errors of static, phase and log gain, for spectra that now match."""
     size = 2 * (base.shape[-1] - 1)
-    signal, noise = np.abs(monitor + base) ** 2 / 4, np.abs(monitor - base) ** 2
-    # Padding and tapering make neighbouring frequencies share their noise.
-    shared = size * (weights**4).sum() / ((weights**2).sum(axis=-1) ** 2).sum()
-    scatter, power = shared * (signal * noise).sum(axis=0) / 2, (monitor * base.conj()).real.sum(0)
+    signal, power = (monitor + base) / 2, (monitor * base.conj()).real.sum(0)
     design = np.stack([-2 * np.pi * fft.rfftfreq(size), np.ones(power.size)])
-    influence = np.linalg.pinv(design * power @ design.T) @ design
-    return np.asarray(np.append(influence**2 @ scatter, scatter.sum() / signal.sum() ** 2) ** 0.5)
+    turns = 1j * np.linalg.pinv(design * power @ design.T) @ design
+    of_each = np.vstack([turns, np.full(power.size, 1 / np.sum(np.abs(signal) ** 2))])
+    influence, left = (
+        fft.irfft(x, size)[..., : weights.shape[1]]
+        for x in (of_each[:, None] * signal * size / 2, monitor - base)
+    )
+    residuals = left / np.where(weights > 0.2, weights, np.nan)
+    return projected_error(influence * weights, residuals)[0]
 
 
-def _doubts(at_limit: bool, correlation: float) -> tuple[str, ...]:
+def _doubts(at_limit: bool, correlation: float) -> tuple[Flag, ...]:
     doubts = []
     if at_limit:
-        doubts.append("the static is at max_shift")
+        doubts.append(Flag("the static is at max_shift", "at_limit"))
     if not correlation >= _LEAST_CORRELATION:
-        doubts.append(f"the surveys correlate by only {correlation:.2f}")
+        doubts.append(Flag(f"the surveys correlate by only {correlation:.2f}", "misfit"))
     if doubts:
         warn(
             f"The match is doubtful: {' and '.join(doubts)}. Raise max_shift, or choose a window "

@@ -21,8 +21,6 @@ _LONGEST = 8.0
 _SLACK = 1.3
 """The variance expected of a step between knots, over the square of the steps seen around it."""
 _PASSES, _LANES = 5, 32
-_SCATTER = 0.7
-"""The share of a random walk's posterior variance that is noise, and not doubt about its steps."""
 _TWICE = 5
 """From this width a pool's residuals are pooled again (Tukey's twicing), which keeps peaks high."""
 _AGREEMENT = (25, 9)
@@ -268,7 +266,7 @@ def _fit_traces(
             for k in range(knots - 1, -1, -1):
                 freedom = slack[max(k, 1), lane] * near[row, k]
                 result[0, row, k] = fit[k, lane] + again[k, lane]
-                result[1, row, k] = _SCATTER * variance + 2 * again[k, lane] ** 2
+                result[1, row, k] = variance + 2 * again[k, lane] ** 2
                 result[2, row, k] = variance * freedom / (1 + 2 * freedom)
                 variance = gain[k, lane] * (slack[k, lane] + gain[k, lane] * variance)
     return result

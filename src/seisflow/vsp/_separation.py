@@ -1,7 +1,6 @@
 """Separating the waves that travel down the well from those that travel up."""
 
 import math
-from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -12,19 +11,23 @@ from seisflow.errors._checks import check_choice, check_count
 from seisflow.records import Gather, node
 from seisflow.records._frozen import adopt
 from seisflow.signal._arrivals import flat_top, period_near, pilots, unit_length, upright
-from seisflow.signal._fourier import shift_samples
 from seisflow.signal._robust import solve_line
 from seisflow.signal._running import median_across
-from seisflow.signal._signals import Samples, bridged, zeroed
-from seisflow.signal._sinc import interpolate_samples
+from seisflow.signal._signals import Samples, zeroed
+from seisflow.signal._sinc import REACH, interpolate_samples
 from seisflow.signal._tapers import ramp
 from seisflow.units import TIME, Floats, from_si, to_si
 from seisflow.vsp._editing import RUN, suspect_levels
+from seisflow.vsp._flattened import LocalLines, filtered_along, median_along
 from seisflow.vsp._geometry import level_depths
 from seisflow.vsp._levels import along_the_well, first_breaks
 from seisflow.vsp._shots import Rows
 
 __all__ = ["downgoing", "upgoing"]
+
+_ENOUGH_FOR_A_PERIOD = 50_000
+_Direct = tuple[Rows, Floats, float, Floats]
+"""The picked rows down the well, their picks and period in samples, and their gains."""
 
 
 @node
@@ -61,14 +64,17 @@ def downgoing(
     Hardage (2000); Solano (2004).
     """
     edited, suspect = suspect_levels(gather)
-    samples = _downgoing_samples(edited, suspect, traces, method)
+    direct = _direct_waves(edited)
+    samples = _downgoing_samples(edited, suspect, traces, method, direct)
     headers: dict[str, Any] = {"suspect": suspect} if suspect.any() else {}
     sound = np.isfinite(first_breaks(gather)) & (suspect == 0)
     if sound.sum() >= 3:
         spread = np.zeros(len(gather))
-        spread[sound] = _smearing(
-            edited[sound], samples[sound], traces if method == "median" else 99
-        )
+        parts = edited, samples
+        if not sound.all():
+            parts = edited[sound], samples[sound]
+            direct = _direct_waves(parts[0])
+        spread[sound] = _smearing(*parts, direct, traces if method == "median" else 99)
         headers["t_star_spread"] = from_si(spread, TIME, "ms")
     return _with_wavefield(gather, samples).with_headers(**headers)
 
@@ -94,29 +100,31 @@ def upgoing(
 
 
 def _with_wavefield(gather: Gather, samples: Floats) -> Gather:
-    separated = gather.with_samples(adopt(samples.astype(gather.samples.dtype)))
+    separated = gather.with_samples(adopt(samples.astype(gather.samples.dtype, copy=False)))
     unpicked = np.isnan(first_breaks(gather))
     return separated.with_headers(dead=unpicked.astype(int)) if unpicked.any() else separated
 
 
-def _downgoing_samples(gather: Gather, suspect: Floats, traces: int, method: str) -> Floats:
+def _downgoing_samples(
+    gather: Gather, suspect: Floats, traces: int, method: str, direct: _Direct | None = None
+) -> Floats:
     """Filter all levels, and then each group of like ones again without the others."""
-    samples, picked = _filtered(gather, traces, method), np.isfinite(first_breaks(gather))
+    samples, picked = _filtered(gather, traces, method, direct), np.isfinite(first_breaks(gather))
     for kind in (0, RUN) if suspect.any() else ():
         if np.count_nonzero(group := picked & (suspect == kind)) >= 5:
             samples[group] = _filtered(gather[group], traces, method)
     return samples
 
 
-def _smearing(gather: Gather, down: Floats, count: int) -> Floats:
+def _smearing(gather: Gather, down: Floats, direct: _Direct, count: int) -> Floats:
     """Give half the change of each level's t*, in seconds, under a median of another length."""
-    rows, picks, balanced, _ = balanced_levels(gather)
-    period = period_near(balanced, picks)
+    rows, picks, period, gains = direct
     lags = np.arange(-math.ceil(2 * period), 3 * period)
     taper, at = flat_top(lags - period / 2, 5 * period), picks[:, None] + lags
-    flat, other = zeroed(interpolate_samples(balanced, at)), 2 * count - 1 if count <= 13 else 11
-    trend = _trend(flat, picks, other)
-    pulses = zeroed(interpolate_samples(down[rows], at)), trend + median_across(flat - trend, other)
+    flat = zeroed(_cut(gather.samples, rows, at)) / gains
+    other = 2 * count - 1 if count <= 13 else 11
+    trend = LocalLines(picks, other).trend(flat)
+    pulses = zeroed(_cut(down, rows, at)), trend + median_across(flat - trend, other)
     ours, theirs = (np.abs(fft.rfft(unit_length(x * taper), 2 * lags.size)) + 1e-9 for x in pulses)
     weights = 1 / (1 / 0.3**2 + (ours.max(axis=1, keepdims=True) / ours) ** 2)
     hertz = fft.rfftfreq(2 * lags.size, gather.dt_seconds)
@@ -128,91 +136,61 @@ def _smearing(gather: Gather, down: Floats, count: int) -> Floats:
     return spread
 
 
-def _filtered(gather: Gather, traces: int, method: str) -> Floats:
+def _filtered(gather: Gather, traces: int, method: str, direct: _Direct | None = None) -> Floats:
     check_choice(method, ("median", "fk"), "method")
     count = check_count(traces, "traces", least=3, odd=True)
-    rows, picks, balanced, gains = balanced_levels(gather)
+    rows, picks, balanced, gains = balanced_levels(gather, direct)
     if method == "median":
         kept = median_along(balanced, picks, count)
     else:
         depths = level_depths(gather)[rows]
-        kept = _along(balanced, picks, lambda flat: _narrow_fan(flat, depths, picks))
-    return restored(gather, rows, kept * gains)
+        kept = filtered_along(balanced, picks, lambda flat: _narrow_fan(flat, depths, picks))
+    kept *= gains.astype(kept.dtype)
+    return restored(gather, rows, kept)
 
 
-def balanced_levels(gather: Gather) -> tuple[Rows, Floats, Floats, Floats]:
+def balanced_levels(
+    gather: Gather, direct: _Direct | None = None
+) -> tuple[Rows, Floats, Floats, Floats]:
     """Give the picked rows down the well, their picks in samples, their traces and their gains.
 
     The traces have been divided by the gains, to give direct waves of one size and sign.
     """
+    rows, picks, _, gains = direct or _direct_waves(gather)
+    balanced: Floats = gather.samples[rows]  # type: ignore[assignment]
+    balanced /= gains.astype(balanced.dtype)
+    return rows, picks, balanced, gains
+
+
+def _direct_waves(gather: Gather) -> _Direct:
     seconds = first_breaks(gather, least=3)
     rows, _ = along_the_well(gather, np.isfinite(seconds))
     picks = (seconds[rows] - to_si(gather.start, TIME)) / gather.dt_seconds
-    samples = gather.samples[rows].astype(np.float64)
-    period = period_near(samples, picks)
+    some = slice(None, None, 1 + rows.size * gather.samples.shape[1] // _ENOUGH_FOR_A_PERIOD)
+    period = period_near(gather.samples[rows[some]].astype(np.float64), picks[some])
     lags = np.arange(-math.ceil(2 * period), 2 * period)
-    pulses = zeroed(interpolate_samples(samples, picks[:, None] + lags)) * flat_top(
-        lags, 4 * period
-    )
-    gains = np.vecdot(pulses, unit_length(pilots(upright(unit_length(pulses)))))[:, None]
-    gains = np.where(gains == 0, np.nanmax(np.abs(samples), axis=1, keepdims=True), gains)
-    return rows, picks, samples / gains, gains
+    pulses = zeroed(_cut(gather.samples, rows, picks[:, None] + lags)) * flat_top(lags, 4 * period)
+    gains = np.vecdot(pulses, unit_length(pilots(upright(unit_length(pulses)))))
+    gains[gains == 0] = np.nanmax(np.abs(gather.samples[rows[gains == 0]]), axis=1)
+    return rows, picks, period, gains[:, None]
+
+
+def _cut(samples: Samples, rows: Rows, at: Floats) -> Floats:
+    """Read a short run of positions from some rows, without touching the rest of them."""
+    length = min(at.shape[1] + 2 * REACH + 2, samples.shape[1])
+    first = np.clip(at[:, :1].astype(np.intp) - REACH - 1, 0, samples.shape[1] - length)
+    near = samples[rows[:, None], first + np.arange(length)].astype(np.float64)
+    return np.asarray(interpolate_samples(near, at - first), np.float64)
 
 
 def restored(gather: Gather, rows: Rows, wavefield: Floats) -> Floats:
     """Put filtered rows in their places, under the gather's own top mute and gaps."""
-    samples = np.zeros(gather.samples.shape)
+    samples = np.zeros(gather.samples.shape, wavefield.dtype)
     samples[rows] = wavefield
-    begun = np.logical_or.accumulate(gather.samples != 0, axis=1)
-    return np.where(np.isfinite(gather.samples), samples * begun, np.nan)
-
-
-def median_along(samples: Floats, moveout: Floats, count: int) -> Floats:
-    """Keep what follows a moveout, given in samples, by the median of `count` traces."""
-
-    def keep(flat: Floats) -> Floats:
-        trend = _trend(flat, moveout, count)
-        return np.asarray(trend + median_across(flat - trend, count))
-
-    return _along(samples, moveout, keep)
-
-
-def _trend(flat: Samples, positions: Floats, count: int) -> Floats:
-    """Follow the slow change of the pulse down the well, resisting the waves that cross it.
-
-    A median alone flattens that change near the ends and under noise, which would raise Q.
-    """
-    filled = bridged(flat.T).T
-    smoother = _local_lines(positions, count)
-    trend = smoother @ median_across(filled, count)
-    for _ in range(2):
-        misfit = filled - trend
-        limit = 2 * median_across(np.abs(misfit), count)
-        trend = smoother @ (trend + np.clip(misfit, -limit, limit))
-    return np.asarray(trend)
-
-
-def _local_lines(positions: Floats, reach: int) -> Floats:
-    """Give the matrix that fits a line to the levels within `reach` of each (Cleveland, 1979)."""
-    levels = np.arange(positions.size)
-    size = min(2 * reach + 1, levels.size)
-    near = np.clip(levels - reach, 0, levels.size - size)[:, None] + np.arange(size)
-    steps = np.abs(near - levels[:, None])
-    root = (1 - (steps / (steps.max(axis=1, keepdims=True) + 1)) ** 3) ** 1.5
-    design = np.stack([root, root * (positions[near] - positions[:, None])], axis=-1)
-    matrix = np.zeros((levels.size, levels.size))
-    matrix[levels[:, None], near] = np.linalg.pinv(design)[:, 0] * root
-    return matrix
-
-
-def _along(samples: Floats, moveout: Floats, keep: Callable[[Floats], Floats]) -> Floats:
-    """Filter flattened traces. What was not recorded is a gap, lest it pass for zero."""
-    delays = moveout.max() - moveout
-    room = np.pad(samples, [(0, 0), (1, math.ceil(delays.max()) + 1)], constant_values=np.nan)
-    flat = shift_samples(room, delays)
-    flat[np.arange(flat.shape[1]) < np.round(delays)[:, None]] = np.nan
-    kept = shift_samples(keep(flat.astype(np.float64)), -delays)[:, 1 : 1 + samples.shape[1]]
-    return np.where(np.isnan(kept), samples, kept)
+    begun, count = np.argmax(gather.samples != 0, axis=1), gather.samples.shape[1]
+    samples[np.arange(count) < begun[:, None]] = 0
+    samples[~np.isfinite(gather.samples)] = np.nan
+    return samples
 
 
 def _narrow_fan(flat: Floats, depths: Floats, picks: Floats) -> Floats:

@@ -16,8 +16,9 @@ from seisflow.signal._signals import zeroed
 from seisflow.signal._tapers import ramp
 from seisflow.units import VELOCITY, Floats, Quantity, QuantityLike, from_si, to_si_scalar
 from seisflow.vsp._editing import without_interference
+from seisflow.vsp._flattened import median_along
 from seisflow.vsp._geometry import level_depths
-from seisflow.vsp._separation import balanced_levels, median_along, restored
+from seisflow.vsp._separation import balanced_levels, restored
 from seisflow.vsp._shots import Rows
 from seisflow.vsp._tube_fit import TubeFit
 

@@ -6,17 +6,19 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow._kernels import spread
 from seisflow.errors._checks import check_choice, check_count
 from seisflow.errors._warnings import warn
 from seisflow.records import Flag, Flagged, Gather, Layers, ThreeComponent, node
 from seisflow.signal import check_traces, edit_traces, fan_filter
 from seisflow.signal._signals import refilled, zeroed
 from seisflow.units import ANGLE, LENGTH, TIME, VELOCITY, Floats, from_si, to_si
+from seisflow.vsp._flattened import median_along
 from seisflow.vsp._levels import along_the_well, first_breaks
 from seisflow.vsp._orientation import rotate_to_direct
 from seisflow.vsp._ray_tables import Geometry
-from seisflow.vsp._separation import downgoing, median_along
-from seisflow.vsp._shots import shots, vertical_of
+from seisflow.vsp._separation import downgoing
+from seisflow.vsp._shots import Rows, shots, vertical_of
 from seisflow.vsp._wave_fit import fit_waves, has_direct_wave
 from seisflow.waves._two_point import LEGS, polarisation
 
@@ -97,7 +99,8 @@ def separate_waves(
         picks = (seconds[picked] - to_si(vertical.start, TIME)) / vertical.dt_seconds
         picked[picked] = has_direct_wave(data[:, picked], picks)
     waves, residual = np.zeros((len(LEGS), *data.shape[1:])), data.copy()
-    for shot in shots(vertical):
+
+    def separate(shot: Rows) -> None:
         first_breaks(vertical[shot].with_headers(dead=1 - picked[shot]), least=4)
         rows = shot[along_the_well(vertical[shot], picked[shot])[0]]
         geometry = Geometry(vertical[rows], layers)
@@ -105,6 +108,8 @@ def separate_waves(
             waves[:, rows], residual[:, rows] = fit_waves(data[:, rows], geometry, count)
         else:
             waves[:, rows], residual[:, rows] = _filtered(record[rows], geometry, method, count)
+
+    spread(separate, shots(vertical))
     if not picked.all():
         text = (
             f"{np.sum(~picked)} traces are dead or unpicked, or their direct wave is missing, so "

@@ -183,24 +183,28 @@ def _curvatures(lines: list[Floats], bins: Indices) -> Indices:
     return np.concatenate(triples)
 
 
+def _between_neighbours(
+    own: Stations, other: Stations, spectra: Spectra
+) -> tuple[Indices, Spectra]:
+    """Give each station's neighbours, and its cross-spectrum with each over shared shots."""
+    keys = other.labels * own.size + own.labels
+    order, others = np.argsort(keys), neighbours(own.places, _NEIGHBOURS)
+    products = np.empty((*others.shape, spectra.shape[1]), np.complex64)
+    for rank, partners in enumerate(others.T):
+        wanted = other.labels * own.size + partners[own.labels]
+        found = order[np.searchsorted(keys[order], wanted).clip(max=keys.size - 1)]
+        shared = (keys[found] == wanted) / np.sqrt(own.total(keys[found] == wanted) + 1)[own.labels]
+        products[:, rank] = summed(spectra * spectra[found].conj(), own.labels, own.size, shared)
+    return others, products.reshape(-1, spectra.shape[1])
+
+
 def _from_neighbours(survey: _Survey, windows: Windows) -> Floats:
     """Guess the delays from pairs of nearby stations, correlated over the shots that they share."""
     spectra = windows.cut(np.zeros(survey.bins.size))
     guesses = []
     for own, other in (survey[:2], survey[1::-1]):
-        keys = other.labels * own.size + own.labels
-        order, others = np.argsort(keys), neighbours(own.places, _NEIGHBOURS)
-        products = np.empty((*others.shape, spectra.shape[1]), np.complex64)
-        for rank, partners in enumerate(others.T):
-            wanted = other.labels * own.size + partners[own.labels]
-            found = order[np.searchsorted(keys[order], wanted).clip(max=keys.size - 1)]
-            shared = (keys[found] == wanted) / np.sqrt(own.total(keys[found] == wanted) + 1)[
-                own.labels
-            ]
-            products[:, rank] = summed(
-                spectra * spectra[found].conj(), own.labels, own.size, shared
-            )
-        pairs = windows.peaks(products.reshape(-1, spectra.shape[1]), 2 * windows.reach)
+        others, products = _between_neighbours(own, other, spectra)
+        pairs = windows.peaks(products, 2 * windows.reach)
         design = pair_design(others)
         weights = pair_weights(design, pairs, windows.period)
         # Structure is in these lags too. It is the smooth part, which more damping leaves out.
@@ -312,12 +316,22 @@ class _Fit:
         limit = (np.abs(self.delays) > windows.reach) | (np.abs(lag) > windows.period / 2)
         torn = (rival > 0.9 * height) & ~limit & (height > 0)
         unlike = self.likeness < 0.3 or self.noise > windows.period / 7
+        # A reversed run makes its own pilot, but shows against the stations beyond its ends.
+        opposed = []
+        for own, other in (self.survey[:2], self.survey[1::-1]):
+            pairs = windows.peaks(_between_neighbours(own, other, spectra)[1], windows.period)
+            opposed.append((pairs.trough > 1.1 * pairs.height).reshape(own.size, -1).mean(axis=1))
         lost = np.mean((fold == 0) & (self.ends.T @ self.measured > 0)) > 0.1
         return (
             *flag_where(
                 sound & limit, "a station's delay lies beyond max_shift; raise it", "at_limit"
             ),
             *flag_where(sound & torn, "a station fits another cycle nearly as well", "ambiguous"),
+            *flag_where(
+                sound & (np.concatenate(opposed) > 0.3),
+                "a station fits its neighbours better when reversed; a run of them may be",
+                "run",
+            ),
             *flag_where(self.turned, "a station is reversed; turn it over", "inconsistent"),
             *flag_where(
                 unlike or lost or np.mean(self.trust[self.measured] == 0) > 0.25,
