@@ -249,7 +249,13 @@ def step(
 
 
 def identity() -> Pipeline[Any, Any]:
-    """Make the pipeline of no steps, which returns its input."""
+    """Make the pipeline of no steps, which returns its input.
+
+    Returns
+    -------
+    Pipeline
+        The empty chain, from which others can be built with ``>>``.
+    """
     return Pipeline()
 
 

@@ -57,6 +57,18 @@ def rotate_to_fast_slow(record: ThreeComponent, *, fast_azimuth: QuantityLike) -
 
     x points along `fast_azimuth` on every trace, and y 90° clockwise of it. A converted wave
     therefore has the polarity of cos(azimuth - fast_azimuth) on x, and of the sine on y.
+
+    Parameters
+    ----------
+    record
+        Radial and transverse traces with an ``azimuth`` header.
+    fast_azimuth
+        The polarisation of the fast wave, clockwise from north.
+
+    Returns
+    -------
+    ThreeComponent
+        The fast wave on x and the slow one on y; z is unchanged.
     """
     angles = _direction(fast_azimuth) - trace_azimuths(record)
     return with_horizontals(record, *turned(record.x.samples, record.y.samples, angles))
@@ -81,6 +93,11 @@ def remove_splitting(
     window
         The times of the layer's top and base. The correction grows between them from nothing to
         the whole delay, which spares the unsplit events above. By default whole traces are moved.
+
+    Returns
+    -------
+    ThreeComponent
+        Radial and transverse traces as they would be without the splitting.
     """
     angles = _direction(fast_azimuth) - trace_azimuths(record)
     steps = to_si_scalar(delay, TIME, "delay") / record.x.dt_seconds
@@ -112,6 +129,11 @@ def strip_layers(
         As in `splitting`.
     windows
         One for each layer, from the top down, around events from between it and the next.
+
+    Returns
+    -------
+    StrippedLayers
+        The splitting of each layer, and the traces without it.
 
     References
     ----------

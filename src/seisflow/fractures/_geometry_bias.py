@@ -90,6 +90,11 @@ def geometry_bias(
         like the top of a fractured carbonate.
     method, sectors, far_angle, max_angle
         As in `fit_avoa`.
+
+    Returns
+    -------
+    GeometryBias
+        What the geometry does to isotropic and to anisotropic amplitudes.
     """
     require_header(gather, "angle")
     count = check_count(draws, "draws", least=240)

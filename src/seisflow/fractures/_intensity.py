@@ -76,6 +76,11 @@ def fracture_intensity(
     method
         How weakness depends on crack density, as in `sf.rock.fractures_from_cracks`.
 
+    Returns
+    -------
+    FractureIntensity
+        The anisotropy, crack density and porosity, with their errors.
+
     References
     ----------
     Schoenberg and Sayers (1995); Bakulin, Grechka and Tsvankin (2000).

@@ -26,6 +26,18 @@ def strike_near(fit: AvoaFit, *, strike: QuantityLike) -> Estimate:
     """Take as the strike whichever symmetry direction is within 45° of a known one.
 
     `strike` comes from image logs, cores or the stress field: one value, or one for each bin.
+
+    Parameters
+    ----------
+    fit
+        From `fit_avoa` or `map_avoa`.
+    strike
+        The known strike, clockwise from north.
+
+    Returns
+    -------
+    Estimate
+        The strike, clockwise from north, with the error of the fit's azimuth.
     """
     found, known = to_si(fit.azimuth.value, ANGLE), to_si(strike, ANGLE, "strike")
     if broadcast_shape(fit=found, strike=known) != found.shape:
@@ -58,6 +70,11 @@ def strike_from_model(
         The azimuth of the fractures' normal in those tensors.
     max_angle
         The largest angle in the data.
+
+    Returns
+    -------
+    Estimate
+        The strike, clockwise from north, with the error of the fit's azimuth.
     """
     for name, rock in (("upper", upper), ("lower", lower)):
         if rock.shape:

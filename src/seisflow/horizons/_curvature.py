@@ -70,6 +70,11 @@ def curvature(
         Needed for a surface in time, whose relief is then ``velocity * time / 2``. Use the
         velocity just above it; for PS time, ``2 vp vs / (vp + vs)``.
 
+    Returns
+    -------
+    Curvature
+        Maps of the curvatures.
+
     Examples
     --------
     >>> grid = sf.Grid.regular((5, 5), spacing=("25 m", "12.5 m"), azimuth="30 deg")

@@ -32,6 +32,11 @@ def flatten(
     datum
         Where the horizon ends up; by default on the sample nearest to its median.
 
+    Returns
+    -------
+    Gather or Volume
+        The shifted traces.
+
     Examples
     --------
     >>> line = sf.Gather([[0.0, 1, 0], [0, 0, 1]], dt="4 ms")
@@ -45,7 +50,22 @@ def flatten(
 def unflatten(
     seismic: AnyTraces, *, horizon: Horizon, datum: QuantityLike | None = None
 ) -> AnyTraces:
-    """Undo `flatten`, given the same horizon and datum."""
+    """Undo `flatten`, given the same horizon and datum.
+
+    Parameters
+    ----------
+    seismic
+        The flattened gather or volume.
+    horizon
+        The surface that was made level.
+    datum
+        The time or depth at which it was laid, as given to `flatten`.
+
+    Returns
+    -------
+    Gather or Volume
+        The traces at their own times again.
+    """
     return _delayed(seismic, _relief(seismic, horizon, datum))
 
 

@@ -129,6 +129,22 @@ def all_interval_vpvs(
 
     `pp` and `ps` hold the same horizons by name, in any order. One warning lists the intervals
     that are too thin.
+
+    Parameters
+    ----------
+    pp
+        The horizons in PP time, by name.
+    ps
+        The same horizons in PS time.
+    isochron_error
+        The standard error of each isochron, in either time.
+    min_isochron
+        The PP isochron under which an interval is too thin to trust.
+
+    Returns
+    -------
+    FrozenMap
+        The result for each interval, by its name.
     """
     if pp.keys() != ps.keys() or len(pp) < 2:
         raise InputError(
@@ -154,6 +170,20 @@ def relative_vpvs_error(
 ) -> Quantity:
     """Give the relative error, in per cent, of a Vp/Vs measured over some PP isochron.
 
+    Parameters
+    ----------
+    isochron
+        The PP time through the interval.
+    vpvs
+        The ratio of the P velocity to the S velocity.
+    isochron_error
+        The standard error of each isochron, in either time.
+
+    Returns
+    -------
+    Quantity
+        The standard error over the value, in per cent.
+
     Examples
     --------
     >>> print(f"{sf.horizons.relative_vpvs_error('22.5 ms', vpvs=1.9):.1f~P}")
@@ -168,6 +198,20 @@ def smallest_isochron(
     relative_error: RatioLike, *, vpvs: RatioLike, isochron_error: QuantityLike = "2 ms"
 ) -> Quantity:
     """Give the thinnest PP isochron over which Vp/Vs has no more than some relative error.
+
+    Parameters
+    ----------
+    relative_error
+        The largest standard error to accept, over the value.
+    vpvs
+        The ratio of the P velocity to the S velocity.
+    isochron_error
+        The standard error of each isochron, in either time.
+
+    Returns
+    -------
+    Quantity
+        The PP time through that interval.
 
     Examples
     --------

@@ -68,6 +68,11 @@ def vpvs_statistics(
         As from `all_interval_vpvs`.
     isochrons
         Keep only the intervals whose mean PP isochron lies in this (low, high) range.
+
+    Returns
+    -------
+    VpVsStatistics
+        The statistics of each interval.
     """
     low, high = (0, np.inf) if isochrons is None else to_si_range(isochrons, TIME, "isochrons")
     means = {name: _mean_isochron(found) for name, found in intervals.items()}
@@ -100,6 +105,16 @@ def fit_error_law(intervals: Mapping[str, IntervalVpVs]) -> ErrorLaw:
 
     The fit is a straight line between logarithms (Asuaje, 2016, figure 2.12). If every interval
     had the same Vp/Vs, the exponent would be -1.
+
+    Parameters
+    ----------
+    intervals
+        Three or more, as from `all_interval_vpvs`.
+
+    Returns
+    -------
+    ErrorLaw
+        The coefficient and the exponent, with their errors.
     """
     table = vpvs_statistics(intervals)
     times, errors = table.isochron.magnitude, table.relative_error.magnitude

@@ -228,6 +228,20 @@ def log_covariance(
 
     The result is the 3 x 3 covariance of their logarithms, at the times of `seismic`, less what
     `band` passes. Only wells with all three logs take part.
+
+    Parameters
+    ----------
+    seismic
+        Traces that give the times.
+    wells
+        One or more, as from `control_well`.
+    band
+        The corners of the background's filter, as in `low_frequency_model`.
+
+    Returns
+    -------
+    ndarray
+        The covariance of ln P impedance, ln S impedance and ln density.
     """
     names = get_args(Property)
     for name in names:

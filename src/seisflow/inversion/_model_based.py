@@ -55,6 +55,18 @@ def forward(impedance: AnyTraces, *, wavelet: Wavelet) -> AnyTraces:
     A reflection is half the step in ln(impedance), which is within 1 % of the exact coefficient
     up to 0.17, and lies half-way between its two samples. Gaps stay gaps.
 
+    Parameters
+    ----------
+    impedance
+        A gather or volume of impedance.
+    wavelet
+        The source pulse.
+
+    Returns
+    -------
+    Gather or Volume
+        The traces, with the layout of the impedance.
+
     Examples
     --------
     >>> step = sf.Gather(np.repeat([5e6, 6e6], 50), dt="1 ms", unit="kg/m**2/s")

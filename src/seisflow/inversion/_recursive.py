@@ -32,6 +32,11 @@ def recursive(reflectivity: AnyTraces, *, top: QuantityLike) -> AnyTraces:
     top
         The impedance above the first sample: one value, or one for each trace.
 
+    Returns
+    -------
+    Gather or Volume
+        The impedance, with the layout of the input.
+
     Examples
     --------
     >>> spike = sf.Gather([0.0, 0.2, 0.0], dt="4 ms")

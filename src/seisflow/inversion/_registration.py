@@ -97,6 +97,20 @@ def register_by_wells(
     Their interval Vp/Vs is spread as in `low_frequency_model`, along any PP horizons, and summed
     from the datum, so that each tie is honoured at its own bin. Above a well's curve Vp/Vs is the
     average to its top, and below it that of its last fifth.
+
+    Parameters
+    ----------
+    pp
+        The PP data, which give the bins and times.
+    wells
+        One or more, as from `control_well`.
+    horizons
+        PP horizons along which to spread Vp/Vs.
+
+    Returns
+    -------
+    Registration
+        The PS time of every PP sample.
     """
     check_pp(pp, "pp")
     used, dt = wells_with(wells, "ps_time"), pp.dt_seconds
@@ -131,6 +145,11 @@ def register_by_horizons(
         A registration to correct, such as that from wells, whose detail between the horizons is
         kept. Without one, Vp/Vs is constant in each interval from the datum down, and the last
         interval's continues.
+
+    Returns
+    -------
+    Registration
+        The PS time of every PP sample.
     """
     check_pp(pp, "pp")
     if not horizons or not all(isinstance(pair, Sequence) and len(pair) == 2 for pair in horizons):
@@ -198,6 +217,20 @@ def to_pp_time(ps: AnyTraces, *, registration: Registration[AnyTraces]) -> AnyTr
 @node
 def wavelet_to_pp_time(wavelet: Wavelet, *, vpvs: RatioLike, dt: QuantityLike) -> Wavelet:
     """Squeeze a PS wavelet by (1 + Vp/Vs) / 2, as `to_pp_time` does the data, and sample it at dt.
+
+    Parameters
+    ----------
+    wavelet
+        The pulse in PS time.
+    vpvs
+        The ratio of the P velocity to the S velocity.
+    dt
+        The new sample interval.
+
+    Returns
+    -------
+    Wavelet
+        The wavelet in PP time.
 
     Examples
     --------

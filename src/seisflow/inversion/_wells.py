@@ -109,6 +109,11 @@ def control_well(
         The PS tie of the same well, for `register_by_wells`.
     inline, crossline
         The well's bin, for data without map coordinates.
+
+    Returns
+    -------
+    ControlWell
+        The logs in seismic time, with the well's place in the survey.
     """
     well = tie.well
     in_time = {role: tie.in_time(log).trim() for role, log in tie.elastic_logs.items()}

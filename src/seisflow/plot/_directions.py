@@ -42,6 +42,11 @@ def vector_map(
         maps; by default it is the 98th percentile.
     cmap, ax
         Passed to matplotlib.
+
+    Returns
+    -------
+    Quiver
+        The bars drawn.
     """
     radians, sizes = to_si(azimuths, ANGLE, "azimuths"), np.ones(azimuths.grid.shape)
     # Line numbers say nothing of where north is, so this refuses a grid without coordinates.
@@ -104,6 +109,11 @@ def rose_diagram(
         The number of petals in 180°. The first is centred on north.
     colour, ax
         Passed to matplotlib. The axes must be polar.
+
+    Returns
+    -------
+    BarContainer
+        The petals drawn.
     """
     width = np.pi / check_count(sectors, "sectors", least=2)
     radians = to_si(azimuths, ANGLE, "azimuths")

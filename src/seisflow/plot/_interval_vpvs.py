@@ -34,6 +34,11 @@ def vpvs_errors(
         For the legend.
     colour, ax
         Passed to matplotlib.
+
+    Returns
+    -------
+    PathCollection
+        The points drawn.
     """
     table = horizons.vpvs_statistics(intervals)
     ax, times = one_axes(ax), table.isochron.m_as("ms")

@@ -49,6 +49,11 @@ def section(
         On the bins of the data.
     name, limits, cmap, ax
         As for `image`.
+
+    Returns
+    -------
+    AxesImage
+        The image drawn.
     """
     line, bins = _line(data, inline, crossline)
     ax = one_axes(ax, (8.0, 4.8))
@@ -81,6 +86,18 @@ def inversion_analysis(
     """Draw on two axes the log, background and result at a well, and the data and their fit.
 
     The band about the result is two posterior standard deviations either way.
+
+    Parameters
+    ----------
+    analysis
+        From `sf.inversion.analyse_at_well`.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The two panels.
     """
     logs, traces = row = row_of_axes(axes, 2, (7.0, 7.0), width_ratios=(3, 2))
     index, found = analysis.inverted.index, analysis.inverted.values.magnitude

@@ -21,7 +21,22 @@ __all__ = ["hodogram", "vsp_avo", "vsp_image", "vsp_wavefields"]
 def hodogram(
     motion: vsp.Hodograms, *, trace: int = 0, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
-    """Draw one trace's direct wave in plan and in the vertical plane, with the fitted lines."""
+    """Draw one trace's direct wave in plan and in the vertical plane, with the fitted lines.
+
+    Parameters
+    ----------
+    motion
+        From `sf.vsp.hodograms`.
+    trace
+        Which trace to draw, counted from 0.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The two panels.
+    """
     count = len(motion.motion)
     if not -count <= trace < count or np.isnan(motion.direction.magnitude[trace]):
         raise InputError(f"Trace {trace} of the {count} has no hodogram. Choose another.")
@@ -50,7 +65,20 @@ def hodogram(
 def vsp_wavefields(
     waves: vsp.Wavefields, *, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
-    """Draw the four wavefields of one shot, all scaled by each level's direct wave."""
+    """Draw the four wavefields of one shot, all scaled by each level's direct wave.
+
+    Parameters
+    ----------
+    waves
+        One shot from `sf.vsp.separate_waves`.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The four panels.
+    """
     if (count := len(shots(waves.down_p))) > 1:
         raise InputError(f"These wavefields hold {count} shots. Select one, as in waves[:14].")
     row = row_of_axes(axes, 4, (13.0, 6.0))
@@ -71,7 +99,20 @@ def vsp_wavefields(
 
 @plotting
 def vsp_image(mapped: vsp.VspImage, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
-    """Draw a VSP-CDP or VSP-CCP image beside its fold, both blank where no ray reflects."""
+    """Draw a VSP-CDP or VSP-CCP image beside its fold, both blank where no ray reflects.
+
+    Parameters
+    ----------
+    mapped
+        From `sf.vsp.vsp_cdp`.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The two panels.
+    """
     row = row_of_axes(axes, 2)
     lit = mapped.fold.samples > 0
     panels = ((mapped.image, "Amplitude", None), (mapped.fold, "Fold", "viridis"))
@@ -87,7 +128,22 @@ def vsp_image(mapped: vsp.VspImage, *, axes: Sequence[Axes] | None = None) -> tu
 def vsp_avo(
     avo: vsp.AvoGather, *, reflector: QuantityLike, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
-    """Draw a walkaway's gather over its synthetic at one scale, and one reflector's amplitudes."""
+    """Draw a walkaway's gather over its synthetic at one scale, and one reflector's amplitudes.
+
+    Parameters
+    ----------
+    avo
+        From `sf.vsp.avo_gather`.
+    reflector
+        The vertical depth whose amplitudes are drawn.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The panels.
+    """
     curve = vsp.avo_curve(avo, reflector=reflector)
     traces, amplitudes = row = row_of_axes(axes, 2, sharey=False)
     covered = avo.measured.times[np.flatnonzero(avo.fold.any(axis=0))[[0, -1]]]

@@ -21,6 +21,18 @@ def rays(traced: Rays, *, ax: Axes | None = None) -> list[LineCollection]:
     """Draw rays to scale, with P legs blue and S legs red, in the unit of the layers' tops.
 
     Sources are stars and receivers triangles. Interfaces are drawn unless there are over 60.
+
+    Parameters
+    ----------
+    traced
+        From `sf.waves.direct_rays` or `sf.waves.reflected_rays`.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    list of LineCollection
+        The lines drawn.
     """
     exists, unit = np.isfinite(traced.time.magnitude), traced.layers.tops.units
     if not exists.any():

@@ -39,6 +39,11 @@ def coefficients(
         One value for each angle, by name, such as ``{"PP": exact, "Shuey": approximate}``.
     angles, ax
         The angles of incidence, and where to draw.
+
+    Returns
+    -------
+    list of Line2D
+        The lines drawn.
     """
     degrees = np.ravel(convert(as_quantity(angles, ANGLE, "angles"), "deg").magnitude)
     if not isinstance(curves, Mapping) or {np.size(c) for c in curves.values()} != {degrees.size}:
@@ -74,6 +79,11 @@ def intercept_gradient(
         A value for each point, such as its depth or a log.
     ax
         Where to draw.
+
+    Returns
+    -------
+    PathCollection
+        The points drawn.
     """
     parts = terms.intercept, terms.gradient
     x, y = (as_quantity(part.value if isinstance(part, Estimate) else part) for part in parts)
@@ -102,7 +112,20 @@ def intercept_gradient(
 
 @plotting
 def tuning(wedge: Wedge, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
-    """Draw a wedge's traces, the amplitude of its top and its apparent thickness, on three axes."""
+    """Draw a wedge's traces, the amplitude of its top and its apparent thickness, on three axes.
+
+    Parameters
+    ----------
+    wedge
+        From `sf.synthetics.wedge`.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The three panels.
+    """
     row = traces, amplitude, apparent = row_of_axes(axes, 3, (12.0, 4.2), sharey=False)
     true, unit = wedge.thickness.magnitude, wedge.thickness.units
     wiggles(wedge.gather, along="thickness", gain=1.5, ax=traces)

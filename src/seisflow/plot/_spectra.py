@@ -26,7 +26,22 @@ Analysable = Traces | Wavelet | Spectrum
 
 @plotting
 def wavelet(pulse: Wavelet, *, name: str | None = None, ax: Axes | None = None) -> Line2D:
-    """Draw a wavelet against time, with its peaks filled. A `name` goes in the legend."""
+    """Draw a wavelet against time, with its peaks filled. A `name` goes in the legend.
+
+    Parameters
+    ----------
+    pulse
+        The wavelet.
+    name
+        For the legend.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    Line2D
+        The line drawn.
+    """
     ax = one_axes(ax, (5.0, 3.2))
     times = convert(pulse.times, "ms").magnitude
     ax.axhline(0, color="0.8", linewidth=0.8)
@@ -60,6 +75,11 @@ def spectra(
         where that stack is within 40 dB of its peak.
     ax
         Where to draw.
+
+    Returns
+    -------
+    list of Line2D
+        A line for each spectrum.
     """
     check_choice(part, ("amplitude", "phase"), "part")
     ax = one_axes(ax, (6.4, 3.8))
@@ -100,6 +120,11 @@ def fk_spectrum(
         Apparent velocities to draw as lines, such as the edges of a fan.
     ax
         Where to draw.
+
+    Returns
+    -------
+    AxesImage
+        The image drawn.
     """
     found = data if isinstance(data, FKSpectrum) else signal.fk_spectrum(data, along=along)
     ax = one_axes(ax)

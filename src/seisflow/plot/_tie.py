@@ -25,6 +25,18 @@ def tie(result: Tie, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
 
     Times that were not scored are shaded, and the tops are ruled across. Returns the four axes,
     of which the first three share the time axis.
+
+    Parameters
+    ----------
+    result
+        From `sf.welltie.tie`.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The four panels.
     """
     log, wiggles, overlay, pulse = row_of_axes(
         axes, 4, (11.0, 8.0), sharey=False, width_ratios=[2, 4, 2, 1.6]
@@ -62,6 +74,18 @@ def time_depth(
 
     For a tie, the second panel also shows what the shift and any stretch added. Returns the axes:
     two with checkshots, and otherwise one.
+
+    Parameters
+    ----------
+    source
+        A time-depth table, a calibrated sonic or a tie.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The panels.
     """
     table = source if isinstance(source, TimeDepth) else source.time_depth
     calibration = source.calibration if isinstance(source, Tie) else source

@@ -30,7 +30,24 @@ _REPEATS = 5
 def vsp_separation(
     gather: Gather, *, down: Gather, up: Gather, axes: Sequence[Axes] | None = None
 ) -> tuple[Axes, ...]:
-    """Draw a VSP beside its downgoing and upgoing waves, all scaled by each raw trace's peak."""
+    """Draw a VSP beside its downgoing and upgoing waves, all scaled by each raw trace's peak.
+
+    Parameters
+    ----------
+    gather
+        The whole record.
+    down
+        Its downgoing waves.
+    up
+        Its upgoing waves.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The three panels.
+    """
     same_sampling(gather=gather, down=down, up=up)
     row = row_of_axes(axes, 3, (12.0, 6.0))
     peaks = np.fmax.reduce(np.abs(gather.samples), axis=1, keepdims=True)
@@ -47,7 +64,20 @@ def vsp_separation(
 def spectral_ratios(
     ratios: vsp.SpectralRatio | Sequence[vsp.SpectralRatio], *, ax: Axes | None = None
 ) -> Axes:
-    """Draw log spectral ratios with their lines. Points fade as their weight in the fit falls."""
+    """Draw log spectral ratios with their lines. Points fade as their weight in the fit falls.
+
+    Parameters
+    ----------
+    ratios
+        Results of `sf.vsp.spectral_ratio`.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
     ax = one_axes(ax)
     for ratio in [ratios] if isinstance(ratios, vsp.SpectralRatio) else ratios:
         hertz, (upper, lower) = ratio.frequencies.m_as("Hz"), ratio.depths
@@ -70,7 +100,22 @@ def attenuation(
     profile: vsp.QProfile,
     axes: Sequence[Axes] | None = None,
 ) -> tuple[Axes, ...]:
-    """Draw cumulative attenuation beside interval 1/Q, which shows negative and infinite Q too."""
+    """Draw cumulative attenuation beside interval 1/Q, which shows negative and infinite Q too.
+
+    Parameters
+    ----------
+    curve
+        From `sf.vsp.cumulative_attenuation`.
+    profile
+        From `sf.vsp.interval_q`.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The two panels.
+    """
     left, right = row = row_of_axes(axes, 2, (8.0, 6.0))
     depth, measured = curve.depth.magnitude, curve.attenuation.to("ms")
     left.errorbar(measured.value.m, depth, xerr=measured.error.m, fmt="k.", ms=3, lw=0.5)
@@ -101,7 +146,22 @@ def attenuation(
 def vsp_velocities(
     velocities: vsp.Velocities, *, well: Well | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Draw interval velocities with one standard error, average and RMS, over any sonic log."""
+    """Draw interval velocities with one standard error, average and RMS, over any sonic log.
+
+    Parameters
+    ----------
+    velocities
+        From `sf.vsp.velocities`.
+    well
+        A well whose sonic is drawn behind.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
     ax = one_axes(ax, (5.0, 7.0))
     depth, interval = velocities.time_depth.depth, velocities.interval.to("m/s")
     if well is not None:
@@ -131,6 +191,20 @@ def vsp_composite(
     There are four panels: the upgoing waves, then the outside and inside corridor stacks and their
     difference, on one scale. A well adds three before them: sonic, density or gamma ray, and the
     synthetic, which needs a P-wave VSP.
+
+    Parameters
+    ----------
+    processed
+        From `sf.recipes.zero_offset_vsp`.
+    well
+        A well whose logs are drawn too.
+    axes
+        Axes to draw on, one for each panel; by default those of a new figure.
+
+    Returns
+    -------
+    tuple of Axes
+        The panels, from left to right.
     """
     widths = [1, 1, 1] * (well is not None) + [4, 1, 1, 1]
     row = row_of_axes(axes, len(widths), (13.0, 7.0), width_ratios=widths)

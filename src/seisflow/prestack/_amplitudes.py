@@ -46,6 +46,11 @@ def extract_amplitudes(
         samples. Both have the polarity of the trace at the window's centre, so that a stronger
         neighbour cannot flip them. Noise inflates both where the reflection is weak; a `length` of
         zero reads the trace at that time, which has no such bias.
+
+    Returns
+    -------
+    Gather
+        The same traces with that header.
     """
     check_choice(statistic, _STATISTICS, "statistic")
     centre = _positions(gather, time)
@@ -76,6 +81,22 @@ def pick_reflection(
     Picks follow residual moveout, which a fixed window would mistake for a change of amplitude.
     They are NaN where there is no such extremum clear of the mutes.
     `time` is as in `extract_amplitudes`.
+
+    Parameters
+    ----------
+    gather
+        Traces in time.
+    time
+        Where to look: one time, or one for each trace. By default ``reflection_time``.
+    max_shift
+        How far to look either way.
+    on
+        ``"peak"`` or ``"trough"``.
+
+    Returns
+    -------
+    Gather
+        The same traces with that header.
     """
     check_choice(on, ("peak", "trough"), "on")
     centre = _positions(gather, time)

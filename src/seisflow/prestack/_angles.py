@@ -50,6 +50,11 @@ def incidence_angles(
     time
         The reflector's, at zero offset; by default the ``reflection_time`` that `flatten` leaves.
 
+    Returns
+    -------
+    Gather
+        The same traces with that header.
+
     Examples
     --------
     >>> gather = sf.Gather(np.ones(9), dt="2 ms", headers={"offset": "2 km"})
@@ -75,6 +80,22 @@ def ray_angles(
     """Add the ``angle`` of the downgoing P wave at a depth, by rays through flat layers.
 
     Unlike `incidence_angles` it is exact at any offset, and suits converted waves.
+
+    Parameters
+    ----------
+    gather
+        Traces with ``offset``.
+    layers
+        The flat layers that the rays cross.
+    depth
+        That of the reflector.
+    mode
+        ``"PP"``, or ``"PS"`` for converted waves.
+
+    Returns
+    -------
+    Gather
+        The same traces with that header.
     """
     check_choice(mode, ("PP", "PS"), "mode")
     offsets = from_si(distances(gather), LENGTH)

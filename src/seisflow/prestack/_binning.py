@@ -42,6 +42,11 @@ def covering_grid(
         As in `sf.Grid.regular`.
     vpvs
         Above 1, the grid holds the conversion points instead.
+
+    Returns
+    -------
+    Grid
+        The bins, with their map positions.
     """
     points = _reflection_points(gather, vpvs)
     points = points[np.isfinite(points).all(axis=1)]
@@ -70,6 +75,18 @@ def bin_midpoints(gather: Gather, *, grid: Grid) -> Gather:
     The grid may be rotated or skewed, but its bins must be evenly spaced. On a grid of one line,
     traces go to the nearest bin however far they are from the line. Those beyond the grid get NaN,
     with a warning, and take no part in stacks or maps.
+
+    Parameters
+    ----------
+    gather
+        Traces with the positions of their sources and receivers.
+    grid
+        The bins.
+
+    Returns
+    -------
+    Gather
+        The same traces with their bins.
     """
     return bin_conversion_points(gather, grid=grid, vpvs=1)
 
@@ -81,6 +98,20 @@ def bin_conversion_points(gather: Gather, *, grid: Grid, vpvs: RatioLike) -> Gat
     That point is vpvs / (1 + vpvs) of the way to the receiver, and replaces ``cdp_easting`` and
     ``cdp_northing``. The true one lies nearer the receiver: by 3 % of the offset where offset
     equals depth and Vp/Vs is 2 (Tessmer and Behle, 1988).
+
+    Parameters
+    ----------
+    gather
+        Traces with the positions of their sources and receivers.
+    grid
+        The bins.
+    vpvs
+        The ratio of the P velocity to the S velocity.
+
+    Returns
+    -------
+    Gather
+        The same traces with their bins.
     """
     points = _reflection_points(gather, vpvs)
     nearest = np.floor(grid_coordinates(points, grid) + _EDGE)

@@ -35,6 +35,16 @@ def assign_geometry(gather: Gather) -> Gather:
     They come from the easting and northing of each source and receiver. The azimuth runs from the
     source to the receiver, clockwise from grid north, and is zero where the two coincide.
 
+    Parameters
+    ----------
+    gather
+        Traces with the positions of their sources and receivers.
+
+    Returns
+    -------
+    Gather
+        The same traces with those headers.
+
     Examples
     --------
     >>> ends = {"source_easting": "0 m", "source_northing": "0 m"}
@@ -66,6 +76,11 @@ def rotate_to_radial(
         With an ``azimuth`` header, and y 90° clockwise of x seen from above.
     orientation
         The azimuth of the x geophone: one value, or one for each trace.
+
+    Returns
+    -------
+    ThreeComponent
+        The record with x away from the source.
     """
     azimuths = header(record.x.with_headers(**record.headers), "azimuth", ANGLE)
     angles = azimuths - each_trace(orientation, record.x, ANGLE, "orientation")

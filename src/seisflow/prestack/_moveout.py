@@ -58,6 +58,11 @@ def moveout_times(
         Makes the reflection a converted wave, by Thomsen's (1999) equation for an isotropic layer.
         `time` is then PS time, and `velocity` that of the PS wave, √(vp vs) in one layer.
 
+    Returns
+    -------
+    Quantity
+        A time for each trace.
+
     Examples
     --------
     >>> gather = sf.Gather(np.ones(9), dt="2 ms", headers={"offset": "1500 m"})
@@ -86,6 +91,11 @@ def correct_moveout(
     max_stretch
         Samples are muted where the wavelet would lengthen by more than this share, and where
         reflections cross.
+
+    Returns
+    -------
+    Gather
+        The corrected traces.
     """
     limit = to_si_scalar(max_stretch, RATIO.positive, "max_stretch")
     vertical, dt = sample_times(gather), gather.dt_seconds
@@ -116,6 +126,11 @@ def flatten(
         As in `moveout_times`.
     length
         Keep only this much of the traces, centred on the reflection, and whatever its relief adds.
+
+    Returns
+    -------
+    Gather
+        The shifted traces.
     """
     times, dt = sample_times(gather)[0], gather.dt_seconds
     vertical = reflection_times(gather, time, domain_of(gather, vpvs))

@@ -35,6 +35,22 @@ def mute_angles(
     """Zero the samples of a moveout-corrected PP gather that lie beyond an angle of incidence.
 
     There is no ramp, so what remains keeps its amplitude. Velocities are as in `incidence_angles`.
+
+    Parameters
+    ----------
+    gather
+        With ``offset``, after moveout correction.
+    max_angle
+        The largest angle of incidence to keep.
+    velocity
+        The moveout velocity.
+    interval_velocity
+        The velocity just above each reflector.
+
+    Returns
+    -------
+    Gather
+        The muted traces.
     """
     limit = to_si_scalar(max_angle, INCIDENCE.positive, "max_angle")
     beyond = incidence_sines(gather, sample_times(gather), velocity, interval_velocity) > np.sin(
@@ -61,6 +77,11 @@ def mute_offsets(
         The corners of the line, by increasing offset. It is level beyond its ends.
     length
         Of the cosine ramp, as in `sf.signal.mute`.
+
+    Returns
+    -------
+    Gather
+        The muted traces.
     """
     corners, limits = to_si(offsets, LENGTH.non_negative, "offsets"), to_si(times, TIME, "times")
     if corners.ndim != 1 or corners.shape != limits.shape or not (np.diff(corners) > 0).all():

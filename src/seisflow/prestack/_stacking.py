@@ -30,6 +30,18 @@ def stack(gather: Gather, *, by: str | Sequence[str] = ()) -> Gather:
     not dim the stack. The result is sorted by those headers and gains ``fold``. It keeps the
     headers on which each group agrees, and the mean offset, angle and midpoint.
 
+    Parameters
+    ----------
+    gather
+        The traces, after moveout correction.
+    by
+        The headers whose values make a group.
+
+    Returns
+    -------
+    Gather
+        A trace for each group.
+
     Examples
     --------
     >>> gather = sf.Gather([[0, 2], [1, 4], [5, 5]], dt="2 ms", headers={"cdp": [7, 7, 8]})
@@ -50,7 +62,20 @@ def stack(gather: Gather, *, by: str | Sequence[str] = ()) -> Gather:
 
 @node
 def stack_volume(gather: Gather, *, grid: Grid) -> Volume:
-    """Stack binned traces as `stack` does, into a volume whose empty bins are NaN."""
+    """Stack binned traces as `stack` does, into a volume whose empty bins are NaN.
+
+    Parameters
+    ----------
+    gather
+        Binned traces, after moveout correction.
+    grid
+        The bins.
+
+    Returns
+    -------
+    Volume
+        The stack at each bin.
+    """
     samples, count = _stacked(gather, bins_of(gather, grid), grid.shape[0] * grid.shape[1])
     samples[count == 0] = np.nan
     return Volume(
@@ -85,6 +110,11 @@ def assign_sectors(
         them get NaN.
     mode
         PP traces are reciprocal, so their sectors span 180°. Those of PS traces span 360°.
+
+    Returns
+    -------
+    Gather
+        The same traces with those headers.
     """
     check_choice(mode, ("PP", "PS"), "mode")
     width = (np.pi if mode == "PP" else 2 * np.pi) / check_count(sectors, "sectors")
@@ -114,6 +144,22 @@ def stack_sectors(
     """Stack a supergather in the sectors of `assign_sectors`, leaving out other offsets.
 
     A stack's ``azimuth`` is the mean of its traces', which uneven coverage moves off the centre.
+
+    Parameters
+    ----------
+    gather
+        A supergather with ``offset`` and ``azimuth``, after moveout correction.
+    sectors
+        How many sectors of azimuth to make.
+    offsets
+        The edges of the ranges of offset, as in `assign_sectors`.
+    mode
+        ``"PP"``, or ``"PS"`` for converted waves.
+
+    Returns
+    -------
+    Gather
+        A trace for each sector that holds any.
     """
     sectored = assign_sectors(gather, sectors=sectors, offsets=offsets, mode=mode)
     keys = ("sector_azimuth", "sector_offset")

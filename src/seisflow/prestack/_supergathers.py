@@ -45,6 +45,22 @@ def supergather(
     """Select the traces of `size` x `size` bins, centred on one.
 
     Its half-width should not exceed the Fresnel radius (`sf.waves.fresnel_radius`).
+
+    Parameters
+    ----------
+    gather
+        Binned traces.
+    grid
+        The bins.
+    inline, crossline
+        The line numbers of the central bin.
+    size
+        The width of a supergather in bins; odd.
+
+    Returns
+    -------
+    Gather
+        The traces of those bins.
     """
     half = check_count(size, "size", odd=True) // 2
     half = min(half, max(grid.shape))
@@ -64,7 +80,20 @@ def supergather(
 
 @node
 def fold(gather: Gather, *, grid: Grid) -> Horizon:
-    """Count the live traces in each bin."""
+    """Count the live traces in each bin.
+
+    Parameters
+    ----------
+    gather
+        Binned traces.
+    grid
+        The bins.
+
+    Returns
+    -------
+    Horizon
+        The count at each bin.
+    """
     bins = bins_of(gather, grid)
     counts = np.bincount(bins[gather.live & (bins >= 0)], minlength=np.prod(grid.shape))
     return Horizon(counts.reshape(grid.shape), grid=grid, name="Fold")
@@ -72,7 +101,22 @@ def fold(gather: Gather, *, grid: Grid) -> Horizon:
 
 @node
 def coverage(gather: Gather, *, grid: Grid, size: int = 1) -> Coverage:
-    """Map the fold, offsets and azimuths in supergathers of `size` x `size` bins."""
+    """Map the fold, offsets and azimuths in supergathers of `size` x `size` bins.
+
+    Parameters
+    ----------
+    gather
+        Binned traces with ``offset`` and ``azimuth``.
+    grid
+        The bins.
+    size
+        The width of a supergather in bins; odd.
+
+    Returns
+    -------
+    Coverage
+        Maps of the fold, the nearest and farthest offset, and the widest gap in azimuth.
+    """
     offsets, azimuths = distances(gather), header(gather, "azimuth", ANGLE)
     blocks = [
         (

@@ -56,6 +56,11 @@ def dawson_bay_splitting(
     thickness, host, aspect_ratio
         Of that layer, its unfractured rock and its cracks.
 
+    Returns
+    -------
+    Pipeline
+        From a `ThreeComponent` to a `SplittingStudy`.
+
     References
     ----------
     Zhang (2010), chapter 6.

@@ -112,6 +112,11 @@ def fracturing(
         The model for aligned cracks. ``"hudson"`` is the second order that Zhang used; it is out of
         its range at the default porosity and aspect ratio, and warns. ``"pade"`` is Cheng's repair
         of it, and ``"linear_slip"`` holds at any crack density.
+
+    Returns
+    -------
+    Pipeline
+        From a `Well` to a `Fracturing`.
     """
     check_choice(pattern, get_args(Pattern), "pattern")
     check_choice(method, get_args(CrackModel), "method")

@@ -78,6 +78,11 @@ def interval_vpvs_study(
         Move each tracked event to its tops, with `sf.horizons.correct_to_tops`.
     isochron_error, min_isochron
         As for `sf.horizons.interval_vpvs`.
+
+    Returns
+    -------
+    Pipeline
+        From the PP stack to an `IntervalStudy`.
     """
     pipeline = step(
         track_horizons, ps=ps, pp_tops=pp_tops, ps_tops=ps_tops, on=on, ps_on=ps_on or on

@@ -26,6 +26,28 @@ def well_tie(
     This is the procedure of Quijada (2009, 3.2.1), and with `max_stretch` that of Asuaje (2016,
     3.2.3). The parameters are those of `sf.welltie.tie` and `sf.welltie.stretch`.
 
+    Parameters
+    ----------
+    trace
+        The seismic at the well.
+    time_depth
+        Checkshots, or another table of times.
+    wavelet
+        A wavelet, or how to estimate one.
+    window
+        The times over which to score the tie.
+    max_shift
+        The largest bulk shift to try.
+    phase
+        A phase to hold; by default it is measured.
+    max_stretch
+        The largest stretch to allow; by default none.
+
+    Returns
+    -------
+    Pipeline
+        From a `Well` to a `Tie`.
+
     Examples
     --------
     >>> field = sf.recipes.modelled_well()

@@ -114,6 +114,11 @@ def potash_time_lapse(
     traces
         As for `sf.timelapse.cross_equalise`: set it if statics or gains vary over the survey.
 
+    Returns
+    -------
+    Pipeline
+        From `RepeatedSurveys` to a `TimeLapseStudy`.
+
     References
     ----------
     Zhang (2010), section 5.5.

@@ -40,7 +40,18 @@ _SOLID_DENSITY = attrs.evolve(DENSITY, usual=(30.0, DENSITY.high))
 
 @pointwise("VELOCITY")
 def as_velocity(sonic: QuantityLike) -> Quantity:
-    """Return a sonic as velocity, whether it holds slowness or velocity."""
+    """Return a sonic as velocity, whether it holds slowness or velocity.
+
+    Parameters
+    ----------
+    sonic
+        A log or quantity of slowness or of velocity.
+
+    Returns
+    -------
+    Quantity
+        The velocities.
+    """
     if is_kind(as_quantity(sonic, name="sonic"), VELOCITY):
         return from_si(to_si(sonic, VELOCITY, "sonic"), VELOCITY)
     return from_si(1 / to_si(sonic, SLOWNESS, "sonic"), VELOCITY)

@@ -38,6 +38,16 @@ def pointwise(
     If any argument is such a record, all that are must share one layout, and the result is a
     record of that layout; a log or horizon is called `name`. Otherwise the result is a quantity.
 
+    Parameters
+    ----------
+    name
+        The name of a log or horizon that the relation gives.
+
+    Returns
+    -------
+    Callable
+        A decorator for the relation.
+
     Examples
     --------
     >>> from seisflow import units

@@ -154,7 +154,18 @@ class TsvankinParameters(Record):
 
 @node
 def thomsen(tensor: StiffnessTensor) -> TransverselyIsotropic:
-    """Read Thomsen's (1986) parameters off a tensor, with a warning if it is not VTI."""
+    """Read Thomsen's (1986) parameters off a tensor, with a warning if it is not VTI.
+
+    Parameters
+    ----------
+    tensor
+        The stiffness and density of the medium.
+
+    Returns
+    -------
+    TransverselyIsotropic
+        The vertical velocities and the anisotropy.
+    """
     voigt, density = tensor.si()
     c11, c33, c13, c44, c66 = _entries(voigt, 11, 33, 13, 44, 66)
     _check_symmetry(voigt, vti_matrix(c11, c33, c13, c44, c66), "VTI")
@@ -172,6 +183,22 @@ def from_thomsen(
     gamma: RatioLike = 0.0,
 ) -> StiffnessTensor:
     """Make a VTI tensor from Thomsen's (1986) parameters, exactly, with c13 + c44 positive.
+
+    Parameters
+    ----------
+    vp0
+        The vertical P velocity.
+    vs0
+        The vertical S velocity.
+    density
+        The rock's density.
+    epsilon, delta, gamma
+        Thomsen's parameters, as pure numbers.
+
+    Returns
+    -------
+    StiffnessTensor
+        The tensor.
 
     Examples
     --------
@@ -195,6 +222,18 @@ def rueger(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Ruege
     """Read Rüger's (1997) parameters off a tensor, with a warning if it is not HTI.
 
     `azimuth` is that of the symmetry axis, which is the normal of the fractures.
+
+    Parameters
+    ----------
+    tensor
+        The stiffness and density of the medium.
+    azimuth
+        That of the symmetry axis, clockwise from north.
+
+    Returns
+    -------
+    RuegerParameters
+        The vertical velocities and the anisotropy.
     """
     voigt, density = _in_own_axes(tensor, azimuth)
     c11, c33, c13, c44, c55 = _entries(voigt, 11, 33, 13, 44, 55)
@@ -221,7 +260,28 @@ def from_rueger(
     gamma: RatioLike = 0.0,
     azimuth: QuantityLike = "0 deg",
 ) -> StiffnessTensor:
-    """Make an HTI tensor from `RuegerParameters`, with its symmetry axis along `azimuth`."""
+    """Make an HTI tensor from `RuegerParameters`, with its symmetry axis along `azimuth`.
+
+    Parameters
+    ----------
+    vp0
+        The vertical P velocity.
+    vs0
+        The vertical velocity of the fast S wave.
+    density
+        The rock's density.
+    epsilon_v, delta_v
+        Rüger's parameters, defined about the vertical.
+    gamma
+        Thomsen's parameter of shear-wave splitting.
+    azimuth
+        That of the symmetry axis, clockwise from north.
+
+    Returns
+    -------
+    StiffnessTensor
+        The tensor.
+    """
     c33, c44, rho, (e, d, g) = _vertical_si(
         vp0, vs0, density, epsilon_v=epsilon_v, delta_v=delta_v, gamma=gamma
     )
@@ -235,6 +295,18 @@ def tsvankin(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Tsv
     """Read Tsvankin's (1997) parameters off a tensor, with a warning if it is not orthorhombic.
 
     `azimuth` is that of the medium's own x axis.
+
+    Parameters
+    ----------
+    tensor
+        The stiffness and density of the medium.
+    azimuth
+        That of the medium's x axis, clockwise from north.
+
+    Returns
+    -------
+    TsvankinParameters
+        The vertical velocities and the anisotropy.
     """
     voigt, density = _in_own_axes(tensor, azimuth)
     stiffnesses = _entries(voigt, 11, 22, 33, 23, 13, 12, 44, 55, 66)
@@ -270,7 +342,26 @@ def from_tsvankin(
     gamma2: RatioLike = 0.0,
     azimuth: QuantityLike = "0 deg",
 ) -> StiffnessTensor:
-    """Make an orthorhombic tensor from `TsvankinParameters`, with its x axis along `azimuth`."""
+    """Make an orthorhombic tensor from `TsvankinParameters`, with its x axis along `azimuth`.
+
+    Parameters
+    ----------
+    vp0
+        The vertical P velocity.
+    vs0
+        The vertical velocity of the S wave polarised along x.
+    density
+        The rock's density.
+    epsilon1, epsilon2, delta1, delta2, delta3, gamma1, gamma2
+        Tsvankin's parameters; each number names the normal of a mirror plane.
+    azimuth
+        That of the medium's x axis, clockwise from north.
+
+    Returns
+    -------
+    StiffnessTensor
+        The tensor.
+    """
     c33, c55, rho, (e1, e2, d1, d2, d3, g1, g2) = _vertical_si(
         vp0,
         vs0,

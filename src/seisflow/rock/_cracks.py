@@ -141,6 +141,11 @@ def hudson(
         order loses positive definiteness and gives NaN, and in the second more cracks stiffen the
         rock. ``"pade"`` is Cheng's (1993) form of the second order, which keeps softening.
 
+    Returns
+    -------
+    StiffnessTensor
+        The cracked rock.
+
     Examples
     --------
     >>> host = sf.Material(bulk="40 GPa", shear="30 GPa", density="2600 kg/m**3")
@@ -245,6 +250,20 @@ def fractures_from_cracks(
     physical at any density (Kachanov, 1992). With ``"first_order"`` the weaknesses themselves are
     proportional to crack density, which is Hudson's first order (Bakulin et al., 2000). The two
     agree for few cracks.
+
+    Parameters
+    ----------
+    host
+        The rock without the fractures.
+    cracks
+        Their density, shape, fill and orientation.
+    method
+        ``"non_interacting"`` or ``"first_order"``.
+
+    Returns
+    -------
+    Fractures
+        The normal and tangential weaknesses, with the cracks' orientation.
     """
     check_choice(method, ("non_interacting", "first_order"), "method")
     host = only_solids(host, "host")
@@ -270,6 +289,20 @@ def crack_density(
     """Give the density of the cracks behind a tangential weakness, which no fluid changes.
 
     This undoes `fractures_from_cracks` of the same method, for dry or fluid-filled cracks.
+
+    Parameters
+    ----------
+    host
+        The rock without the fractures.
+    fractures
+        The set, with its weaknesses.
+    method
+        ``"non_interacting"`` or ``"first_order"``, as in `fractures_from_cracks`.
+
+    Returns
+    -------
+    Quantity
+        The crack density, a pure number.
     """
     check_choice(method, ("non_interacting", "first_order"), "method")
     bulk, shear, _ = only_solids(host, "host").si()

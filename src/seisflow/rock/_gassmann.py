@@ -44,6 +44,11 @@ def gassmann(
     porosity
         The pores' share of the volume.
 
+    Returns
+    -------
+    Material
+        The saturated rock.
+
     Examples
     --------
     >>> dry = sf.Material(bulk="12 GPa", shear="11 GPa", density="2120 kg/m**3")
@@ -137,6 +142,24 @@ def patchy(
 
     Each patch obeys `gassmann`, and their P moduli average harmonically (Hill, 1963). This is the
     stiffest way to distribute the fluids, as `wood` is the softest. `fractions` are saturations.
+
+    Parameters
+    ----------
+    dry
+        The frame without its fluids.
+    mineral
+        The grains.
+    fluids
+        The fluid of each kind of patch.
+    fractions
+        Their saturations, which sum to one.
+    porosity
+        The share of the rock that is pores.
+
+    Returns
+    -------
+    Material
+        The saturated rock.
     """
     frame = dry.si()[0]
     phases = phases_si(fluids, fractions, "fluids")

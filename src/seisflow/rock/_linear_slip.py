@@ -118,6 +118,18 @@ def linear_slip(
     unfractured host; if that is anisotropic, the tangential one refers to the mean of its two
     shear stiffnesses across the fractures.
 
+    Parameters
+    ----------
+    host
+        The rock without the fractures.
+    fractures
+        One set, or several.
+
+    Returns
+    -------
+    StiffnessTensor
+        The fractured rock.
+
     Examples
     --------
     >>> host = sf.Material(bulk="40 GPa", shear="30 GPa", density="2600 kg/m**3")

@@ -122,6 +122,18 @@ def wood(materials: Constituents, *, fractions: OneEach) -> Material:
     """Mix fluids finely, or suspend grains in them, so that all share one pressure (Wood, 1955).
 
     The arguments are those of `voigt`. The result has no shear modulus.
+
+    Parameters
+    ----------
+    materials
+        The constituents.
+    fractions
+        Their shares of the volume, which sum to one.
+
+    Returns
+    -------
+    Material
+        The mixture, as a fluid.
     """
     phases = phases_si(materials, fractions)
     return _mixture(phases, harmonic(phases, phases.bulk), np.zeros(()))
@@ -142,6 +154,11 @@ def brie(
     exponent
         1 is the Voigt average, and larger values tend toward `wood`. Where the power law would
         fall below Wood's average, which no mixture can, that average is returned.
+
+    Returns
+    -------
+    Material
+        The mixed fluid.
     """
     share, power = aligned(
         saturation=(saturation, FRACTION), exponent=(exponent, RATIO.within(1.0))
@@ -161,6 +178,18 @@ def hashin_shtrikman(materials: Constituents, *, fractions: OneEach) -> Bounds:
 
     This is Berryman's (1995) form, for any number of solids, fluids and empty pores, whether or not
     the stiffest in bulk is also the stiffest in shear. The arguments are those of `voigt`.
+
+    Parameters
+    ----------
+    materials
+        The constituents.
+    fractions
+        Their shares of the volume, which sum to one.
+
+    Returns
+    -------
+    Bounds
+        The upper and the lower bound, as materials.
 
     Examples
     --------

@@ -42,6 +42,16 @@ KELVIN_WEIGHTS = np.sqrt(np.outer([1, 1, 1, 2, 2, 2], [1, 1, 1, 2, 2, 2]))
 def isotropic_tensor(material: Material) -> StiffnessTensor:
     """Write an isotropic material as a stiffness tensor.
 
+    Parameters
+    ----------
+    material
+        One material, or an array of them.
+
+    Returns
+    -------
+    StiffnessTensor
+        The tensor.
+
     Examples
     --------
     >>> isotropic_tensor(sf.Material(bulk="37 GPa", shear="45 GPa", density="2650 kg/m**3"))
@@ -61,7 +71,20 @@ def vti_tensor(
     c66: QuantityLike,
     density: QuantityLike,
 ) -> StiffnessTensor:
-    """Make a transversely isotropic tensor with a vertical axis, as of shale or fine layers."""
+    """Make a transversely isotropic tensor with a vertical axis, as of shale or fine layers.
+
+    Parameters
+    ----------
+    c11, c33, c13, c44, c66
+        The stiffnesses in Voigt's notation, each a modulus such as ``"30 GPa"``.
+    density
+        The rock's density.
+
+    Returns
+    -------
+    StiffnessTensor
+        The tensor.
+    """
     *stiffnesses, rho = aligned(
         c11=(c11, MODULUS),
         c33=(c33, MODULUS),
@@ -88,6 +111,20 @@ def hti_tensor(
 
     The stiffnesses are those with the axis along x. It is then turned to `azimuth`, which is that
     of the fractures' normal and not of their strike.
+
+    Parameters
+    ----------
+    c11, c33, c13, c44, c55
+        The stiffnesses in Voigt's notation, each a modulus such as ``"30 GPa"``.
+    density
+        The rock's density.
+    azimuth
+        That of the symmetry axis, clockwise from north.
+
+    Returns
+    -------
+    StiffnessTensor
+        The tensor.
     """
     *stiffnesses, rho = aligned(
         c11=(c11, MODULUS),
@@ -114,7 +151,20 @@ def orthorhombic_tensor(
     c66: QuantityLike,
     density: QuantityLike,
 ) -> StiffnessTensor:
-    """Make a tensor whose three mirror planes are the coordinate planes."""
+    """Make a tensor whose three mirror planes are the coordinate planes.
+
+    Parameters
+    ----------
+    c11, c22, c33, c23, c13, c12, c44, c55, c66
+        The stiffnesses in Voigt's notation, each a modulus such as ``"30 GPa"``.
+    density
+        The rock's density.
+
+    Returns
+    -------
+    StiffnessTensor
+        The tensor.
+    """
     *stiffnesses, rho = aligned(
         c11=(c11, MODULUS),
         c22=(c22, MODULUS),
@@ -135,6 +185,16 @@ def compliance(tensor: StiffnessTensor) -> Quantity:
     """Return the 6 x 6 compliance, which turns stress into engineering strain.
 
     Shear strains are doubled, so an isotropic solid has s44 = 1/shear. A fluid has no compliance.
+
+    Parameters
+    ----------
+    tensor
+        The stiffness and density of the medium.
+
+    Returns
+    -------
+    Quantity
+        The matrix, in inverse pressure.
     """
     return from_si(invert(tensor.si()[0], "tensor"), COMPLIANCE)
 
@@ -144,6 +204,16 @@ def kelvin_moduli(tensor: StiffnessTensor) -> Quantity:
     """Return the six eigenvalues of the stiffness, largest first. No rotation changes them.
 
     An isotropic solid has 3 bulk once and 2 shear five times (Thomson, 1856).
+
+    Parameters
+    ----------
+    tensor
+        The stiffness and density of the medium.
+
+    Returns
+    -------
+    Quantity
+        The moduli, along the last axis.
     """
     return from_si(kelvin_eigenvalues(tensor.si()[0])[..., ::-1], MODULUS)
 
@@ -171,6 +241,11 @@ def rotate(
     matrix
         Rotation matrices, ... x 3 x 3, that carry a direction v in the medium to ``matrix @ v``.
         They are applied after the angles.
+
+    Returns
+    -------
+    StiffnessTensor
+        The turned medium.
 
     Examples
     --------

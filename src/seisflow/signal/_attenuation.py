@@ -62,6 +62,11 @@ def attenuate(
     reference_frequency
         The frequency that keeps its time; lower ones fall behind. By default the Nyquist.
 
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The signal after its journey, on the same times.
+
     Examples
     --------
     >>> pulse = sf.signal.ricker("40 Hz", dt="2 ms", length="400 ms")
@@ -111,6 +116,11 @@ def inverse_q(
     reference_frequency
         The frequency that keeps its time. By default the Nyquist; give that of the sonic, or of
         the checkshots, to match their times.
+
+    Returns
+    -------
+    Gather or Volume
+        The corrected traces.
     """
     limit = to_si_scalar(max_gain, RATIO.within(1.0), "max_gain")
     reference = _reference(reference_frequency, seconds_of(traces))

@@ -59,6 +59,11 @@ def despike(log: Log, *, length: QuantityLike | None = None, threshold: RatioLik
     threshold
         How many robust standard deviations from the median make a spike.
 
+    Returns
+    -------
+    Log
+        The log without its spikes.
+
     Examples
     --------
     >>> depth = sf.Quantity([0.0, 1.0, 2.0, 3.0, 4.0], "m")
@@ -136,6 +141,11 @@ def smooth(
         nearest odd number of samples.
     method
         The plain mean; the mean under a Hann window; or the median, which keeps steps.
+
+    Returns
+    -------
+    Log, Gather or Volume
+        The smooth values, on the same samples.
     """
     check_choice(method, ("mean", "hann", "median"), "method")
     if isinstance(data, Log):

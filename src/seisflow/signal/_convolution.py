@@ -28,6 +28,11 @@ def convolve(signal: AnySignal, *, wavelet: Wavelet) -> AnySignal:
     wavelet
         At the same sample interval. Its time zero need not fall on one of its samples.
 
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The convolution, of the same kind as the input.
+
     Examples
     --------
     >>> spike = sf.Gather([0.0, 0.0, 2.0, 0.0], dt="2 ms")

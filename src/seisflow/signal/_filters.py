@@ -35,6 +35,11 @@ def bandpass(signal: AnySignal, *, band: QuantityLike) -> AnySignal:
         Four corner frequencies; or the two ends of the pass band, with ramps outside them down
         to half of the lower and up to 1.25 times the upper. Start at 0 Hz for a low-pass.
 
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The filtered signal, of the same kind.
+
     Examples
     --------
     >>> level = sf.Gather([5.0] * 100, dt="4 ms")
@@ -58,6 +63,11 @@ def butterworth(signal: AnySignal, *, band: QuantityLike, order: int = 4) -> Any
         ``"inf Hz"`` it is a high-pass.
     order
         Each order steepens the flanks by 6 dB an octave.
+
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The filtered signal, of the same kind.
     """
     low, high = to_si_range(band, FREQUENCY, "band")
     check_below_nyquist(high if np.isfinite(high) else low, seconds_of(signal), "band")

@@ -61,6 +61,11 @@ def fk_spectrum(gather: Gather, *, along: str = "depth") -> FKSpectrum:
         Traces in any order. Dead, missing and unevenly spaced ones are allowed for.
     along
         The header that gives each trace's position, such as ``"offset"``.
+
+    Returns
+    -------
+    FKSpectrum
+        The amplitudes against wavenumber and frequency.
     """
     waves = plane_waves(gather, along)
     count = round(waves.aperture / waves.spacing)
@@ -110,6 +115,11 @@ def fan_filter(
         ``"adaptive"`` fits each frequency with few plane waves, which carries events across
         missing traces and past the ends of the array. ``"fourier"`` is the plain transform: linear
         and far faster, but it needs even spacing and leaks near the ends.
+
+    Returns
+    -------
+    Gather
+        What was kept, on the same traces.
     """
     low, high = to_si_range(velocities, VELOCITY.within(), "velocities")
     fraction = to_si_scalar(taper, FRACTION, "taper")
@@ -147,6 +157,11 @@ def polygon_filter(
     taper
         The width of the cosine ramp centred on the outline, as a fraction of the Nyquist
         wavenumber and frequency.
+
+    Returns
+    -------
+    Gather
+        What was kept, on the same traces.
     """
     across = to_si(wavenumbers, WAVENUMBER, "wavenumbers")
     up = to_si(frequencies, FREQUENCY, "frequencies")

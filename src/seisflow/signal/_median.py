@@ -27,6 +27,11 @@ def median_filter(gather: Gather, *, traces: int = 11) -> Gather:
     traces
         How many live traces make a window; odd.
 
+    Returns
+    -------
+    Gather
+        The filtered traces.
+
     Examples
     --------
     >>> gather = sf.Gather([[1.0], [1.0], [9.0], [1.0], [1.0]], dt="2 ms")

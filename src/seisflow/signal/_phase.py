@@ -30,6 +30,11 @@ def rotate_phase(signal: AnySignal, *, angle: QuantityLike) -> AnySignal:
         A gather, volume or wavelet.
     angle
         One angle, or one for each trace.
+
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The rotated signal, of the same kind.
     """
     axis_kind(signal)
     check_placed(angle, signal, "angle", on_axis=False)
@@ -44,7 +49,18 @@ def rotate_phase(signal: AnySignal, *, angle: QuantityLike) -> AnySignal:
 
 @node
 def envelope(signal: AnySignal) -> AnySignal:
-    """Return the magnitude of the analytic trace (Taner, Koehler and Sheriff, 1979)."""
+    """Return the magnitude of the analytic trace (Taner, Koehler and Sheriff, 1979).
+
+    Parameters
+    ----------
+    signal
+        A gather, volume or wavelet.
+
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The envelope, of the same kind and in the same unit.
+    """
     axis_kind(signal)
     return keeping_mutes(signal, envelope_samples(signal.samples))
 
@@ -62,6 +78,11 @@ def minimum_phase(wavelet: Wavelet, *, damping: RatioLike = 1e-4) -> Wavelet:
     damping
         A floor on the amplitude spectrum, as a fraction of its peak. A band-limited wavelet has
         no minimum-phase form without one, and a lower floor delays its main lobe.
+
+    Returns
+    -------
+    Wavelet
+        A pulse that starts at time zero.
 
     Examples
     --------

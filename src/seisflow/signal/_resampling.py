@@ -28,6 +28,18 @@ def resample(signal: AnySignal, *, dt: QuantityLike) -> AnySignal:
     Amplitudes are kept up to 80 % of the lower Nyquist frequency, and nothing above a lower new
     one survives. Traces keep their start; a wavelet's new samples include its time zero.
 
+    Parameters
+    ----------
+    signal
+        A gather, volume or wavelet.
+    dt
+        The new sample interval.
+
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The signal on the new samples.
+
     Examples
     --------
     >>> len(sf.signal.resample(sf.signal.ricker("25 Hz", dt="4 ms"), dt="1 ms"))
@@ -62,6 +74,11 @@ def interpolate(signal: Traces | Wavelet, *, times: QuantityLike) -> Quantity:
     times
         One time; a row of times for all traces; or a row for each trace. A single time for each
         trace is a column: ``picks[:, None]``.
+
+    Returns
+    -------
+    Quantity
+        The amplitudes, in the unit of the traces.
     """
     kind, batch = axis_kind(signal), signal.samples.shape[:-1]
     at = to_si(times, kind, "times")

@@ -24,6 +24,11 @@ def shift(signal: AnySignal, *, by: QuantityLike) -> AnySignal:
     by
         One shift or one for each trace; positive is later. A NaN shift gives a trace of NaN.
 
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The moved signal, of the same kind.
+
     Examples
     --------
     >>> sf.signal.shift(sf.Gather([1.0, 2.0, 3.0], dt="2 ms"), by="2 ms").samples.tolist()

@@ -83,6 +83,11 @@ def spectrum(signal: Traces | Wavelet, *, window: QuantityLike | None = None) ->
         The start and end of the part to analyse, a tenth of which is tapered at each end. By
         default all of it, untapered.
 
+    Returns
+    -------
+    Spectrum
+        The amplitude and phase at each frequency.
+
     Examples
     --------
     >>> found = sf.signal.spectrum(sf.signal.ricker("25 Hz", dt="2 ms"))

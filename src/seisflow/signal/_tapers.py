@@ -37,6 +37,11 @@ def taper(
         Of the ramp at each end. By default the ramps meet in the middle, as a full window.
     method
         The shape of the ramps. Blackman-Harris is the four-term window of Harris (1978).
+
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The tapered signal, of the same kind.
     """
     step, count = interval_of(signal), signal.samples.shape[-1]
     width = (count - 1) / 2
@@ -67,6 +72,11 @@ def mute(
         is not muted on that side.
     length
         Of the cosine ramp, which lies on the muted side. By default five samples.
+
+    Returns
+    -------
+    Gather, Volume or Wavelet
+        The signal with those samples zero.
     """
     kind = axis_kind(traces)
     if before is None and after is None:

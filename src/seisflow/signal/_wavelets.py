@@ -30,6 +30,11 @@ def ricker(
     length
         From the first sample to the last. By default three periods, which ends at 1e-8.
 
+    Returns
+    -------
+    Wavelet
+        The pulse, centred on time zero.
+
     Examples
     --------
     >>> wavelet = sf.signal.ricker("25 Hz", dt="2 ms")
@@ -62,6 +67,11 @@ def ormsby(band: QuantityLike, *, dt: QuantityLike, length: QuantityLike | None 
     length
         From the first sample to the last; a tenth at each end is tapered. By default twice the
         inverse of the narrower ramp, up to one second.
+
+    Returns
+    -------
+    Wavelet
+        The pulse, centred on time zero.
 
     Examples
     --------
@@ -97,6 +107,11 @@ def klauder(
     length
         From the first sample to the last; a tenth at each end is tapered. By default twenty
         times the inverse of the bandwidth.
+
+    Returns
+    -------
+    Wavelet
+        The pulse, centred on time zero.
     """
     low, high = to_si_range(band, FREQUENCY, "band")
     step = to_si_scalar(dt, TIME.positive, "dt")

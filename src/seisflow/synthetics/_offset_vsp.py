@@ -119,6 +119,11 @@ def offset_vsp(
     noise, rng
         White Gaussian noise on all three components, whose standard deviation is this share of
         the largest particle motion at that shot and level.
+
+    Returns
+    -------
+    OffsetVsp
+        The three-component record, and the wavefields that it is the sum of.
     """
     source = as_source(wavelet, reference_frequency)
     survey = _Survey(

@@ -80,6 +80,11 @@ def wedge(
     mode, angle
         Of the plane wave, with the angle in the upper rock. Polarity is as in `offset_gather`.
 
+    Returns
+    -------
+    Wedge
+        The traces, with the amplitude and apparent thickness at each true thickness.
+
     References
     ----------
     Widess (1973); Kallweit and Wood (1982).

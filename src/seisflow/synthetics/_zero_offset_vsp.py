@@ -85,6 +85,11 @@ def zero_offset_vsp(
     noise, rng
         Add white Gaussian noise, with this standard deviation relative to each trace's peak.
 
+    Returns
+    -------
+    Gather
+        A trace for each level, with its ``depth``.
+
     References
     ----------
     Ganley (1981); Kjartansson (1979).

@@ -75,14 +75,40 @@ _LEVELS = 1000
 
 @st.composite
 def in_any_units(draw: st.DrawFn, value: Value) -> Value:
-    """Generate the same quantity, record or container of them, in other units."""
+    """Generate the same quantity, record or container of them, in other units.
+
+    Parameters
+    ----------
+    value
+        What to express in other units.
+
+    Returns
+    -------
+    SearchStrategy
+        Of values equal to the one given.
+    """
     restated: Value = restate(value, lambda names: draw(st.sampled_from(names)))
     return restated
 
 
 @st.composite
 def quantities(draw: st.DrawFn, low: RatioLike, high: RatioLike, *, shape: Shape = ()) -> Quantity:
-    """Generate values from low to high, as in ``quantities("1500 m/s", "6 km/s")``."""
+    """Generate values from low to high, as in ``quantities("1500 m/s", "6 km/s")``.
+
+    Parameters
+    ----------
+    low
+        The least value.
+    high
+        The greatest value.
+    shape
+        That of the arrays inside; by default single values.
+
+    Returns
+    -------
+    SearchStrategy
+        Of quantities.
+    """
     ends = units.as_quantity([low, high], name="(low, high)")  # type: ignore[arg-type]
     values = draw(_between(ends.magnitude[0], ends.magnitude[1], shape))
     return draw(in_any_units(Quantity(values[()], ends.units)))
@@ -90,7 +116,18 @@ def quantities(draw: st.DrawFn, low: RatioLike, high: RatioLike, *, shape: Shape
 
 @st.composite
 def fractions(draw: st.DrawFn, count: Size = _SEVERAL) -> Floats:
-    """Generate volume fractions that sum to one; some may be zero."""
+    """Generate volume fractions that sum to one; some may be zero.
+
+    Parameters
+    ----------
+    count
+        A strategy for the number of fractions.
+
+    Returns
+    -------
+    SearchStrategy
+        Of arrays.
+    """
     weights = draw(_between(0, 1, _size(draw, count)))
     weights[0] += not weights.any()
     return np.asarray(weights / weights.sum())
@@ -98,14 +135,31 @@ def fractions(draw: st.DrawFn, count: Size = _SEVERAL) -> Floats:
 
 @st.composite
 def rotations(draw: st.DrawFn) -> Floats:
-    """Generate 3 x 3 rotation matrices."""
+    """Generate 3 x 3 rotation matrices.
+
+    Returns
+    -------
+    SearchStrategy
+        Of arrays.
+    """
     angles = draw(_between(0, 360, 3))
     return np.asarray(Rotation.from_euler("zyz", angles, degrees=True).as_matrix())
 
 
 @st.composite
 def materials(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
-    """Generate rocks: Vp from 1.5 to 6.5 km/s, Vp/Vs from 1.45 to 4, 1.8 to 3 g/cm³."""
+    """Generate rocks: Vp from 1.5 to 6.5 km/s, Vp/Vs from 1.45 to 4, 1.8 to 3 g/cm³.
+
+    Parameters
+    ----------
+    shape
+        That of the arrays inside; by default single values.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Material` records.
+    """
     vp = draw(_between(1500, 6500, shape))
     return Material.from_velocities(
         vp=Quantity(vp, "m/s"),
@@ -116,7 +170,18 @@ def materials(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
 
 @st.composite
 def minerals(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
-    """Generate minerals, from soft clay to pyrite."""
+    """Generate minerals, from soft clay to pyrite.
+
+    Parameters
+    ----------
+    shape
+        That of the arrays inside; by default single values.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Material` records.
+    """
     bulk = draw(_between(15e9, 150e9, shape))
     shear, density = bulk * draw(_between(0.25, 1.25, shape)), draw(_between(2000, 5000, shape))
     return Material.from_si(bulk, shear, density)
@@ -124,7 +189,18 @@ def minerals(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
 
 @st.composite
 def fluids(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
-    """Generate pore fluids, from shallow gas to heavy brine."""
+    """Generate pore fluids, from shallow gas to heavy brine.
+
+    Parameters
+    ----------
+    shape
+        That of the arrays inside; by default single values.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Material` records without shear.
+    """
     bulk = 10 ** draw(_between(7, 9.6, shape))
     return Material.from_si(bulk, np.zeros(()), draw(_between(50, 1250, shape)))
 
@@ -188,7 +264,18 @@ def stiffness_tensors(
 
 @st.composite
 def layers(draw: st.DrawFn, *, count: Size = _SEVERAL) -> Layers:
-    """Generate elastic layers 5 to 300 m thick, from the datum down."""
+    """Generate elastic layers 5 to 300 m thick, from the datum down.
+
+    Parameters
+    ----------
+    count
+        A strategy for the number of layers.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Layers` records.
+    """
     thickness = draw(_between(5, 300, _size(draw, count)))
     tops = draw(in_any_units(Quantity(np.cumsum(thickness) - thickness, "m")))
     return Layers(tops=tops, material=draw(materials(shape=thickness.size)))
@@ -204,7 +291,26 @@ def logs(
     samples: Size = _MANY,
     gaps: bool = False,
 ) -> Log:
-    """Generate evenly sampled logs with values from low to high, with gaps if asked."""
+    """Generate evenly sampled logs with values from low to high, with gaps if asked.
+
+    Parameters
+    ----------
+    low
+        The least value.
+    high
+        The greatest value.
+    name
+        The curve's mnemonic.
+    samples
+        A strategy for the number of samples.
+    gaps
+        Whether some samples may be NaN.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Log` records.
+    """
     index = draw(_depths(_size(draw, samples)))
     values = draw(quantities(low, high, shape=len(index)))
     if gaps:
@@ -215,7 +321,18 @@ def logs(
 
 @st.composite
 def wells(draw: st.DrawFn, *, samples: Size = _MANY) -> Well:
-    """Generate vertical wells with consistent DT, DTS, RHOB and GR logs, and one top."""
+    """Generate vertical wells with consistent DT, DTS, RHOB and GR logs, and one top.
+
+    Parameters
+    ----------
+    samples
+        A strategy for the number of samples.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Well` records.
+    """
     index = draw(_depths(_size(draw, samples)))
     logged = draw(materials(shape=len(index)))
     curves = {
@@ -233,7 +350,18 @@ def wells(draw: st.DrawFn, *, samples: Size = _MANY) -> Well:
 
 @st.composite
 def deviations(draw: st.DrawFn, *, stations: Size = _SEVERAL) -> Deviation:
-    """Generate surveys that lean by up to 80 degrees, in any direction."""
+    """Generate surveys that lean by up to 80 degrees, in any direction.
+
+    Parameters
+    ----------
+    stations
+        A strategy for the number of stations.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Deviation` records.
+    """
     count = _size(draw, stations)
     return Deviation(
         depth=draw(in_any_units(Quantity(np.cumsum(draw(_between(10, 500, count))), "m"))),
@@ -244,7 +372,18 @@ def deviations(draw: st.DrawFn, *, stations: Size = _SEVERAL) -> Deviation:
 
 @st.composite
 def time_depths(draw: st.DrawFn, *, points: Size = _SEVERAL) -> TimeDepth:
-    """Generate tables whose interval velocities lie from 1.5 to 6 km/s."""
+    """Generate tables whose interval velocities lie from 1.5 to 6 km/s.
+
+    Parameters
+    ----------
+    points
+        A strategy for the number of rows.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `TimeDepth` records.
+    """
     thickness = draw(_between(10, 500, _size(draw, points)))
     times = np.cumsum(2 * thickness / draw(_between(1500, 6000, thickness.size)))
     table = TimeDepth(depth=Quantity(np.cumsum(thickness), "m"), time=Quantity(times, "s"))
@@ -253,7 +392,18 @@ def time_depths(draw: st.DrawFn, *, points: Size = _SEVERAL) -> TimeDepth:
 
 @st.composite
 def wavelets(draw: st.DrawFn, *, samples: Size = _MANY) -> Wavelet:
-    """Generate tapered pulses of any phase, odd or even in length."""
+    """Generate tapered pulses of any phase, odd or even in length.
+
+    Parameters
+    ----------
+    samples
+        A strategy for the number of samples.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Wavelet` records.
+    """
     count = _size(draw, samples)
     pulse = draw(_signed(count)) * np.hanning(count + 2)[1:-1]
     pulse[count // 2] = 1.0
@@ -264,7 +414,22 @@ def wavelets(draw: st.DrawFn, *, samples: Size = _MANY) -> Wavelet:
 def gathers(
     draw: st.DrawFn, *, traces: Size = _FEW, samples: Size = _MANY, dtype: Any = np.float64
 ) -> Gather:
-    """Generate gathers with samples from -1 to 1, and depth, offset and azimuth headers."""
+    """Generate gathers with samples from -1 to 1, and depth, offset and azimuth headers.
+
+    Parameters
+    ----------
+    traces
+        A strategy for the number of traces.
+    samples
+        A strategy for the number of samples.
+    dtype
+        The precision of the samples.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Gather` records.
+    """
     count = _size(draw, traces)
     gather = Gather(
         draw(_signed((count, _size(draw, samples)))).astype(dtype),
@@ -282,7 +447,20 @@ def gathers(
 def three_components(
     draw: st.DrawFn, *, traces: Size = _FEW, samples: Size = _MANY
 ) -> ThreeComponent:
-    """Generate three gathers with the same times and headers."""
+    """Generate three gathers with the same times and headers.
+
+    Parameters
+    ----------
+    traces
+        A strategy for the number of traces.
+    samples
+        A strategy for the number of samples.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `ThreeComponent` records.
+    """
     z = draw(gathers(traces=traces, samples=samples))
     x, y = (z.with_samples(draw(_signed(z.samples.shape))) for _ in "xy")
     return ThreeComponent(x=x, y=y, z=z)
@@ -290,7 +468,20 @@ def three_components(
 
 @st.composite
 def grids(draw: st.DrawFn, *, rows: Size = _SEVERAL, columns: Size = _SEVERAL) -> Grid:
-    """Generate rotated grids with unequal bins."""
+    """Generate rotated grids with unequal bins.
+
+    Parameters
+    ----------
+    rows
+        A strategy for the number of inlines.
+    columns
+        A strategy for the number of crosslines.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Grid` records.
+    """
     grid = Grid.regular(
         (_size(draw, rows), _size(draw, columns)),
         spacing=draw(quantities("10 m", "60 m", shape=2)),
@@ -305,7 +496,22 @@ def grids(draw: st.DrawFn, *, rows: Size = _SEVERAL, columns: Size = _SEVERAL) -
 def volumes(
     draw: st.DrawFn, *, rows: Size = _SEVERAL, columns: Size = _SEVERAL, samples: Size = _MANY
 ) -> Volume:
-    """Generate cubes with samples from -1 to 1."""
+    """Generate cubes with samples from -1 to 1.
+
+    Parameters
+    ----------
+    rows
+        A strategy for the number of inlines.
+    columns
+        A strategy for the number of crosslines.
+    samples
+        A strategy for the number of samples.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Volume` records.
+    """
     grid = draw(grids(rows=rows, columns=columns))
     dt = draw(in_any_units(Quantity(draw(_INTERVALS), "s")))
     return Volume(draw(_signed((*grid.shape, _size(draw, samples)))), dt=dt, grid=grid)
@@ -320,7 +526,24 @@ def horizons(
     domain: Domain = "pp_time",
     holes: bool = False,
 ) -> Horizon:
-    """Generate surfaces with up to 100 ms or 100 m of relief, with holes if asked."""
+    """Generate surfaces with up to 100 ms or 100 m of relief, with holes if asked.
+
+    Parameters
+    ----------
+    rows
+        A strategy for the number of inlines.
+    columns
+        A strategy for the number of crosslines.
+    domain
+        The time or depth that they are in.
+    holes
+        Whether some bins may be NaN.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Horizon` records.
+    """
     grid = draw(grids(rows=rows, columns=columns))
     values = draw(_between(200, 3000, ())) + draw(_between(0, 100, grid.shape))
     if holes:
@@ -331,7 +554,20 @@ def horizons(
 
 @st.composite
 def estimates(draw: st.DrawFn, low: RatioLike = "1 ms", high: RatioLike = "100 ms") -> Estimate:
-    """Generate values from low to high, with errors of up to a fifth of them."""
+    """Generate values from low to high, with errors of up to a fifth of them.
+
+    Parameters
+    ----------
+    low
+        The least value.
+    high
+        The greatest value.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Estimate` records.
+    """
     value = draw(quantities(low, high))
     error = abs(value.magnitude) * draw(_between(0, 0.2, ()))
     return Estimate(value, Quantity(error, value.units))
@@ -342,6 +578,16 @@ def defects(draw: st.DrawFn, kinds: Collection[str] = tuple(DEFECTS)) -> Callabl
     """Generate functions that put one defect of field data into a record of traces.
 
     `kinds` are names from `seisflow.testing.defects.DEFECTS`; by default all.
+
+    Parameters
+    ----------
+    kinds
+        The names of the defects to choose from.
+
+    Returns
+    -------
+    SearchStrategy
+        Of functions from a record to a record.
     """
     return partial(DEFECTS[draw(st.sampled_from(tuple(kinds)))], rng=draw(st.integers(0, 1000)))
 
@@ -358,6 +604,20 @@ def damaged(
 
     `records` is one sound record, or a strategy for them. `kinds` is as for `defects`, and `noise`
     is the level of `seisflow.testing.defects.field_noise`.
+
+    Parameters
+    ----------
+    records
+        One sound record, or a strategy for them.
+    kinds
+        The names of the defects to choose from.
+    noise
+        The level of the noise.
+
+    Returns
+    -------
+    SearchStrategy
+        Of damaged records.
     """
     sound: Any = draw(records) if isinstance(records, st.SearchStrategy) else records
     parts = (sound.x, sound.y, sound.z) if isinstance(sound, ThreeComponent) else (sound,)

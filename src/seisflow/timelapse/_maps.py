@@ -29,6 +29,11 @@ def delay(shifts: Traces, *, window: Window, reference: Window | None = None) ->
     reference
         A window above the reservoir, whose mean shift is subtracted. That removes what is left of
         any static, and leaves the delay that built up between the two windows.
+
+    Returns
+    -------
+    Horizon
+        The delay at each bin, positive where the monitor is later.
     """
     lags = shifts_in_samples(shifts)
     mean = known_mean(np.where(in_window(shifts, window), lags, np.nan))
@@ -49,6 +54,11 @@ def amplitude_change(monitor: Traces, *, base: Traces, window: Window) -> Horizo
         across the ends of the window. Brightening is positive.
     window
         Start and end, each a time or a horizon of the base survey.
+
+    Returns
+    -------
+    Horizon
+        The change at each bin, in per cent.
     """
     later, earlier = (known_mean(x**2) for x in windowed_pair(monitor, base, window))
     change = np.sqrt(later / np.where(earlier > 0, earlier, np.nan)) - 1
@@ -76,6 +86,11 @@ def vpvs_change(
         The top and base of the interval on the base survey, in PP and in PS time.
     pp_delay, ps_delay
         From `delay`, on the same bins.
+
+    Returns
+    -------
+    Horizon
+        The change at each bin, in per cent.
     """
     before = _vpvs(pp, ps)
     after = _vpvs(_delayed(pp, pp_delay, "pp_delay"), _delayed(ps, ps_delay, "ps_delay"))

@@ -59,6 +59,11 @@ def nrms(monitor: Traces, *, base: Traces, window: Window | None = None) -> Hori
     window
         Start and end, each one time or a horizon. By default the whole trace.
 
+    Returns
+    -------
+    Horizon
+        The NRMS at each bin, in per cent.
+
     Examples
     --------
     >>> base = sf.Gather([1.0, -2.0, 1.0], dt="4 ms")
@@ -81,6 +86,11 @@ def sliding_nrms(monitor: AnyTraces, *, base: AnyTraces, length: QuantityLike) -
         As for `nrms`.
     length
         Of the centred window; two or three periods is usual.
+
+    Returns
+    -------
+    Gather or Volume
+        The NRMS in per cent, with the layout of the surveys.
     """
     later, earlier = windowed_pair(monitor, base, None)
     width = to_si_scalar(length, axis_kind(base).positive, "length") / interval_of(base)
@@ -111,6 +121,11 @@ def predictability(
     max_shift
         The largest lag of the correlations. Keep it well below the length of the window: over all
         lags, any two traces predict each other.
+
+    Returns
+    -------
+    Horizon
+        The predictability at each bin, in per cent.
     """
     later, earlier = windowed_pair(monitor, base, window)
     reach = to_si_scalar(max_shift, axis_kind(base).non_negative, "max_shift") / interval_of(base)

@@ -99,6 +99,11 @@ def deconvolve_upgoing(
         White noise, as a fraction of the downgoing wave's peak power.
     sensor
         A geophone records reflections with their sign reversed, and a hydrophone does not.
+
+    Returns
+    -------
+    Gather
+        The reflections at each level, in recorded time.
     """
     check_choice(sensor, ("geophone", "hydrophone"), "sensor")
     picks, dt = first_breaks(down), down.dt_seconds
@@ -115,7 +120,18 @@ def deconvolve_upgoing(
 
 @node
 def passband_wavelet(down: Gather) -> Wavelet:
-    """Make a zero-phase Ormsby wavelet over the band where the direct wave is within 20 dB."""
+    """Make a zero-phase Ormsby wavelet over the band where the direct wave is within 20 dB.
+
+    Parameters
+    ----------
+    down
+        The downgoing waves, with ``first_break``.
+
+    Returns
+    -------
+    Wavelet
+        The pulse, on the sampling of the traces.
+    """
     picks, dt = first_breaks(down), down.dt_seconds
     pulses = unit_length(_gated(down, picks, 0.1)[np.isfinite(picks)])
     size = max(pulses.shape[1], math.ceil(1 / dt))
@@ -172,6 +188,11 @@ def corridor_stack(gather: Gather, *, window: QuantityLike = ("10 ms", "100 ms")
     window
         The outside corridor, in time after each first break. The deepest five levels keep all that
         follows too, to look ahead of the bit; that part is not free of multiples.
+
+    Returns
+    -------
+    CorridorStacks
+        The outside and inside stacks, and their difference.
     """
     if "two_way_time" not in getattr(gather, "headers", ()):
         raise NotFoundError("The gather is not in two-way time. Call sf.vsp.to_two_way_time first.")

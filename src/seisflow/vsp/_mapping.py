@@ -88,6 +88,18 @@ def ps_to_pp_time(gather: AnyTraces, *, layers: Layers) -> AnyTraces:
     """Squeeze flattened PS traces, or an image, into PP time.
 
     Frequencies rise by (1 + Vp/Vs) / 2, so the traces must be sampled finely enough to hold that.
+
+    Parameters
+    ----------
+    gather
+        A gather or volume in PS time.
+    layers
+        The flat layers that the rays cross.
+
+    Returns
+    -------
+    Gather or Volume
+        The traces in PP time.
     """
     same_domain(gather=gather.domain, expected="ps_time")
     earth, dt, times = as_earth(layers), gather.dt_seconds, to_si(gather.times, TIME)

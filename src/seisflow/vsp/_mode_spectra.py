@@ -67,6 +67,11 @@ def compensate_q(
         As for `sf.signal.inverse_q`.
     reference_frequency
         The frequency that keeps its time. By default the dominant one.
+
+    Returns
+    -------
+    Gather
+        The corrected traces.
     """
     check_choice(mode, MODES, "mode")
     limit = to_si_scalar(max_gain, RATIO.within(1.0), "max_gain")
@@ -116,6 +121,11 @@ def mode_spectra(
         below the base has a NaN spectrum.
     length
         Keep only this much time after the direct wave, where the reflections have not gone far.
+
+    Returns
+    -------
+    ModeSpectra
+        The spectra of both modes, as recorded and compensated.
     """
     geometry = Geometry(waves.up_p, layers)
     found = {}

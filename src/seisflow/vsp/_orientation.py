@@ -39,6 +39,18 @@ def rotate_horizontals(record: ThreeComponent, *, angles: QuantityLike) -> Three
     """Turn the x and y axes clockwise, seen from above.
 
     Give one angle, one for each trace, or trace x time. The opposite angles undo the rotation.
+
+    Parameters
+    ----------
+    record
+        A three-component record.
+    angles
+        How far to turn the axes.
+
+    Returns
+    -------
+    ThreeComponent
+        The record on the turned axes.
     """
     x, y = _rotated(record, "xy", _radians(record, angles))
     return record.replace(x=x, y=y)
@@ -49,6 +61,18 @@ def rotate_vertical(record: ThreeComponent, *, angles: QuantityLike) -> ThreeCom
     """Tilt the z axis toward x, so that z records a downgoing P wave of that inclination.
 
     Give one angle, one for each trace, or trace x time. The opposite angles undo the rotation.
+
+    Parameters
+    ----------
+    record
+        A three-component record.
+    angles
+        The inclination from the vertical.
+
+    Returns
+    -------
+    ThreeComponent
+        The record on the tilted axes.
     """
     z, x = _rotated(record, "zx", _radians(record, angles))
     return record.replace(x=x, z=z)
@@ -160,6 +184,20 @@ def reflection_angles(
 
     The gather needs ``depth`` and ``offset``. The result is trace x time, and holds its first
     value before the first reflection.
+
+    Parameters
+    ----------
+    gather
+        The traces of a VSP, in recorded time.
+    layers
+        The flat layers that the rays cross.
+    mode
+        ``"PP"``, ``"PS"`` or ``"SS"``.
+
+    Returns
+    -------
+    Quantity
+        The angles, as trace x time.
     """
     check_choice(mode, MODES, "mode")
     geometry = Geometry(gather, layers, mode[0])
@@ -175,6 +213,20 @@ def rotate_to_reflections(
 
     PP reflections then lie wholly on z, or PS or SS reflections wholly on x (Hinds, Anderson and
     Kuzmiski, 1996). To undo it, give the `reflection_angles` to `rotate_vertical`.
+
+    Parameters
+    ----------
+    record
+        From `orient_horizontals`.
+    layers
+        The flat layers that the rays cross.
+    mode
+        ``"PP"``, ``"PS"`` or ``"SS"``.
+
+    Returns
+    -------
+    ThreeComponent
+        The record on the tilted axes.
     """
     angles = reflection_angles(vertical_of(record), layers=layers, mode=mode)
     return rotate_vertical(record, angles=from_si(-to_si(angles, ANGLE), ANGLE))

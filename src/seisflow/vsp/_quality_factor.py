@@ -89,6 +89,11 @@ def average_to_interval_q(q: RatioLike, *, times: QuantityLike) -> Quantity:
     times
         The traveltime from the reference level to each, increasing.
 
+    Returns
+    -------
+    Quantity
+        The Q of each interval.
+
     Examples
     --------
     >>> average_to_interval_q([100, 40], times=["0.2 s", "0.4 s"]).magnitude.round(6).tolist()
@@ -101,7 +106,20 @@ def average_to_interval_q(q: RatioLike, *, times: QuantityLike) -> Quantity:
 
 @node
 def interval_to_average_q(q: RatioLike, *, times: QuantityLike) -> Quantity:
-    """Turn the Q of intervals, which end at `times`, into the average down to the end of each."""
+    """Turn the Q of intervals, which end at `times`, into the average down to the end of each.
+
+    Parameters
+    ----------
+    q
+        The Q of each interval, from the top.
+    times
+        The traveltime to the base of each.
+
+    Returns
+    -------
+    Quantity
+        The average Q down to each time.
+    """
     factors, seconds = _q_and_times(q, times)
     with np.errstate(divide="ignore"):
         return from_si(seconds / np.cumsum(np.diff(seconds, prepend=0) / factors), RATIO)

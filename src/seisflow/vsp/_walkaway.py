@@ -94,6 +94,20 @@ def reflectivity(
 
     The result is in recorded time, and an increase of impedance is a peak in both modes. `wavelet`
     is what the direct wave becomes: zero phase, and by default the `passband_wavelet`.
+
+    Parameters
+    ----------
+    waves
+        From `separate_waves`.
+    mode
+        ``"PP"``, or ``"PS"`` for converted waves.
+    wavelet
+        What the direct wave is to become.
+
+    Returns
+    -------
+    Gather
+        The reflection coefficients at each level.
     """
     check_choice(mode, REFLECTIONS, "mode")
     down = waves.down_p
@@ -134,6 +148,11 @@ def avo_gather(
     window
         The corridor, in two-way PP time below each receiver. The deepest three levels keep all
         that follows too.
+
+    Returns
+    -------
+    AvoGather
+        A measured and a synthetic trace for each shot, with their angles.
     """
     opens, closes = to_si_range(window, TIME, "window")
     wavelet = passband_wavelet(waves.down_p) if wavelet is None else wavelet
@@ -184,7 +203,20 @@ def avo_gather(
 
 @node
 def sort_by_angle(avo: AvoGather, *, angles: QuantityLike) -> Gather:
-    """Interpolate between the shots to constant angles of incidence; NaN beyond their range."""
+    """Interpolate between the shots to constant angles of incidence; NaN beyond their range.
+
+    Parameters
+    ----------
+    avo
+        From `avo_gather`.
+    angles
+        The angles of incidence.
+
+    Returns
+    -------
+    Gather
+        A trace for each angle.
+    """
     wanted, known = np.ravel(to_si(angles, ANGLE, "angles")), to_si(avo.angles, ANGLE)
     samples = np.full((wanted.size, known.shape[1]), np.nan, dtype=avo.measured.samples.dtype)
     for sample in np.flatnonzero(np.isfinite(known).any(axis=0)):
@@ -198,7 +230,20 @@ def sort_by_angle(avo: AvoGather, *, angles: QuantityLike) -> Gather:
 
 @node
 def avo_curve(avo: AvoGather, *, reflector: QuantityLike) -> AvoCurve:
-    """Read the measured and synthetic amplitudes at one vertical depth."""
+    """Read the measured and synthetic amplitudes at one vertical depth.
+
+    Parameters
+    ----------
+    avo
+        From `avo_gather`.
+    reflector
+        The vertical depth of the interface.
+
+    Returns
+    -------
+    AvoCurve
+        Both amplitudes against the angle of incidence.
+    """
     depth, earth = np.array([to_si_scalar(reflector, LENGTH, "reflector")]), as_earth(avo.layers)
     position = two_way_time(earth, "PP", depth) / avo.measured.dt_seconds
     # The sample above has the angle in the layer that the wave comes through.

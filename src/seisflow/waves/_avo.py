@@ -183,6 +183,20 @@ def avo_class(
     that weakens with angle is class 4 (Castagna and Swan, 1997). The rest, typical of the base of
     a reservoir, is 0. The amplitudes must be scaled to reflection coefficients; gaps stay NaN.
 
+    Parameters
+    ----------
+    intercept
+        The coefficient at normal incidence.
+    gradient
+        Its change with the squared sine of the angle.
+    near_zero
+        The largest size of an intercept of class 2.
+
+    Returns
+    -------
+    Quantity
+        The class of each reflection, as a pure number.
+
     Examples
     --------
     >>> avo_class([0.1, 0.01, -0.1, -0.1], gradient=[-0.2, -0.2, -0.2, 0.1]).magnitude.tolist()

@@ -67,6 +67,11 @@ def christoffel(
         The wavefront normal: from straight down, and clockwise from north. They broadcast with
         each other and with the batch, as numpy arrays do.
 
+    Returns
+    -------
+    BodyWaves
+        The three waves in each direction.
+
     Notes
     -----
     Where the S waves have one speed, any two perpendicular polarisations solve the equation. The

@@ -41,6 +41,22 @@ def aki_richards(
     angle. Past the critical angle there is no such mean, and the result is NaN with a warning.
     Signs and shapes are those of `zoeppritz`.
 
+    Parameters
+    ----------
+    upper
+        The material above the interface: one, or one for each interface.
+    lower
+        The material below it.
+    angles
+        The angles of incidence.
+    mode
+        ``"PP"``, or ``"PS"`` for converted waves.
+
+    Returns
+    -------
+    ndarray
+        The coefficients, as interface x angle.
+
     References
     ----------
     Aki and Richards (2002), equation 5.46.
@@ -62,7 +78,20 @@ def aki_richards(
 
 @node
 def shuey_terms(upper: Material, lower: Material) -> ShueyTerms:
-    """Give the intercept, gradient and curvature of each interface (Shuey, 1985)."""
+    """Give the intercept, gradient and curvature of each interface (Shuey, 1985).
+
+    Parameters
+    ----------
+    upper
+        The material above the interface: one, or one for each interface.
+    lower
+        The material below it.
+
+    Returns
+    -------
+    ShueyTerms
+        The three terms of each interface.
+    """
     above, below, _ = incidence(upper, lower, "0 deg")
     intercept, gradient, curvature = _shuey_terms(above, below)
     return ShueyTerms(intercept=intercept, gradient=gradient, curvature=curvature)
@@ -76,6 +105,22 @@ def shuey(
 
     The formula takes the angle of incidence as it is. With ``terms=2`` the curvature is left out,
     which holds to about 30°.
+
+    Parameters
+    ----------
+    upper
+        The material above the interface: one, or one for each interface.
+    lower
+        The material below it.
+    angles
+        The angles of incidence.
+    terms
+        2 or 3.
+
+    Returns
+    -------
+    ndarray
+        The coefficients, as interface x angle.
     """
     above, below, radians = _checked(upper, lower, angles, terms)
     basis = shuey_basis(radians)
@@ -91,6 +136,22 @@ def fatti(
 
     After Fatti and others (1994); exact at normal incidence. With ``terms=2`` the density term is
     left out, which holds to about 30°.
+
+    Parameters
+    ----------
+    upper
+        The material above the interface: one, or one for each interface.
+    lower
+        The material below it.
+    angles
+        The angles of incidence.
+    terms
+        2 or 3.
+
+    Returns
+    -------
+    ndarray
+        The coefficients, as interface x angle.
     """
     above, below, radians = _checked(upper, lower, angles, terms)
     impedances = (
@@ -118,6 +179,11 @@ def ps_to_ss(reflectivity: RatioLike, *, angles: QuantityLike, vpvs: RatioLike) 
         The P wave's angle of incidence; it and `vpvs` broadcast against the samples.
     vpvs
         The mean ratio across the interface.
+
+    Returns
+    -------
+    Quantity
+        The SS coefficients.
 
     References
     ----------

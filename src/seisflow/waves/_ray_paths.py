@@ -32,7 +32,18 @@ class RayPaths(Record):
 
 @node
 def ray_paths(rays: Rays) -> RayPaths:
-    """Follow rays through their layers, for drawing them or for inverting their times."""
+    """Follow rays through their layers, for drawing them or for inverting their times.
+
+    Parameters
+    ----------
+    rays
+        From `direct_rays` or `reflected_rays`.
+
+    Returns
+    -------
+    RayPaths
+        The corners of each ray.
+    """
     earth = as_earth(rays.layers)
     start, turn, end, offset, first_reach = (
         to_si(part, LENGTH)[..., None]

@@ -88,6 +88,24 @@ def direct_rays(
     """Trace the transmitted wave to receivers at some depths. Head waves are not traced.
 
     Offsets, depths and source depths broadcast together, as in `reflected_rays`.
+
+    Parameters
+    ----------
+    layers
+        The flat layers that the rays cross.
+    offsets
+        The horizontal distances from the source.
+    depths
+        Those of the receivers.
+    wave
+        ``"P"`` or ``"S"``.
+    source_depth
+        That of the source.
+
+    Returns
+    -------
+    Rays
+        The time, ray parameter, angles and spreading of each ray.
     """
     check_choice(wave, ("P", "S"), "wave")
     return _rays(layers, wave, offsets, source_depth, depths, depths)
@@ -122,6 +140,11 @@ def reflected_rays(
     depths, source_depth
         Vertical depths of the receivers and the source.
 
+    Returns
+    -------
+    Rays
+        The time, ray parameter, angles and spreading of each ray.
+
     Examples
     --------
     >>> rock = sf.Material.from_velocities(vp=["2 km/s"], vs="1 km/s", density="2 g/cm**3")
@@ -141,6 +164,20 @@ def time_depth(
     """Give vertical two-way time from the datum to each interface below it, and to `base`.
 
     By default the table ends at the last interface.
+
+    Parameters
+    ----------
+    layers
+        The flat layers that the rays cross.
+    mode
+        ``"PP"``, or ``"PS"`` for converted waves.
+    base
+        A depth at which to end the table.
+
+    Returns
+    -------
+    TimeDepth
+        The table of depths and times.
     """
     check_choice(mode, MODE_DOMAINS, "mode")
     earth = as_earth(layers)

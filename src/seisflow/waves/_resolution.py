@@ -33,6 +33,11 @@ def vertical_resolution(
     vs
         For PS only, the speed of the wave on its way up.
 
+    Returns
+    -------
+    Quantity
+        The thickness.
+
     References
     ----------
     Kallweit and Wood (1982).
@@ -58,6 +63,22 @@ def fresnel_radius(
 
     Within it, reflections arrive less than half a period after the first. The depth must be many
     wavelengths. `velocity` is the RMS velocity down to the reflector; for PS, add the RMS `vs`.
+
+    Parameters
+    ----------
+    depth
+        That of the reflector.
+    velocity
+        The RMS P velocity down to it.
+    frequency
+        The dominant frequency.
+    vs
+        The RMS S velocity, for a converted wave.
+
+    Returns
+    -------
+    Quantity
+        The radius.
 
     References
     ----------

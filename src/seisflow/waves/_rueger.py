@@ -70,6 +70,11 @@ def rueger_hti(
     axis_azimuth
         The azimuth at which the tensors have their symmetry axis: the normal of the fractures.
 
+    Returns
+    -------
+    ndarray
+        The coefficient for each interface and direction.
+
     References
     ----------
     Rüger (1998).
@@ -104,6 +109,11 @@ def rueger_orthorhombic(
         As in `anisotropic_zoeppritz`.
     axis_azimuth
         The azimuth at which the tensors have their own x axis.
+
+    Returns
+    -------
+    ndarray
+        The coefficient for each interface and direction.
 
     References
     ----------

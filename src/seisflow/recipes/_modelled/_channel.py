@@ -89,6 +89,11 @@ def modelled_channel(
         The RMS of white noise, as a share of each stack's.
     rng
         Draws the beds and the noise.
+
+    Returns
+    -------
+    ModelledChannel
+        The stacks, wells and horizons, with the truth behind them.
     """
     random, level = np.random.default_rng(rng), to_si_scalar(noise, RATIO.non_negative, "noise")
     shape = check_count(inlines, "inlines"), check_count(crosslines, "crosslines", least=5)

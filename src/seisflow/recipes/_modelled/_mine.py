@@ -58,6 +58,11 @@ def modelled_potash_mine(
         Along each side of the survey, 50 m apart.
     noise, rng
         The RMS of each survey's white noise as a share of its RMS amplitude, and its seed.
+
+    Returns
+    -------
+    ModelledMine
+        Both vintages of both modes, with the truth behind them.
     """
     level = to_si_scalar(noise, RATIO.non_negative, "noise")
     p_delay = to_si_scalar(pp_delay, TIME.non_negative, "pp_delay") / 2

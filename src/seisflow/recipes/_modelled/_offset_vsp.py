@@ -63,6 +63,11 @@ def modelled_offset_vsp(
         mean elevation, into 14 levels from 954.5 m.
     noise, rng
         As for `sf.synthetics.offset_vsp`.
+
+    Returns
+    -------
+    ModelledOffsetVsp
+        The record, with the layers that made it.
     """
     check_choice(survey, ("offset", "walkaway"), "survey")
     tops, vp, vs, density = np.array(_LAYERS).T

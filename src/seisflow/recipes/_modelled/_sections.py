@@ -79,6 +79,11 @@ def modelled_sections(
         The RMS of noise in the wavelet's band, over the largest amplitude of each stack.
     rng
         A generator or a seed.
+
+    Returns
+    -------
+    ModelledSections
+        Both stacks and their wells, with the truth behind them.
     """
     arch = np.exp(-((3 * np.linspace(-1, 1, check_count(traces, "traces"))[:, None]) ** 2) / 2)
     thickness = _THICKNESS - 20 * arch * (np.arange(5) == 0)

@@ -47,6 +47,11 @@ def modelled_vsp(
         Relative to each trace's peak.
     rng
         Draws the bedding and the noise.
+
+    Returns
+    -------
+    ModelledVsp
+        The record, with the layers and the well that it was made from.
     """
     random = np.random.default_rng(rng)
     depth = np.arange(0.0, 1400.0)

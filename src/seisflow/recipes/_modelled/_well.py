@@ -90,6 +90,11 @@ def modelled_well(
         The RMS of noise in the signal's band, over that of the signal beside the logs.
     rng
         Draws the bedding and the noise.
+
+    Returns
+    -------
+    ModelledWell
+        The logs, checkshots and traces, with the truth behind them.
     """
     random = np.random.default_rng(rng)
     delay, turn = to_si_scalar(shift, TIME, "shift"), to_si_scalar(phase, ANGLE, "phase")

@@ -67,6 +67,11 @@ def modelled_weyburn_layers(
         Of the cracks, whose aspect ratio is 0.001. By default they hold brine at 62 °C and 15 MPa.
     cap_rock, marly
         The thicknesses of those layers. The top of the cap rock stays at 1400 m.
+
+    Returns
+    -------
+    AnisotropicLayers
+        The layers, with their stiffness tensors.
     """
     cracked = dict(crack_densities or {})
     for name in cracked:
@@ -119,6 +124,11 @@ def modelled_weyburn(
         spectrum, and is added before the gains.
     rng
         The seed of the geometry, gains and noise.
+
+    Returns
+    -------
+    Gather
+        The vertical traces, with the positions of their sources and receivers.
     """
     generator = np.random.default_rng(rng)
     sources, receivers = _stations(check_count(lines, "lines", least=2), generator)
