@@ -61,3 +61,25 @@ def test_simultaneous_calls_equal_calls_in_turn(work):
     for result, shares in zip(found, inputs, strict=True):
         assert np.isfinite(result).all()
         assert result.tobytes() == work(shares).tobytes()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_long_work_stops_between_blocks_when_it_is_interrupted(threads):
+    begun = []
+
+    def work(block):
+        begun.append(block)
+        if block.start == 0:
+            raise KeyboardInterrupt
+
+    with sf.limit_threads(threads), pytest.raises(KeyboardInterrupt):
+        _kernels.over_blocks(work, 1_000_000, least=10)
+    assert max(block.stop - block.start for block in begun) == 2500
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_shows_only_on_a_terminal(monkeypatch, capsys, terminal):
+    monkeypatch.setattr(_kernels, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
+    assert _kernels.spread(abs, range(-9, 0)) == list(range(9, 0, -1))
+    assert ("/9" in capsys.readouterr().err) == terminal

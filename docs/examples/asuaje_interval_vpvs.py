@@ -34,6 +34,15 @@ for row, name in enumerate(table.names):
         f"  {table.relative_error[row]:5.1f~P}"
     )
 print(f"Error law: {corrected.law.coefficient} x (isochron / ms) ** {corrected.law.exponent}")
+others = [sf.recipes.modelled_sections(rng=seed) for seed in (1, 2, 3)]
+laws = [
+    sf.recipes.interval_vpvs_study(
+        ps=x.ps, pp_tops=x.pp_tops, ps_tops=x.ps_tops, on=x.events, min_isochron="0 ms"
+    )(x.pp).law
+    for x in others
+]
+print("Its exponent for other noise:", ", ".join(f"{law.exponent.value.m:.2f}" for law in laws))
+print("Asuaje gives 16.5 % at 22.5 ms, where the law gives", f"{corrected.law.at('22.5 ms'):.1f~P}")
 print(f"An error of 2.5 % needs {sf.horizons.smallest_isochron('2.5 %', vpvs=2):.0f~P}")
 
 figure, axes = pyplot.subplots(2, 2, figsize=(11, 8), layout="constrained")

@@ -6,6 +6,7 @@ N30°E. The figure shows what Zhang's figure 6.21 does, and the stacks once the 
 
 import warnings
 
+import numpy as np
 from matplotlib import pyplot
 
 import seisflow as sf
@@ -25,6 +26,29 @@ print(f"Fracture porosity  {study.intensity.porosity.to('%')}  (modelled: 1; Zha
 print("An 8 m anhydrite in the salt puts interfering events in the window. Without that bed:")
 plain = sf.recipes.modelled_dawson_bay(strike="30 deg", noise=0.02, rng=0, anhydrite=False)
 print(sf.fractures.splitting(plain, window=("1.1 s", "1.17 s")))
+
+# Section 6.2: from point-source records at all offsets, through spreading, moveout and sectors.
+layers = sf.recipes.modelled_dawson_bay_layers(strike="30 deg")
+shots = sf.synthetics.azimuthal_gather(
+    layers,
+    wavelet=sf.signal.ricker("40 Hz", dt="2 ms"),
+    offsets=sf.Quantity(np.linspace(157, 2824, 18)[:, None], "m"),
+    azimuths=sf.Quantity(np.arange(0, 360, 15), "deg"),
+    mode="PS",
+    source="point",
+    moveout="recorded",
+    window=("0.7 s", "1.8 s"),
+)
+moveout = {"velocity": "2440 m/s", "vpvs": 1.9}
+print("From raw records with offsets to 2824 m, for three draws of noise:")
+for seed in range(3):
+    noisy = sf.testing.defects.field_noise(shots, level=0.05, rng=seed)
+    flat = noisy.map(
+        sf.step(sf.prestack.correct_spreading, **moveout)
+        >> sf.step(sf.prestack.correct_moveout, max_stretch="10 %", **moveout)
+        >> sf.step(sf.prestack.stack_sectors, sectors=24, mode="PS")
+    )
+    print(" ", sf.fractures.splitting(flat, window=("1.1 s", "1.17 s")))
 
 corrected = sf.fractures.remove_splitting(
     stacks, fast_azimuth=strike.value, delay=delay.value, window=("0.99 s", "1.02 s")

@@ -11,6 +11,7 @@ import contextvars
 import itertools
 import os
 import queue
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
@@ -26,6 +27,7 @@ _VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
 # The last one holds. Blocks in several threads end in any order, so each removes only its own.
 _limits: dict[object, int | None] = {}
 _share: contextvars.ContextVar[int | None] = contextvars.ContextVar("thread_share", default=None)
+_LONGEST, _FEWEST_WATCHED, _QUIET_SECONDS = 250, 5, 3.0
 
 
 def kernel(function: Function) -> Function:
@@ -166,25 +168,37 @@ def spread(
     """
     waiting, threads = list(items), thread_count(workers)
     if threads == 1 or len(waiting) <= 1:
+        shown = _watched(waiting)
         with thread_share(threads):
-            return [work(item) for item in waiting]
+            return [work(item) for item in shown]
     futures: list[Future[Outcome]] = []
     with Pool(threads, share=max(threads // len(waiting), 1)) as pool:
         try:
             futures.extend(pool.submit(work, item) for item in waiting)
-            return [future.result() for future in futures]
+            return [future.result() for future in _watched(futures)]
         finally:
             for future in futures:
                 future.cancel()
 
 
-def over_blocks(work: Callable[[slice], object], count: int, *, least: int = 1) -> None:
-    """Call `work` on slices that together cover ``range(count)``, one thread for each.
+def _watched(items: list[Item]) -> Iterable[Item]:
+    """Show the progress of an outermost loop on a terminal, once it has run for some seconds."""
+    on_a_terminal = getattr(sys.stderr, "isatty", bool)
+    if len(items) < _FEWEST_WATCHED or _share.get() or not on_a_terminal():
+        return items
+    from tqdm import tqdm
 
-    `least` is the smallest block that repays a thread, about a millisecond of work.
+    return tqdm(items, desc="seisflow", unit="block", delay=_QUIET_SECONDS, leave=False)
+
+
+def over_blocks(work: Callable[[slice], object], count: int, *, least: int = 1) -> None:
+    """Call `work` on slices that together cover ``range(count)``, on all threads.
+
+    `least` is the smallest block that repays a thread, about a millisecond of work. A compiled loop
+    cannot be interrupted, so long work is cut into more blocks, between which Ctrl-C is heard.
     """
     blocks = count // max(least, 1)
-    if blocks <= 1 or (blocks := min(blocks, thread_count())) == 1:
+    if blocks <= 1 or (blocks := min(blocks, max(thread_count(), blocks // _LONGEST))) == 1:
         work(slice(0, count))
         return
     edges = [count * block // blocks for block in range(blocks + 1)]

@@ -43,7 +43,7 @@ def absurd(value):
         quantity = sf.units.as_quantity(value)
     except (sf.errors.SeisflowError, TypeError):
         return []
-    if isinstance(value, bool | sf.records.Record) or np.size(quantity.m) > 2 or quantity.m is None:
+    if isinstance(value, bool | sf.records.Record) or np.size(quantity.m) not in (1, 2):
         return []
     units = [quantity.units] + (["m"] if value is USUAL["length"] else [])
     return [sf.Quantity(quantity.m * 10.0**k, u) for u in units for k in (3, 6, 9, -3, -6, -9)]

@@ -131,3 +131,10 @@ def test_the_type_checker_rejects_a_miswired_pipeline(tmp_path):
     rejected = {int(line) for line in re.findall(r"^script.py:(\d+): error", report, re.M)}
     lines = enumerate(SCRIPT.splitlines(), start=1)
     assert rejected == {number for number, line in lines if "rejected" in line}, report
+
+
+def test_stages_are_taken_by_name_or_by_slice():
+    chain = sf.step(abs) >> sf.step(pow, 2) >> sf.step(str)
+    assert (chain["pow"](-3), chain[:2](-3), chain[1:](-3)) == (9, 9, "9")
+    with pytest.raises(sf.errors.NotFoundError, match="Available: abs, pow, str"):
+        chain["round"]

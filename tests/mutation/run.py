@@ -26,6 +26,7 @@ SOURCE = ROOT / "src" / "seisflow"
 STORE = ROOT / "build" / "mutation"
 WITH_KERNELS = ["rock", "waves", "signal"]
 ESTIMATORS = ["vsp", "welltie", "inversion", "horizons", "timelapse", "fractures", "petro"]
+ESTIMATORS += ["prestack", "imaging", "facies"]
 # The estimators' tests call the kernels too often to run them uncompiled.
 TESTS = {
     "uncompiled": [

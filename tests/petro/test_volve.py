@@ -56,7 +56,7 @@ def test_the_feasibility_study_and_shear_in_the_oil_leg(study):
         petro.check_shear(well["DTS"].between(*leg), predicted=vs.between(*leg)).bias.value.m
         for vs in (plain, through_brine)
     ]
-    assert biases == [pytest.approx(6.4, abs=0.05), pytest.approx(0, abs=0.5)]
+    assert biases == [pytest.approx(6.8, abs=0.05), pytest.approx(0, abs=0.5)]
 
 
 def test_the_core_is_shifted_as_the_operator_did_and_improves_the_porosity(field_data):

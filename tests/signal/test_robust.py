@@ -10,6 +10,7 @@ from seisflow.signal._robust import (
     solve_least_squares,
     solve_line,
 )
+from seisflow.signal._running import running_deviation, running_median
 
 
 def coverage(fit, truth):
@@ -70,3 +71,17 @@ def test_reweighting_any_fit_reaches_the_robust_linear_one(rng):
     data = 3 * x + rng.normal(size=20) + 50 * np.isin(x, [4, 11])
     weights = reweighted(lambda w: solve_line(x, data, w).residuals, 20, terms=2)
     assert_allclose(weights, solve_line(x, data, robust=True).weights, atol=0.01)
+
+
+@pytest.mark.parametrize("count", [1, 5, 31, 999])
+def test_running_medians_are_those_of_each_window_sorted_afresh(count):
+    values = np.random.default_rng(count).integers(0, 40, (2, 90)).astype(float)
+    values[0, [0, 7, 8, 50]] = np.nan
+    padded = np.pad(values, [(0, 0), (count // 2,) * 2], constant_values=np.nan)
+    windows, known = np.lib.stride_tricks.sliding_window_view(padded, count, 1), ~np.isnan(values)
+    medians = running_median(values, count)
+    assert medians[known] == pytest.approx(np.nanmedian(windows[known], axis=-1))
+    distances = np.abs(windows - medians[..., None])[known]
+    spreads = running_deviation(values, medians, count)
+    assert spreads[known] == pytest.approx(np.nanmedian(distances, axis=-1))
+    assert np.isnan(medians[~known]).all()

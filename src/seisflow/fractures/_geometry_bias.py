@@ -102,7 +102,7 @@ def geometry_bias(
     azimuths, reach = header(gather, "azimuth", ANGLE), np.sin(angles) ** 2
     far = to_si_scalar(curvature, RATIO, "curvature") * np.tan(angles) ** 2
     isotropic = 1 + reach * (to_si_scalar(gradient, RATIO, "gradient") + far)
-    check_size(count * angles.size, "The draws")
+    check_size(10 * count * angles.size, "The draws")
     trials = np.arange(count) % _TRIAL_AZIMUTHS.size
     strength = to_si_scalar(anisotropic_gradient, RATIO.positive, "anisotropic_gradient")
     extra = strength * reach * np.cos(azimuths - _TRIAL_AZIMUTHS[trials, None]) ** 2

@@ -199,8 +199,11 @@ def check_shear(
         flags += flag_where(_is_calculated(measured, speed(vp)), text, "inconsistent")
     suspect &= known
     sound = residual[known & ~suspect] if 2 * suspect.sum() < known.sum() else residual[known]
-    bias = float(np.median(sound))
-    spread = float(noise_scale(sound - bias))
+    for _ in range(2):
+        # Skips are all slow, so even a median leans their way until they are left out.
+        bias = float(np.median(sound))
+        spread = float(noise_scale(sound - bias))
+        sound = sound[np.abs(sound - bias) <= 3 * spread + 1e-12]
     count = sound.size * counted_share(np.ones(sound.size), sound - sound.mean())
     error = spread * np.sqrt(np.pi / 2 / count)
     top, base = cells(to_si(vs.index, LENGTH))

@@ -19,6 +19,14 @@ from seisflow.plot._inversion import inversion_analysis, section
 from seisflow.plot._logs import log, logs
 from seisflow.plot._maps import base_map, horizon_map, horizon_profile
 from seisflow.plot._offset_vsp import hodogram, vsp_avo, vsp_image, vsp_wavefields
+from seisflow.plot._panels import (
+    autocorrelations,
+    logs_and_gathers,
+    pp_beside_ps,
+    q_by_reference,
+    spectra_by_trace,
+    splice,
+)
 from seisflow.plot._petro import crossplot, evaluation
 from seisflow.plot._rays import rays
 from seisflow.plot._reflectivity import coefficients, intercept_gradient, tuning
@@ -33,6 +41,7 @@ from seisflow.plot._reservoir import (
 )
 from seisflow.plot._rock import rock_bounds, rock_template
 from seisflow.plot._spectra import fk_spectrum, spectra, wavelet
+from seisflow.plot._stations import offset_azimuth, picks, statics, station_gains
 from seisflow.plot._stereonets import (
     reflectivity_by_azimuth,
     splitting_stereonet,
@@ -52,6 +61,7 @@ from seisflow.plot._vsp import (
 __all__ = [
     "amplitudes_over_gather",
     "attenuation",
+    "autocorrelations",
     "avoa_fit",
     "azimuth_gathers",
     "base_map",
@@ -75,8 +85,13 @@ __all__ = [
     "inversion_analysis",
     "log",
     "logs",
+    "logs_and_gathers",
     "misties",
     "model_ranking",
+    "offset_azimuth",
+    "picks",
+    "pp_beside_ps",
+    "q_by_reference",
     "rays",
     "reflectivity_by_azimuth",
     "report",
@@ -87,9 +102,13 @@ __all__ = [
     "section",
     "shear_check",
     "spectra",
+    "spectra_by_trace",
     "spectral_ratios",
+    "splice",
     "splitting_map",
     "splitting_stereonet",
+    "statics",
+    "station_gains",
     "stress_law",
     "sweep",
     "symmetry_shares",

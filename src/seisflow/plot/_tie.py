@@ -23,8 +23,8 @@ _REPEATS = 5
 def tie(result: Tie, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     """Draw impedance, the synthetic beside the trace, the two overlaid, and the wavelet.
 
-    Times that were not scored are shaded, and the tops are ruled across. Returns the four axes,
-    of which the first three share the time axis.
+    Times that were not scored are shaded, and the tops are ruled across. The first three panels
+    share the time axis.
 
     Parameters
     ----------
@@ -72,8 +72,7 @@ def time_depth(
 ) -> tuple[Axes, ...]:
     """Draw time against depth and, where there are checkshots, the drift of the sonic.
 
-    For a tie, the second panel also shows what the shift and any stretch added. Returns the axes:
-    two with checkshots, and otherwise one.
+    For a tie, the second panel also shows what the shift and any stretch added.
 
     Parameters
     ----------
@@ -85,7 +84,7 @@ def time_depth(
     Returns
     -------
     tuple of Axes
-        The panels.
+        Two panels with checkshots, and otherwise one.
     """
     table = source if isinstance(source, TimeDepth) else source.time_depth
     calibration = source.calibration if isinstance(source, Tie) else source

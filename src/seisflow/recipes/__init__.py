@@ -6,7 +6,7 @@ from seisflow.recipes._interval_vpvs import IntervalStudy, interval_vpvs_study
 from seisflow.recipes._land_imaging import LandImages, land_imaging
 from seisflow.recipes._log_analysis import log_analysis
 from seisflow.recipes._modelled._channel import ModelledChannel, modelled_channel
-from seisflow.recipes._modelled._dawson_bay import modelled_dawson_bay
+from seisflow.recipes._modelled._dawson_bay import modelled_dawson_bay, modelled_dawson_bay_layers
 from seisflow.recipes._modelled._mine import ModelledMine, modelled_potash_mine
 from seisflow.recipes._modelled._offset_vsp import ModelledOffsetVsp, modelled_offset_vsp
 from seisflow.recipes._modelled._prospect import ModelledProspect, modelled_prospect
@@ -56,6 +56,7 @@ __all__ = [
     "log_analysis",
     "modelled_channel",
     "modelled_dawson_bay",
+    "modelled_dawson_bay_layers",
     "modelled_offset_vsp",
     "modelled_potash_mine",
     "modelled_prospect",

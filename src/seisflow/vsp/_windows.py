@@ -107,6 +107,7 @@ class DirectWaves:
         self.peaks: Floats = amplitudes.max(axis=1) + 1e-300
         self.band = _band(band, amplitudes / self.peaks[:, None], 1 / (size * dt), dt)
         count = max(_FREQUENCIES, math.ceil(2 * np.ptp(self.band) * self.length))
+        check_size(count * (self._lags.size + count), "The transform of the window")
         self.frequencies: Floats = np.linspace(*self.band, count)
         self._transform = np.exp(-2j * np.pi * np.outer(self._lags * dt, self.frequencies))
         self.spectra = np.asarray(pulses @ self._transform, dtype=np.complex128)

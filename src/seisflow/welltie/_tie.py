@@ -42,7 +42,7 @@ from seisflow.welltie._synthesis import fit_wavelet, on_trace, with_noise
 
 __all__ = ["tie"]
 
-_MAX_SHIFT, _LONGEST_SHIFT = 0.06, 100.0
+_MAX_SHIFT = 0.06
 _UNKNOWN_OVERBURDEN = 0.2
 """The share by which time to the top of the logs may be wrong when it was not measured."""
 _SHORTEST_INTERVAL = 0.2
@@ -128,6 +128,7 @@ def tie(
     limits = (-math.inf, math.inf) if window is None else to_si_range(window, TIME, "window")
     rock = column(well, table, shear=elastic)
     reach = _reach(max_shift, 0.0 if measured else _times(rock, table)[0])
+    reach = min(reach, np.abs(to_si(trace.times, TIME)).max() + _times(rock, table)[-1])
     rock = _interval(rock, table, None if window is None else limits)
     seismic, repairs = trace_to_tie(trace, well, table)
     scored = _scoring(seismic, rock, table, limits, reach)
@@ -197,7 +198,7 @@ def _starting_times(
 
 def _reach(max_shift: QuantityLike | None, unmeasured: float) -> float:
     if max_shift is not None:
-        return to_si_scalar(max_shift, TIME.within(0.0, _LONGEST_SHIFT), "max_shift")
+        return to_si_scalar(max_shift, TIME.non_negative, "max_shift")
     return max(_MAX_SHIFT, _UNKNOWN_OVERBURDEN * unmeasured)
 
 

@@ -284,3 +284,15 @@ def test_json_that_is_not_ours_is_refused(text):
 def test_a_large_record_is_too_much_for_json():
     with pytest.raises(InputError, match="Store it with"):
         sf.io.to_json(GATHER, max_values=10)
+
+
+def released_records():
+    with zipfile.ZipFile(HERE.parents[1] / "released" / "0.1.0" / "pickles.zip") as archive:
+        names = [name for name in archive.namelist() if name.startswith("records/records.")]
+        return {name: pickle.loads(archive.read(name)) for name in names}
+
+
+def test_the_fixtures_of_format_1_open_whole():
+    """These files were written once, when the format was made. Never write them again."""
+    assert_identical(sf.io.load(HERE / "format-1" / "values.zip"), VALUES)
+    assert_identical(sf.io.load(HERE / "format-1" / "records.zip"), released_records())

@@ -8,7 +8,7 @@ from seisflow.signal import ricker
 from seisflow.synthetics import azimuthal_gather
 from seisflow.units import ANGLE, RATIO, Quantity, QuantityLike, RatioLike, from_si, to_si_scalar
 
-__all__ = ["modelled_dawson_bay"]
+__all__ = ["modelled_dawson_bay", "modelled_dawson_bay_layers"]
 
 # Top in m, P and S speeds in m/s, and density in kg/m³. The Dawson Bay row is Zhang's table 6.1;
 # the others simplify his stratigraphy, with values typical of each rock.
@@ -72,6 +72,25 @@ def modelled_dawson_bay(
     stacks, generator = gathers.map(_stack), np.random.default_rng(rng)
     spread = level * np.abs(stacks.x.samples).max()
     return stacks.map(lambda stack: stack.with_samples(generator.normal(stack.samples, spread)))
+
+
+@node
+def modelled_dawson_bay_layers(
+    *, strike: QuantityLike | None = "30 deg", anhydrite: bool = True
+) -> AnisotropicLayers:
+    """Give the layers behind `modelled_dawson_bay`, to model other surveys over them.
+
+    Parameters
+    ----------
+    strike, anhydrite
+        As for `modelled_dawson_bay`.
+
+    Returns
+    -------
+    AnisotropicLayers
+        The Dawson Bay has the stiffness of Zhang's (2010) table 6.1.
+    """
+    return _layers(strike, anhydrite)
 
 
 def dawson_bay_rock() -> Material:

@@ -102,6 +102,7 @@ def modelled_weyburn(
     gains: RatioLike = 0.3,
     noise: RatioLike = 0.1,
     rng: np.random.Generator | int = 0,
+    reservoir: RatioLike = 0.0,
 ) -> Gather:
     """Model a land survey over a round patch of fractured cap rock, centred on the map's origin.
 
@@ -124,6 +125,9 @@ def modelled_weyburn(
         spectrum, and is added before the gains.
     rng
         The seed of the geometry, gains and noise.
+    reservoir
+        The crack density of the Marly and Vuggy beds under the cap rock, everywhere and along the
+        patch's strike. Their reflections overlap that of the cap rock.
 
     Returns
     -------
@@ -141,10 +145,15 @@ def modelled_weyburn(
     }
     spread = assign_geometry(Gather(np.ones((len(sources), 1)), dt="2 ms", headers=coordinates))
     offsets, azimuths = to_si(spread.headers["offset"], LENGTH), spread.headers["azimuth"].magnitude
-    plain = _traces(modelled_weyburn_layers(), offsets, 0 * azimuths)
+    cracks = to_si_scalar(reservoir, RATIO.non_negative, "reservoir")
+    below: dict[str, RatioLike] = {"marly": cracks, "vuggy": cracks} if cracks else {}
+    outside = modelled_weyburn_layers(crack_densities=below, strike=strike or "45 deg")
+    plain = _traces(outside, offsets, azimuths * bool(cracks))
     samples = plain.samples.copy()
     if strike is not None and inside.any():
-        fractured = modelled_weyburn_layers(crack_densities={"cap_rock": 0.1}, strike=strike)
+        fractured = modelled_weyburn_layers(
+            crack_densities={"cap_rock": 0.1, **below}, strike=strike
+        )
         samples[inside] = _traces(fractured, offsets[inside], azimuths[inside]).samples
     nearest = plain[offsets.argmin()].between("870 ms", "890 ms").samples.max()
     level = to_si_scalar(noise, RATIO.non_negative, "noise") * nearest
