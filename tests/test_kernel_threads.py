@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import seisflow as sf
+from seisflow import _kernels
 
 THREADS = 8
 WATER = sf.Material(bulk="2.25 GPa", density="1000 kg/m**3")

@@ -69,7 +69,7 @@ def binned(scale):
 
 def surface(scale):
     shape = (100 * scale, 100)
-    times = Q(1000 + 20 * np.sin(np.indices(shape).sum(axis=0) / 15), "m")
+    times = Q(1000 + 20 * np.sin(np.indices(shape) / 15).sum(axis=0), "m")
     return sf.Horizon(times, grid=sf.Grid.regular(shape, spacing="25 m"), domain="depth")
 
 

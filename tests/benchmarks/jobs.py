@@ -220,6 +220,9 @@ def inversion(folder):
     # A scale that differs at every call keeps seisflow from reusing its factored operator.
     scales = itertools.count(1.0, 1e-9)
 
+    # The peer is told its damping, and checks no traces.
+    as_the_peer = {"damping": 0.003, "edit": False}
+
     def difference(ours, theirs):
         """Compare what each adds to the background, in RMS. Outside the band, priors decide."""
         found = np.stack([np.log(ours.impedance.samples), np.moveaxis(theirs[0], 0, -1)])
@@ -228,7 +231,7 @@ def inversion(folder):
 
     return Contest(
         lambda: sf.inversion.model_based(
-            seismic, wavelet=wavelet, background=background, scale=next(scales)
+            seismic, wavelet=wavelet, background=background, scale=next(scales), **as_the_peer
         ),
         lambda: PoststackInversion(
             data, wavelet.samples / 2, m0=start, explicit=True, epsI=3e-3, lapack_driver="gelsy"

@@ -102,7 +102,7 @@ def main():
     parser.add_argument("--workers", type=int, help="threads; one for each core by default")
     arguments = parser.parse_args()
     # The inlines already fill the cores. Threads of BLAS under them would only wait on each other.
-    for setting in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    for setting in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[setting] = "1"
     needed = 3e9 * max(arguments.gigabytes)
     if shutil.disk_usage(arguments.folder or tempfile.gettempdir()).free < needed:
