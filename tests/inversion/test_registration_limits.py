@@ -133,7 +133,9 @@ def test_warping_keeps_within_max_shift(static):
     call = {"pp": pp, "initial": straight(pp), "length": "133 ms"}
     free = register_by_warping(ps, max_shift="30 ms", **call).ps_time.samples[0] - 1.5 * TIME
     assert_allclose(free, static, atol=0.001)
-    held = register_by_warping(ps, max_shift="4 ms", **call).ps_time.samples[0] - 1.5 * TIME
+    found = register_by_warping(ps, max_shift="4 ms", **call)
+    assert [flag.code for flag in found.flags] == ["at_limit"]
+    held = found.ps_time.samples[0] - 1.5 * TIME
     assert 0 < np.min(held * np.sign(static)) <= np.abs(held).max() <= 0.004
 
 

@@ -1,5 +1,6 @@
 """The best PS times for groups of bins, and how likely it is that another cycle is the true one."""
 
+import math
 from typing import NamedTuple
 
 import attrs
@@ -97,7 +98,8 @@ def _lags(likeness: Likeness, search: Search) -> Floats:
     narrow = np.ptp(search.slopes) * search.periods * likeness.period
     step = max(min(period / search.lags_a_period, narrow / 4, reach / 4), min(period / 400, reach))
     check_size((2 * reach / step) * max(likeness.samples.size, narrow / step), "The search")
-    return np.asarray(step * np.arange(-int(reach / step), int(reach / step) + 1))
+    count = math.ceil(reach / step - 1e-6)
+    return np.asarray(reach * (1 - 1e-9) * np.arange(-count, count + 1) / count)
 
 
 def _solved(

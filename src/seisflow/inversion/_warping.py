@@ -118,6 +118,8 @@ def register_by_warping(
     margin = odd_count(2 * likeness.period / pp.dt_seconds)
     doubtful = ndimage.maximum_filter1d(doubt, margin) > _DOUBT
     flags = _ambiguity(doubtful, times)
+    if (held := np.mean(np.abs(fine.times - start) > 0.99 * reach)) > 0.01:
+        flags.append(Flag(f"{held:.0%} of the times are at max_shift; raise it", "at_limit"))
     if fine.match < _CHANCE_MATCH:
         text = (
             f"The registered PS data match the PP data with a squared correlation of "

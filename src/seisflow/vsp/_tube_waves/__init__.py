@@ -20,7 +20,7 @@ from seisflow.vsp._flattened import median_along
 from seisflow.vsp._geometry import level_depths
 from seisflow.vsp._separation import balanced_levels, restored
 from seisflow.vsp._shots import Rows
-from seisflow.vsp._tube_fit import TubeFit
+from seisflow.vsp._tube_waves.fit import TubeFit
 
 __all__ = ["reject_tube_wave", "tube_velocity"]
 
