@@ -158,3 +158,9 @@ def test_the_two_shots_at_safod_agree(field_data):
     layered = [vsp.velocities(r.picked, boundaries=["300 m", "750 m"]).interval for r in results]
     for one, other in (layered, [result.q for result in results]):
         assert np.all(abs(one.value - other.value) < 2 * np.hypot(one.error, other.error))
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_the_thin_beds_of_a_sound_record_are_no_steps(seed):
+    picked = vsp.pick_first_breaks(sf.recipes.modelled_vsp(rng=seed).gather)
+    assert not vsp.velocities(picked).flags

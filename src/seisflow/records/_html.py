@@ -4,10 +4,14 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import islice
 
+import pint
+
 from seisflow.records._flags import flags_of
 from seisflow.records._frozen import Record, describe
+from seisflow.units import unit_symbol
 
 _MOST_ROWS, _MOST_FLAGS, _LONGEST = 24, 8, 160
+_AS_FILED = ("header", "file_header")
 _CELL = 'style="text-align:left;vertical-align:top;padding:1px 10px 1px 0"'
 # Only a border is coloured, so that the text suits a dark theme too.
 _DOUBT = 'style="border-left:4px solid #d9822b;padding-left:6px;margin:2px 0"'
@@ -34,7 +38,8 @@ def field_rows(record: Record) -> list[tuple[str, ...]]:
     rows = [
         row
         for name, value in fields.items()
-        if not (name.startswith("_") or (name == "flags" and isinstance(value, tuple)))
+        if name not in _AS_FILED
+        and not (name.startswith("_") or (name == "flags" and isinstance(value, tuple)))
         for row in _rows(name, value)
     ]
     if type(record)._summary is Record._summary:
@@ -49,6 +54,8 @@ def _rows(name: str, value: object) -> Iterator[tuple[str, ...]]:
     elif isinstance(value, tuple) and value and isinstance(value[0], Record):
         yield from ((name, describe(item)) for item in value[:10])
         yield from [(name, f"{len(value) - 10} more")] * (len(value) > 10)
+    elif isinstance(value, pint.Unit):
+        yield from [(name, unit_symbol(value))] * bool(unit_symbol(value))
     elif not (value is None or (isinstance(value, str | tuple) and not value)):
         yield name, value if isinstance(value, str) else describe(value)
 

@@ -12,6 +12,7 @@ from seisflow.errors import SeisflowError
 from seisflow.errors._checks import TooLargeError
 from seisflow.records._frozen import Record, describe
 from seisflow.records._recording import RECORDER as RECORDER
+from seisflow.records._recording import unrecorded as unrecorded
 from seisflow.records._wanted import Wanted, wanted_by
 
 __all__ = ["node"]

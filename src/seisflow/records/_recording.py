@@ -1,7 +1,8 @@
 """How a run that is being recorded gets to see the calls of nodes and of records' methods."""
 
+import contextlib
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from types import FunctionType
 from typing import Any, Protocol
@@ -51,6 +52,16 @@ def watch_methods(record: type) -> None:
                 setattr(kind, name, classmethod(_watched(member.__func__)))
             elif type(member) is property and member.fget is not None:
                 setattr(kind, name, member.getter(_watched(member.fget)))
+
+
+@contextlib.contextmanager
+def unrecorded() -> Iterator[None]:
+    """Keep the calls of a block out of any run, as those that a module makes when it loads."""
+    token = RECORDER.set(None)
+    try:
+        yield
+    finally:
+        RECORDER.reset(token)
 
 
 def _watched(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -20,7 +20,7 @@ _DECISIVE = 3.0
 _AROUND = 4
 """How many intervals on either side say what an interval should be."""
 _MOST_STRAYS = 4
-_LEAST_LATE_STEP = 1.2e-3
+_LEAST_STEP = 1.2e-3
 _WIDEST_STEP = 60.0
 """Metres. Between levels further apart than a wavelength, a bed may make any step."""
 
@@ -161,12 +161,12 @@ def mending(
         return untouched
 
     levels, lengths = depths[kept], np.diff(depths[kept])
-    excess, beyond, _, odd = _odd_intervals(levels, times[kept], least_noise)
+    _, beyond, _, odd = _odd_intervals(levels, times[kept], least_noise)
     # Two odd intervals together, unless no rock is like them, are a bed.
     beside = np.convolve(odd, [1, 0, 1], "same") > 0
     impossible = np.diff(times[kept]) < lengths / FASTEST
     # The reflection from a boundary moves the picks just above it by a fraction of a millisecond.
-    step = ~beside & (lengths <= _WIDEST_STEP) & ((excess < 0) | (beyond > _LEAST_LATE_STEP))
+    step = ~beside & (lengths <= _WIDEST_STEP) & (beyond > _LEAST_STEP)
     if tops is not None:
         layer = np.searchsorted(tops, levels[:-1] + lengths / 2).clip(1, tops.size - 1)
         step &= np.diff(tops)[layer - 1] > 2.5 * lengths

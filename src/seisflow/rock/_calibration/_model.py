@@ -9,7 +9,7 @@ import numpy as np
 from seisflow.errors import InputError
 from seisflow.errors._checks import check_choice, not_found
 from seisflow.records import Flagged, FrozenMap, Material
-from seisflow.records._node import checked
+from seisflow.records._node import checked, unrecorded
 from seisflow.records._pairing import same_layout
 from seisflow.rock import _minerals
 from seisflow.rock._arguments import aligned
@@ -52,6 +52,10 @@ def _one_pressure(value: QuantityLike | None) -> Quantity | None:
     return from_si(to_si_scalar(value, PRESSURE.positive, "pressure"), PRESSURE, "MPa")
 
 
+with unrecorded():
+    _QUARTZ, _CLAY = _minerals.mineral("quartz"), _minerals.mineral("clay")
+
+
 @attrs.frozen
 class RockModel(Flagged):
     """A rule from porosity, clay and fluid to an elastic rock; `fit_model` calibrates one.
@@ -84,8 +88,8 @@ class RockModel(Flagged):
     """
 
     name: ModelName
-    mineral: Material = attrs.field(default=_minerals.mineral("quartz"), kw_only=True)
-    clay: Material = attrs.field(default=_minerals.mineral("clay"), kw_only=True)
+    mineral: Material = attrs.field(default=_QUARTZ, kw_only=True)
+    clay: Material = attrs.field(default=_CLAY, kw_only=True)
     cement: Material | None = attrs.field(default=None, kw_only=True)
     pressure: Quantity | None = attrs.field(default=None, kw_only=True, converter=_one_pressure)
     parameters: Mapping[str, float] = attrs.field(
