@@ -28,12 +28,11 @@ def test_first_use_from_many_threads_at_once_after_the_main_one_has_ended(fresh)
     assert printed == ["1524,True,2"] * 7
 
 
-def test_loading_the_subjects_during_a_run_adds_no_call_to_its_history():
-    program = """
-import subprocess
-import sys
-import seisflow as sf
-history = sf.step(lambda names: [getattr(sf, name) for name in names]).inspect(sf._SUBJECTS)
-assert not history.calls, [call.name for call in history.calls]
-"""
-    subprocess.run([sys.executable, "-c", program], check=True)
+def test_loading_the_subjects_during_a_run_adds_no_call_to_its_history(fresh):
+    printed = fresh("""
+        import seisflow as sf
+
+        run = sf.step(lambda names: [getattr(sf, name) for name in names]).inspect(sf._SUBJECTS)
+        print([call.name for call in run.calls])
+    """)
+    assert printed.strip() == "[]"
