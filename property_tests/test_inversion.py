@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -80,6 +81,7 @@ def test_bounds_are_never_exceeded(background, seed, low, high):
     assert float(found.impedance.samples.max()) <= high
 
 
+@pytest.mark.filterwarnings("ignore:The RMS amplitude of the data")
 @given(impedances, st.sampled_from([WAVELET, LOPSIDED]), st.booleans())
 def test_data_made_from_the_background_return_it(background, wavelet, blocky):
     seismic = inversion.forward(background, wavelet=wavelet)
@@ -88,6 +90,7 @@ def test_data_made_from_the_background_return_it(background, wavelet, blocky):
     assert_close(found.impedance[live], background[live], rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:The RMS amplitude of the data")
 @given(impedances.filter(lambda gather: np.ptp(gather.samples[0]) > 1e5), st.floats(1.6, 3.0))
 def test_stacks_made_from_the_background_return_it(impedance, vpvs):
     parts = impedance.as_quantity()[0], impedance.as_quantity()[0] / vpvs

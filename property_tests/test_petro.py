@@ -54,7 +54,8 @@ def test_a_fit_recovers_its_coefficients_in_any_units(scale, vp, data):
         assert_close(getattr(fitted, name), getattr(truth, name), rtol=1e-6)
 
 
-@given(st.lists(st.tuples(st.floats(0.1, 2), st.floats(1500, 6000)), min_size=4), st.floats(0.1, 9))
+# A step of several times its neighbours would be an unlogged interval, which has no traveltime.
+@given(st.lists(st.tuples(st.floats(1, 1.8), st.floats(1500, 6000)), min_size=4), st.floats(0.1, 9))
 def test_blocking_keeps_traveltime(samples, length):
     steps, speeds = np.transpose(samples)
     depth = np.cumsum(steps)

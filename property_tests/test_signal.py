@@ -56,7 +56,8 @@ def chained(gather):
 
 
 def test_trace_operations_are_linear():
-    laws.is_linear(chained, GATHERS)
+    # Leading zeros would be a mute, which stays zero whatever is added to it.
+    laws.is_linear(chained, GATHERS.map(lambda x: x.with_samples(x.samples + np.sqrt(2))))
 
 
 def test_trace_operations_ignore_units():

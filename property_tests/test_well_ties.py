@@ -33,6 +33,7 @@ def test_sonic_time_ignores_units():
     laws.ignores_units(lambda well: sonic_times(well).time_at(well.index), strategies.wells())
 
 
+@pytest.mark.filterwarnings("ignore:The checkshots need the sonic")
 @pytest.mark.filterwarnings("ignore:The checkshots take")
 @given(strategies.wells(), arrays(float, 3, elements=st.floats(0.2, 5.0)))
 def test_calibration_honours_every_checkshot(well, factors):

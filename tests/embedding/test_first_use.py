@@ -35,4 +35,4 @@ def test_loading_the_subjects_during_a_run_adds_no_call_to_its_history(fresh):
         run = sf.step(lambda names: [getattr(sf, name) for name in names]).inspect(sf._SUBJECTS)
         print([call.name for call in run.calls])
     """)
-    assert printed.strip() == "[]"
+    assert printed == ["[]"]

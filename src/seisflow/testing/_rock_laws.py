@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from seisflow.errors._warnings import held_warnings
 from seisflow.records import Material, StiffnessTensor
 from seisflow.rock import hashin_shtrikman
 from seisflow.testing import strategies
@@ -47,7 +48,8 @@ def obeys_gassmann_limits(saturate: Callable[..., Material], *, rtol: float = 1e
         )
 
         def filled(frame: Material, fill_bulk: float) -> Material:
-            fill = fluid.replace(bulk=Quantity(fill_bulk, "Pa"))
+            with held_warnings():  # No real fluid is at these limits.
+                fill = fluid.replace(bulk=Quantity(fill_bulk, "Pa"))
             return saturate(frame, mineral=mineral, fluid=fill, porosity=porosity)
 
         wet = filled(dry, fluid_bulk)

@@ -163,7 +163,9 @@ def load_text(
 def parse_table(text: Text, layout: TableFormat) -> Table:
     """Find the data, the heading and the notes among the lines of a file."""
     check_choice(layout.get("decimal"), (None, ".", ","), "decimal")
-    rows, separator = split_rows(text, "\t" if text.sheet else layout.get("separator"))
+    rows, separator = split_rows(
+        text, "\t" if text.sheet else layout.get("separator"), layout.get("decimal")
+    )
     if separator == "\t" and not text.sheet:
         rows = without_padding(rows)
     if separator == BLANKS and (ruler_line(text) or not _splits_plainly(text, rows, layout)):

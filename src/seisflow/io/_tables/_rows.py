@@ -37,7 +37,9 @@ class Row(NamedTuple):
         return bool(self.marker)
 
 
-def split_rows(text: Text, separator: str | None = None) -> tuple[list[Row], str]:
+def split_rows(
+    text: Text, separator: str | None = None, decimal: str | None = None
+) -> tuple[list[Row], str]:
     """Split a file into rows, leaving out blank lines and rules, and give the separator."""
     if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
         raise InputError(f"separator={separator!r} must be one character, such as ';' or ' '.")
@@ -49,7 +51,7 @@ def split_rows(text: Text, separator: str | None = None) -> tuple[list[Row], str
     if not any(re.search(r"\d", row.text) for row in rows if not row.is_comment):
         rows = [Row(row.line, [], row.text.lstrip()) for row in rows if row.is_comment]
     plain = [row.text for row in rows if not row.is_comment]
-    separator = separator or _detect_separator(plain[:: len(plain) // _SAMPLE + 1])
+    separator = separator or _detect_separator(plain[:: len(plain) // _SAMPLE + 1], decimal)
     if separator != BLANKS:
         rows = _join_quoted_lines(rows, separator)
     try:
@@ -142,13 +144,15 @@ def _unsplit(number: int, line: str) -> Row:
     return Row(number, [], line)
 
 
-def _detect_separator(lines: list[str]) -> str:
+def _detect_separator(lines: list[str], decimal: str | None) -> str:
     """Choose the first separator that makes records of nearly as many lines as the best does."""
     counts = {}
     for separator in _SEPARATORS:
         split = (split_line(line[:20_000], separator) for line in lines)
         widths = Counter(len(cells) for cells in split if _is_record(cells, separator))
         counts[separator] = max(widths.values(), default=0)
+    if decimal == "," and counts[BLANKS] >= counts[","]:
+        counts[","] = 0  # Split at commas, "82,5 110,0" would hold a number in groups, 5 110.
     best = max(counts.values())
     return next(s for s in _SEPARATORS if counts[s] >= 0.6 * best) if best else BLANKS
 
