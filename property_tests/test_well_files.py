@@ -130,3 +130,8 @@ def test_checkshots_do_not_depend_on_how_the_table_was_saved(path, shots, separa
 def test_records_survive_pandas_and_xarray(record):
     assert sf.io.from_pandas(sf.io.to_pandas(record)) == record
     assert sf.io.from_xarray(sf.io.to_xarray(record)) == record
+
+
+def test_decimal_commas_between_blanks_are_no_separators(path):
+    path.write_text("MD (m) TWT (ms)\n82,52 110,5\n92,52 123,36\n")
+    assert sf.io.read_checkshots(path, decimal=",").time.m.tolist() == [110.5, 123.36]
