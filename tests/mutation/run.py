@@ -33,6 +33,7 @@ TESTS = {
         *(f"tests/{name}" for name in WITH_KERNELS),
         *(f"property_tests/test_{name}.py" for name in ("rock", "signal")),
         *(f"property_tests/test_{name}_waves.py" for name in ("isotropic", "anisotropic")),
+        "property_tests/test_rock_calibration.py",
     ],
     "compiled": [*(f"tests/{name}" for name in [*ESTIMATORS, "recipes"]), "property_tests"],
 }
@@ -86,8 +87,12 @@ class Imports:
         self.worked &= not report.failed
 
 
+def package_of(mutant):
+    return Path(mutant.path).relative_to(SOURCE).parts[0]
+
+
 def mode_of(mutant):
-    return "uncompiled" if Path(mutant.path).parent.name in WITH_KERNELS else "compiled"
+    return "uncompiled" if package_of(mutant) in WITH_KERNELS else "compiled"
 
 
 def enter(mode):
@@ -176,7 +181,7 @@ def verdicts(sample, baselines, jobs):
         seconds, reach = baseline["seconds"], baseline["reach"].get(mutant.path, {})
         labels = {label for line in mutant.lines for label in reach.get(str(line), ())}
         tests = {test for label in labels for test in baseline["users"].get(label, [label])}
-        package = Path(mutant.path).parent.name
+        package = package_of(mutant)
         tests = sorted(
             tests & seconds.keys(), key=lambda test: (package not in test, seconds[test])
         )
@@ -219,7 +224,7 @@ def main():
 
     tried, killed = Counter(), Counter()
     for mutant, caught in verdicts(sample, baselines, options.jobs):
-        package = Path(mutant.path).parent.name
+        package = package_of(mutant)
         tried[package] += 1
         killed[package] += caught
         if not caught:

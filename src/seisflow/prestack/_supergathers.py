@@ -133,7 +133,9 @@ def coverage(gather: Gather, *, grid: Grid, size: int = 1) -> Coverage:
         fold=Horizon(count, grid=grid, name="Fold"),
         nearest_offset=Horizon(from_si(nearest, LENGTH, unit), grid=grid, name="Nearest offset"),
         farthest_offset=Horizon(from_si(farthest, LENGTH, unit), grid=grid, name="Farthest offset"),
-        azimuth_gap=Horizon(from_si(gap, ANGLE, "deg"), grid=grid, name="Azimuth gap"),
+        azimuth_gap=Horizon(
+            from_si(gap, ANGLE, "deg"), grid=grid, name="Azimuth gap", holds="reading"
+        ),
     )
 
 
