@@ -97,6 +97,16 @@ def test_both_stacks_tie_the_synthetics(free_surface):
     assert correlation(images, "ps", ghost=free_surface) > (0.7 if free_surface else 0.8)
 
 
+def test_refraction_statics_need_the_lobe_of_a_zero_phase_source_and_say_so():
+    heights = {"source_elevation": "600 m", "receiver_elevation": "600 m"}
+    record = shots(False).map(lambda part: part.with_headers(**heights))
+    options = {"datum": "600 m", "weathering_velocity": "700 m/s"}
+    images = recipe(on="trough", **options)(record)
+    assert list(images.statics) == ["refraction", "pp", "ps_receivers", "ps"]
+    assert min(correlation(images, "pp"), correlation(images, "ps")) > 0.8
+    assert any("check the time zero" in flag for flag in recipe(**options)(record).flags)
+
+
 def test_the_first_and_last_stages_stream(tmp_path):
     job, record = recipe(aperture="100 m"), shots(False)
     stacks = job[:2](record)

@@ -1,6 +1,6 @@
 """From raw three-component land shots to migrated PP and PS stacks."""
 
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -12,6 +12,8 @@ from seisflow.records._node import checked
 from seisflow.units import QuantityLike, RatioLike, as_quantity
 
 __all__ = ["LandImages", "land_imaging"]
+
+Lobe = Literal["onset", "peak", "trough"]
 
 
 @attrs.frozen(kw_only=True)
@@ -41,6 +43,7 @@ def land_imaging(
     vpvs: RatioLike,
     datum: QuantityLike | None = None,
     weathering_velocity: QuantityLike | None = None,
+    on: Lobe = "onset",
     ground_roll: QuantityLike | None = None,
     below: QuantityLike = "20 Hz",
     orientation: QuantityLike = "0 deg",
@@ -69,6 +72,9 @@ def land_imaging(
         The average Vp/Vs: one value, or a `Log` against PS time.
     datum, weathering_velocity
         As for `sf.prestack.refraction_statics`. Without a datum only residual statics are sought.
+    on
+        What to pick for the refraction statics: the ``"onset"`` of an impulse, or for correlated
+        vibroseis the main lobe on z, ``"peak"`` or ``"trough"``.
     ground_roll, below
         The least and greatest velocity of ground roll and its highest frequency, as for
         `sf.signal.radial_filter`. By default it is left to the stack.
@@ -97,6 +103,7 @@ def land_imaging(
             grid=grid,
             datum=datum,
             weathering_velocity=weathering_velocity,
+            on=on,
             orientation=orientation,
             deconvolve=deconvolve,
             windows=(window, ps_window),
@@ -135,6 +142,7 @@ def stack_survey(
     vpvs: RatioLike,
     datum: QuantityLike | None,
     weathering_velocity: QuantityLike | None,
+    on: Lobe,
     orientation: QuantityLike,
     deconvolve: bool,
     windows: tuple[QuantityLike | None, QuantityLike | None],
@@ -144,7 +152,7 @@ def stack_survey(
     statics: dict[str, prestack.Statics] = {}
     if datum is not None:
         statics["refraction"] = prestack.refraction_statics(
-            prestack.pick_first_breaks(shots.z),
+            prestack.pick_first_breaks(shots.z, on=on),
             datum=datum,
             weathering_velocity=weathering_velocity,
         )
