@@ -146,6 +146,9 @@ def _own_axes(voigt: Floats) -> Floats:
     frames = _each_upright(_most_orthorhombic(one, starts))
     turned = rotated(one, frames.mT)
     misfit = _norm(turned * (1 - _ORTHORHOMBIC))
+    # The most orthorhombic axes of a monoclinic rock may miss its one mirror, which comes first.
+    mirrored = _norm(turned - _projections(turned)["monoclinic"]) < _ROUNDING
+    misfit = np.where(mirrored | ~mirrored.any(axis=-1, keepdims=True), misfit, np.inf)
     least = misfit.min(axis=-1, keepdims=True)
     # A cube is as orthorhombic about its diagonals as about its edges, which the last term prefers.
     unlike = np.abs(turned[..., 0, 0] + turned[..., 1, 1] - 2 * turned[..., 2, 2])
