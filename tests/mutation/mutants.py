@@ -34,6 +34,7 @@ NAMES = {**dict(PAIRS), **{second: first for first, second in PAIRS}}
 class Mutant(NamedTuple):
     path: str
     node: int
+    function: str
     lines: range
     change: str
 
@@ -41,15 +42,18 @@ class Mutant(NamedTuple):
 def mutants_of(path):
     """List every mutant in the function bodies of a file, outside annotations and messages."""
     tree = ast.parse(path.read_text("utf-8"))
-    statements = {}
+    statements, owners = {}, {}
     for function in ast.walk(tree):
         if isinstance(function, ast.FunctionDef):
             for statement in function.body:
-                statements.update(_within(statement, statement))
+                for node, holder in _within(statement, statement):
+                    statements[node] = holder
+                    owners.setdefault(node, function.name)
     return [
         Mutant(
             str(path),
             number,
+            owners[node],
             range(statements[node].lineno, node.end_lineno + 1),
             f"{path.parent.name}/{path.name}:{node.lineno}: {_text(node)}  ->  {_text(changed)}",
         )

@@ -2,13 +2,14 @@
 
     python tests/mutation/run.py [--sample 300] [--seed 1] [PACKAGE ...]
 
-Packages that hold kernels run with compilation off, so that the kernels count. One run of the tests
-records which of them reach each line; every mutant then faces those tests, quickest first, in a
-forked process. The source tree is never changed. It needs fork, so Linux or macOS.
+One run of the tests records which of them reach each line; every mutant then faces those tests,
+quickest first, in a forked process. The source tree is never changed. It needs fork, so Linux or
+macOS.
 """
 
 import argparse
 import importlib.machinery
+import itertools
 import json
 import os
 import random
@@ -19,36 +20,32 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from kernels import compile_afresh, ways_in
 from mutants import mutants_of, mutated_code
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCE = ROOT / "src" / "seisflow"
 STORE = ROOT / "build" / "mutation"
-WITH_KERNELS = ["rock", "waves", "signal"]
-ESTIMATORS = ["vsp", "welltie", "inversion", "horizons", "timelapse", "fractures", "petro"]
-ESTIMATORS += ["prestack", "imaging", "facies"]
-# The estimators' tests call the kernels too often to run them uncompiled.
-TESTS = {
-    "uncompiled": [
-        *(f"tests/{name}" for name in WITH_KERNELS),
-        *(f"property_tests/test_{name}.py" for name in ("rock", "signal")),
-        *(f"property_tests/test_{name}_waves.py" for name in ("isotropic", "anisotropic")),
-        "property_tests/test_rock_calibration.py",
-    ],
-    "compiled": [*(f"tests/{name}" for name in [*ESTIMATORS, "recipes"]), "property_tests"],
-}
-SLOWEST_TEST_SECONDS = 10
+PACKAGES = ["rock", "waves", "signal", "vsp", "welltie", "inversion", "horizons", "timelapse"]
+PACKAGES += ["fractures", "petro", "prestack", "imaging", "facies"]
+TESTS = [
+    *(f"tests/{name}" for name in [*PACKAGES, "recipes", "synthetics", "trust"]),
+    "property_tests",
+    "tests/test_documentation.py::test_docstrings",
+]
+SLOWEST_TEST_SECONDS, SECONDS_A_MUTANT = 10, 20
 
 
 class Baseline:
     """A pytest plugin that times the tests that pass, and labels coverage with their names."""
 
-    def __init__(self, coverage):
+    def __init__(self, coverage, part, parts):
         self.coverage, self.seconds, self.failed = coverage, Counter(), set()
-        self.users = {}
+        self.part, self.parts, self.users = part, parts, {}
 
-    def pytest_collection_finish(self, session):
-        self.items = session.items
+    def pytest_collection_modifyitems(self, items):
+        files = sorted({item.path for item in items})[self.part :: self.parts]
+        self.items = items[:] = [item for item in items if item.path in files]
 
     def pytest_runtest_logstart(self, nodeid):
         self.test = nodeid
@@ -91,17 +88,6 @@ def package_of(mutant):
     return Path(mutant.path).relative_to(SOURCE).parts[0]
 
 
-def mode_of(mutant):
-    return "uncompiled" if package_of(mutant) in WITH_KERNELS else "compiled"
-
-
-def enter(mode):
-    if mode == "uncompiled":
-        importlib.import_module("numba").config.DISABLE_JIT = True
-        # Compiled kernels take the root of a negative number without a warning.
-        importlib.import_module("numpy").seterr(all="ignore")
-
-
 def draw(mutants, count, seed):
     """Sample by what each mutant changes, so that an edit elsewhere leaves the sample alone."""
     seen = Counter()
@@ -114,41 +100,51 @@ def draw(mutants, count, seed):
     return sorted(mutants, key=lot)[:count]
 
 
-def record_baseline(mode):
+def record_baseline(part, parts):
     import coverage
-
-    enter(mode)
-    packages = WITH_KERNELS if mode == "uncompiled" else ESTIMATORS
 
     def too_slow(*_):
         pytest.skip("too slow")
 
     signal.signal(signal.SIGALRM, too_slow)
-    tracer = coverage.Coverage(data_file=None, include=[f"{SOURCE / name}/*" for name in packages])
-    baseline = Baseline(tracer)
+    tracer = coverage.Coverage(data_file=None, include=[f"{SOURCE / name}/*" for name in PACKAGES])
+    baseline = Baseline(tracer, part, parts)
     tracer.start()
-    pytest.main(["-q", "--tb=no", *TESTS[mode]], [baseline])
+    pytest.main(["-q", "--tb=no", *TESTS], [baseline])
     tracer.stop()
     data = tracer.get_data()
     seconds = {test: time for test, time in baseline.seconds.items() if test not in baseline.failed}
     reach = {path: data.contexts_by_lineno(path) for path in data.measured_files()}
     record = {"seconds": seconds, "reach": reach, "users": baseline.users}
-    (STORE / f"{mode}.json").write_text(json.dumps(record))
+    (STORE / f"{part}.json").write_text(json.dumps(record))
     return 0
 
 
-def face_tests(mutant, tests, seconds):
+def tests_for(mutant, baselines):
+    """Choose among the tests that reach a mutant: its package's first, and the quickest."""
+    places = ways_in(mutant, SOURCE)[1] or [(mutant.path, line) for line in mutant.lines]
+    seconds = {}
+    for baseline in baselines:
+        reach, users, passed = baseline["reach"], baseline["users"], baseline["seconds"]
+        labels = {label for path, n in places for label in reach.get(path, {}).get(str(n), ())}
+        tests = {test for label in labels for test in users.get(label, [label])}
+        seconds |= {test: passed[test] for test in tests & passed.keys()}
+    tests = sorted(seconds, key=lambda test: (package_of(mutant) not in test, seconds[test]))
+    spent = itertools.accumulate(map(seconds.get, tests))
+    return [test for test, total in zip(tests, spent, strict=True) if total <= SECONDS_A_MUTANT]
 
-    enter(mode_of(mutant))
+
+def face_tests(mutant, tests):
     loader = importlib.machinery.SourceFileLoader
     original = loader.get_code
     loader.get_code = lambda self, name: (
         mutated_code(mutant) if self.path == mutant.path else original(self, name)
     )
+    compile_afresh(ways_in(mutant, SOURCE)[0])
     for stream in (sys.stdout, sys.stderr):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     # A limit on processor time ends an endless loop, and a busy machine cannot trip it.
-    signal.setitimer(signal.ITIMER_VIRTUAL, 30 + 3 * seconds)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 6 * SECONDS_A_MUTANT)
     imports, quiet = Imports(), ["-xq", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
     status = pytest.main([*quiet, *tests], [imports])
     return status if imports.worked else pytest.ExitCode.TESTS_FAILED
@@ -177,18 +173,10 @@ def verdicts(sample, baselines, jobs):
         return running.pop(child), code in (1, 2) or code < 0
 
     for mutant in sample:
-        baseline = baselines[mode_of(mutant)]
-        seconds, reach = baseline["seconds"], baseline["reach"].get(mutant.path, {})
-        labels = {label for line in mutant.lines for label in reach.get(str(line), ())}
-        tests = {test for label in labels for test in baseline["users"].get(label, [label])}
-        package = package_of(mutant)
-        tests = sorted(
-            tests & seconds.keys(), key=lambda test: (package not in test, seconds[test])
-        )
-        if not tests:
+        if not (tests := tests_for(mutant, baselines)):
             yield mutant, False
             continue
-        running[fork(face_tests, mutant, tests, sum(map(seconds.get, tests)))] = mutant
+        running[fork(face_tests, mutant, tests)] = mutant
         if len(running) >= jobs:
             yield finish()
     while running:
@@ -197,7 +185,7 @@ def verdicts(sample, baselines, jobs):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("packages", nargs="*", default=WITH_KERNELS + ESTIMATORS)
+    parser.add_argument("packages", nargs="*", default=PACKAGES)
     parser.add_argument("--sample", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
@@ -216,11 +204,12 @@ def main():
     mutants = [mutant for path in paths for mutant in mutants_of(path)]
     sample = draw(mutants, options.sample, options.seed)
 
-    modes = sorted({mode_of(mutant) for mutant in sample})
     if not options.reuse:
-        for child in [fork(record_baseline, mode) for mode in modes]:
+        for stale in STORE.glob("*.json"):
+            stale.unlink()
+        for child in [fork(record_baseline, part, options.jobs) for part in range(options.jobs)]:
             os.waitpid(child, 0)
-    baselines = {mode: json.loads((STORE / f"{mode}.json").read_text()) for mode in modes}
+    baselines = [json.loads(path.read_text()) for path in STORE.glob("*.json")]
 
     tried, killed = Counter(), Counter()
     for mutant, caught in verdicts(sample, baselines, options.jobs):
