@@ -49,6 +49,24 @@ def test_wells_are_honoured_and_blended():
     np.testing.assert_allclose(found[:, [0, 150, 200]], expected, rtol=1e-6)
 
 
+def test_relief_does_not_lose_or_double_slow_ground_at_the_datum():
+    weathered = tied(1, [0.008, 0.8], [0.048, 1.632])
+    dipping = sf.Horizon(["400 ms", "388 ms", "412 ms"])
+    found = register_by_wells(PP, wells=weathered, horizons=dipping).ps_time.samples
+    np.testing.assert_allclose(found[:, 200], 1.632, atol=0.003)
+
+
+def test_the_bulk_shifts_of_ties_leave_no_step_at_the_datum():
+    field = sf.recipes.modelled_well()
+    on_pp = sf.welltie.tie(field.well, field.trace, time_depth=field.checkshots)
+    guess = sf.welltie.ps_time_depth(field.well, time_depth=on_pp.time_depth, vpvs=2.5)
+    on_ps = sf.welltie.tie(field.well, field.ps_trace, time_depth=guess)
+    found = register_by_wells(field.trace, wells=sf.inversion.control_well(on_pp, ps=on_ps))
+    above = found.vpvs.between("0 ms", "700 ms").samples
+    true = 2 * field.ps_time_depth.time_at("800 m") / field.time_depth.time_at("800 m") - 1
+    np.testing.assert_allclose(above, true.m, rtol=0.01)
+
+
 def test_horizons_correct_a_registration_and_keep_its_detail():
     initial = register_by_wells(PP, wells=[tied(1, [0.4, 0.8], [0.8, 1.4])])
     found = register_by_horizons(PP, horizons=[pair(800, 1540)], initial=initial)

@@ -115,6 +115,10 @@ def register_by_wells(
     check_pp(pp, "pp")
     used, dt = wells_with(wells, "ps_time"), pp.dt_seconds
     frame, times = Framework.of(pp, used, horizons), to_si(pp.times, TIME)
+    # The top of the traces is a level too, or relief would slide slow ground into or out of the
+    # sum.
+    top = np.full((len(frame.places), 1), min(frame.levels.min() - 1, 0.0))
+    frame = attrs.evolve(frame, levels=np.hstack([top, frame.levels]))
     curves = np.array([_whole_curve(well, np.append(times, times[-1] + dt)) for well in used])
     steps, result = np.diff(curves), np.empty((len(frame.places), times.size))
     tops = curves[:, :1]
