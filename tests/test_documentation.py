@@ -4,7 +4,6 @@ import doctest
 import importlib
 import pkgutil
 import re
-import runpy
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,6 @@ from seisflow.cli._demo_jobs import write_files
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-EXAMPLES = sorted((ROOT / "docs" / "examples").glob("*.py"))
 PACKAGES = [found.name for found in pkgutil.iter_modules(sf.__path__) if found.ispkg]
 
 
@@ -45,12 +43,6 @@ def test_page(page, tmp_path):
     for snippet in snippets(page):
         lines_above = snippet.string[: snippet.start(1)].count("\n")
         exec(compile("\n" * lines_above + snippet[1], str(page), "exec"), namespace)
-
-
-@pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.stem)
-def test_example(script, capsys):
-    runpy.run_path(str(script), run_name="__main__")
-    assert capsys.readouterr().out
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -1,7 +1,7 @@
 """How thick must an interval be for its Vp/Vs to mean something? (Asuaje, 2016, chapter 2).
 
 The data are modelled: PP and PS stacks over six layers, down to 10 m thick, with a well on the
-first trace. The last panel is Asuaje's figure 2.12.
+first trace. As in that chapter, the ties are exact. The last panel is Asuaje's figure 2.12.
 """
 
 from matplotlib import pyplot

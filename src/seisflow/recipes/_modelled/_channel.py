@@ -6,7 +6,7 @@ import numpy as np
 from seisflow import signal, synthetics
 from seisflow.errors._checks import check_count
 from seisflow.inversion import AngleStack, ControlWell, ElasticModel, Registration
-from seisflow.records import Grid, Horizon, Layers, Log, Material, Record, Volume, node
+from seisflow.records import Grid, Horizon, Layers, Log, Material, Record, Volume, Well, node
 from seisflow.units import (
     DENSITY,
     FREQUENCY,
@@ -53,6 +53,9 @@ class ModelledChannel(Record):
         Of the sand.
     truth, registration
         The model in PP time, and its PS times.
+    logs
+        The same wells before they are tied: sonics and density in depth, from 200 to 760 m, and
+        the top of the sand as ``"Colony"``.
     """
 
     stacks: tuple[AngleStack[Volume], ...]
@@ -62,6 +65,7 @@ class ModelledChannel(Record):
     thickness: Horizon
     truth: ElasticModel[Volume]
     registration: Registration[Volume]
+    logs: tuple[Well, ...] = ()
 
 
 @node
@@ -136,6 +140,10 @@ def modelled_channel(
         thickness=Horizon(from_si(sand, LENGTH), grid=grid, name="Sand"),
         truth=truth,
         registration=registration,
+        logs=tuple(
+            _logs(name, (inlines // 2, k), tops, rocks, marked[1], grid)
+            for name, k in places.items()
+        ),
     )
 
 
@@ -217,6 +225,23 @@ def _well(
         s_impedance=log("IS", truth.s_impedance),
         density=log("RHOB", truth.density),
         ps_time=log("PS_TIME", times.ps_time),
+        easting=east,
+        northing=north,
+    )
+
+
+def _logs(
+    name: str, at: tuple[int, int], tops: Floats, rocks: Floats, sand: int, grid: Grid
+) -> Well:
+    depth = np.arange(200.0, 760.0, 0.25)
+    beds = rocks[:, *at, np.searchsorted(tops[at], depth, side="right") - 1]
+    curves = zip(("VP", "VS", "RHOB"), beds, (VELOCITY, VELOCITY, DENSITY), strict=True)
+    index = from_si(depth, LENGTH)
+    east, north = from_si(grid.metres()[at], LENGTH)
+    return Well(
+        name,
+        logs=[Log(key, index=index, values=from_si(values, kind)) for key, values, kind in curves],
+        tops={"Colony": from_si(tops[at][sand], LENGTH)},
         easting=east,
         northing=north,
     )
