@@ -1,6 +1,6 @@
 """Measure how many wrong edits to the formulas the tests catch.
 
-    python tests/mutation/run.py [--sample 300] [--seed 1] [PACKAGE ...]
+    python tests/mutation/run.py [--sample 300] [--seed 1] [--control] [PACKAGE ...]
 
 One run of the tests records which of them reach each line; every mutant then faces those tests,
 quickest first, in a forked process. The source tree is never changed. It needs fork, so Linux or
@@ -121,15 +121,17 @@ def record_baseline(part, parts):
 
 
 def tests_for(mutant, baselines):
-    """Choose among the tests that reach a mutant: its package's first, and the quickest."""
+    """Choose among the tests that reach a mutant: its package's, then those that call it."""
     places = ways_in(mutant, SOURCE)[1] or [(mutant.path, line) for line in mutant.lines]
-    seconds = {}
+    seconds, direct = {}, set()
     for baseline in baselines:
         reach, users, passed = baseline["reach"], baseline["users"], baseline["seconds"]
         labels = {label for path, n in places for label in reach.get(path, {}).get(str(n), ())}
         tests = {test for label in labels for test in users.get(label, [label])}
         seconds |= {test: passed[test] for test in tests & passed.keys()}
-    tests = sorted(seconds, key=lambda test: (package_of(mutant) not in test, seconds[test]))
+        direct |= labels
+    own = package_of(mutant)
+    tests = sorted(seconds, key=lambda t: (0 if own in t else 1 if t in direct else 2, seconds[t]))
     spent = itertools.accumulate(map(seconds.get, tests))
     return [test for test, total in zip(tests, spent, strict=True) if total <= SECONDS_A_MUTANT]
 
@@ -190,6 +192,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--reuse", action="store_true", help="keep the last record of coverage")
+    parser.add_argument("--control", action="store_true", help="make no edits; none should die")
     options = parser.parse_args()
 
     os.chdir(ROOT)
@@ -203,6 +206,8 @@ def main():
     paths = [path for name in options.packages for path in sorted((SOURCE / name).rglob("*.py"))]
     mutants = [mutant for path in paths for mutant in mutants_of(path)]
     sample = draw(mutants, options.sample, options.seed)
+    if options.control:
+        sample = [mutant._replace(node=0) for mutant in sample]
 
     if not options.reuse:
         for stale in STORE.glob("*.json"):
