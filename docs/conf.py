@@ -1,5 +1,7 @@
 """Builds the manual and the API reference: ``sphinx-build -W docs site``."""
 
+from docutils import nodes
+
 project = "seisflow"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
@@ -10,3 +12,16 @@ autodoc_typehints = "none"
 # Records describe several fields in one entry, which only the style of parameters keeps together.
 napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_attr_annotations = False
+
+
+def show_captions(_, page):
+    """Print the description of each picture under it."""
+    for image in list(page.findall(nodes.image)):
+        if isinstance(image.parent, nodes.paragraph) and len(image.parent) == 1:
+            caption = nodes.caption(text=image["alt"])
+            image.parent.replace_self(nodes.figure("", image.deepcopy(), caption))
+
+
+def setup(app):
+    """Hook into Sphinx."""
+    app.connect("doctree-read", show_captions, priority=100)
