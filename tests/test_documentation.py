@@ -6,6 +6,7 @@ import pkgutil
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import seisflow as sf
@@ -30,7 +31,9 @@ def test_docstrings(name):
     package = importlib.import_module(f"seisflow.{name}")
     for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
         module = importlib.import_module(found.name)
-        outcome = doctest.testmod(module, extraglobs={"sf": sf}, optionflags=doctest.ELLIPSIS)
+        outcome = doctest.testmod(
+            module, extraglobs={"sf": sf, "np": np}, optionflags=doctest.ELLIPSIS
+        )
         assert outcome.failed == 0, found.name
 
 

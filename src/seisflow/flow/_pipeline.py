@@ -255,6 +255,11 @@ def identity() -> Pipeline[Any, Any]:
     -------
     Pipeline
         The empty chain, from which others can be built with ``>>``.
+
+    Examples
+    --------
+    >>> sf.flow.identity()(3)
+    3
     """
     return Pipeline()
 

@@ -102,6 +102,12 @@ def split_components(
     -------
     ThreeComponent
         With one trace of each component for each receiver.
+
+    Examples
+    --------
+    >>> gather = sf.Gather(np.arange(6)[:, None] * [1, -1], dt="2 ms")
+    >>> sf.io.split_components(gather, order="zxy").z.samples[:, 0].tolist()
+    [0.0, 3.0]
     """
     check_choice(arrangement, ("interleaved", "blocks"), "arrangement")
     if codes is not None and order is not None:

@@ -61,6 +61,13 @@ def velocity_by_direction(
     -------
     list of Line2D
         The P, fast S and slow S curves, and then any of group speed.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> lines = sf.plot.velocity_by_direction(shale, group=True, polar=True)
     """
     if azimuth is not None and inclination is not None:
         raise InputError("Give azimuth or inclination, not both: the other is the plot's axis.")
@@ -128,6 +135,14 @@ def azimuth_gathers(
     -------
     tuple of AxesImage
         The images of x and y.
+
+    Examples
+    --------
+    >>> azimuths = sf.Quantity(np.arange(0, 360, 30), "deg")
+    >>> stacks = sf.recipes.modelled_dawson_bay(
+    ...     strike="30 deg", azimuths=azimuths, noise=0.01, anhydrite=False
+    ... )
+    >>> images = sf.plot.azimuth_gathers(stacks, fast_azimuth="30 deg")
     """
     degrees = convert(record.headers["azimuth"], "deg").magnitude % 360
     if np.unique(degrees).size < degrees.size:

@@ -38,6 +38,18 @@ def avoa_fit(fit: AvoaFit, *, axes: Sequence[Axes] | None = None) -> tuple[Axes,
     -------
     tuple of Axes
         The two panels. Flags are written under them in red.
+
+    Examples
+    --------
+    >>> rocks = sf.recipes.modelled_weyburn_layers(
+    ...     crack_densities={"cap_rock": 0.1}, strike="30 deg"
+    ... )
+    >>> upper, lower = rocks.stiffness[3], rocks.stiffness[4]
+    >>> rng = np.random.default_rng(0)
+    >>> angles, azimuths = sf.Quantity(rng.uniform(0, [[30], [360]], (2, 400)), "deg")
+    >>> exact = sf.waves.anisotropic_zoeppritz(upper, lower, angles=angles, azimuths=azimuths)
+    >>> fit = sf.fractures.fit_avoa(rng.normal(exact.real, 0.002), angles=angles, azimuths=azimuths)
+    >>> axes = sf.plot.avoa_fit(fit)
     """
     if not isinstance(fit, AvoaMap) and np.ndim(fit.fold):
         raise InputError(f"fit holds {np.size(fit.fold)} bins. Fit and draw one of them.")
@@ -110,6 +122,20 @@ def amplitudes_over_gather(
     -------
     tuple of Axes
         The amplitudes and the traces.
+
+    Examples
+    --------
+    >>> offsets = sf.Quantity(np.arange(0, 1001, 100), "m")
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.offset_gather(
+    ...     layers, offsets=offsets / 2, wavelet=wavelet, moveout="recorded"
+    ... )
+    >>> flat = sf.prestack.flatten(gather, time="500 ms", velocity="2 km/s")
+    >>> axes = sf.plot.amplitudes_over_gather(sf.prestack.extract_amplitudes(flat), along="offset")
     """
     if along is not None:
         gather = gather[np.argsort(gather.headers[along].magnitude, kind="stable")]

@@ -31,6 +31,16 @@ def rock_fit(fit: rock.FittedModel, *, axes: Sequence[Axes] | None = None) -> tu
     -------
     tuple of Axes
         The tracks, and then the misfit of Vp. A trend there means that the model is the wrong one.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> rng = np.random.default_rng(0)
+    >>> logged = {"porosity": rng.uniform(0.15, 0.3, 100), "fluid": brine, "pressure": "20 MPa"}
+    >>> sand = sf.rock.RockModel("soft_sand", parameters={"coordination": 12}).predict(**logged)
+    >>> noisy = sand.replace(bulk=sand.bulk * rng.lognormal(0, 0.01, 100))
+    >>> well = noisy.as_well(sf.Quantity(2000 + np.arange(100), "m"))
+    >>> axes = sf.plot.rock_fit(sf.rock.fit_model(well, model="soft_sand", **logged))
     """
     logs, names = fit.logs.with_gaps(), [name for name in _LOGS if name in fit.logs]
     count = len(names) + 1
@@ -74,6 +84,18 @@ def model_ranking(ranking: rock.ModelRanking, *, ax: Axes | None = None) -> Axes
     -------
     Axes
         With the best at the top. Models that tie with it are dark, and flagged ones are hatched.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> rng = np.random.default_rng(0)
+    >>> logged = {"porosity": rng.uniform(0.15, 0.3, 100), "fluid": brine, "pressure": "20 MPa"}
+    >>> sand = sf.rock.RockModel("soft_sand", parameters={"coordination": 12}).predict(**logged)
+    >>> noisy = sand.replace(bulk=sand.bulk * rng.lognormal(0, 0.01, 100))
+    >>> well = noisy.as_well(sf.Quantity(2000 + np.arange(100), "m"))
+    >>> ax = sf.plot.model_ranking(
+    ...     sf.rock.rank_models(well, models=["soft_sand", "stiff_sand"], **logged)
+    ... )
     """
     ax, table = one_axes(ax), ranking.columns()
     rows = np.arange(len(ranking.fits))
@@ -108,6 +130,17 @@ def stress_law(
     -------
     Axes
         Both moduli against effective pressure.
+
+    Examples
+    --------
+    >>> frame = sf.Material(bulk="10 GPa", shear="9 GPa", density="2 g/cm**3")
+    >>> loads = sf.Quantity([3, 5, 8, 12, 16, 20, 30, 40], "MPa")
+    >>> plug = sf.rock.macbeth(
+    ...     frame, pressure=loads, reference="20 MPa", sensitivity=sf.rock.StressSensitivity()
+    ... )
+    >>> ax = sf.plot.stress_law(
+    ...     sf.rock.fit_stress_sensitivity(plug, pressure=loads), dry=plug, pressure=loads
+    ... )
     """
     ax, pascal = one_axes(ax), to_si(pressure, PRESSURE, "pressure")
     along = Quantity(np.linspace(0, 1.1 * np.nanmax(pascal), 200)[:, None], "Pa")
@@ -140,6 +173,14 @@ def shear_check(
     -------
     tuple of Axes
         The velocities, and the residual.
+
+    Examples
+    --------
+    >>> well = sf.welltie.edit_logs(sf.recipes.modelled_well().well)
+    >>> check = sf.petro.check_shear(
+    ...     well["DTS"], predicted=sf.petro.GreenbergCastagna()(well["DT"])
+    ... )
+    >>> axes = sf.plot.shear_check(check, vs=well["DTS"])
     """
     row = row_of_axes(axes, 2, (6.5, 7.0))
     speed, residual, suspect = (
@@ -178,6 +219,17 @@ def core_shift(shift: petro.CoreShift, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
         Each shift is marked with its error. A flagged one is hollow, on a dashed curve.
+
+    Examples
+    --------
+    >>> density = sf.recipes.modelled_well().well["RHOB"]
+    >>> rng = np.random.default_rng(0)
+    >>> depths = sf.Quantity(np.sort(rng.uniform(820, 880, 120)), "m")
+    >>> porosity = sf.petro.density_porosity(density).at(depths).m + rng.normal(0, 0.005, 120)
+    >>> plugs = sf.Log(
+    ...     "CPOR", index=depths - sf.Quantity(1.2, "m"), values=porosity, holds="points"
+    ... )
+    >>> ax = sf.plot.core_shift(sf.petro.core_shift(plugs, log=density))
     """
     ax, lags = one_axes(ax), shift.lags.m
     for name, estimate in shift.shifts.items():
@@ -210,6 +262,16 @@ def core_fit(
     -------
     Axes
         Plugs that were left out are red crosses.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> depths, pores = sf.Quantity(2000 + np.arange(80), "m"), rng.uniform(0.05, 0.3, 80)
+    >>> porosity = sf.Log("CPOR", index=depths, values=pores)
+    >>> permeability = porosity.with_values(
+    ...     sf.Quantity(10 ** rng.normal(18 * pores - 2, 0.2), "millidarcy"), name="K"
+    ... )
+    >>> ax = sf.plot.core_fit(sf.petro.fit_permeability(permeability, porosity=porosity))
     """
     ax, used = one_axes(ax), fit.fit.weights > 0
     x, y = (log.values.m for log in fit.plugs.logs)

@@ -38,6 +38,11 @@ def trace_check(
     -------
     tuple of Axes
         The marks, and then the traces. Runs that differ from the rest are shaded.
+
+    Examples
+    --------
+    >>> gather = sf.testing.defects.humming(sf.recipes.modelled_vsp().gather, rng=0)
+    >>> axes = sf.plot.trace_check(sf.signal.check_traces(gather), gather=gather)
     """
     count = 1 + (gather is not None)
     if gather is not None and len(gather) != check.bad.size:
@@ -81,6 +86,17 @@ def splitting_map(found: SplittingMap, *, axes: Sequence[Axes] | None = None) ->
     -------
     tuple of Axes
         The directions, grey where doubtful and blank where nothing was detected; and the quality.
+
+    Examples
+    --------
+    >>> azimuths = sf.Quantity(np.arange(0, 360, 30), "deg")
+    >>> stacks = sf.recipes.modelled_dawson_bay(
+    ...     strike="30 deg", azimuths=azimuths, noise=0.01, anhydrite=False
+    ... )
+    >>> grid = sf.Grid.regular((1, 1), spacing="25 m")
+    >>> binned = stacks.map(lambda part: part.with_headers(inline=1, crossline=1))
+    >>> survey = sf.fractures.map_splitting(binned, grid=grid, windows=[("1.1 s", "1.17 s")])
+    >>> axes = sf.plot.splitting_map(survey.layers[0])
     """
     left, right = row = row_of_axes(axes, 2, (11.0, 4.6), sharey=False)
     sound, doubtful = (

@@ -47,6 +47,13 @@ def vector_map(
     -------
     Quiver
         The bars drawn.
+
+    Examples
+    --------
+    >>> grid = sf.Grid.regular((2, 3), spacing="80 m")
+    >>> bars = sf.plot.vector_map(
+    ...     sf.Horizon(sf.Quantity([[40, 45, 50], [45, 55, 60]], "deg"), grid=grid)
+    ... )
     """
     radians, sizes = to_si(azimuths, ANGLE, "azimuths"), np.ones(azimuths.grid.shape)
     # Line numbers say nothing of where north is, so this refuses a grid without coordinates.
@@ -114,6 +121,12 @@ def rose_diagram(
     -------
     BarContainer
         The petals drawn.
+
+    Examples
+    --------
+    >>> petals = sf.plot.rose_diagram(
+    ...     sf.Quantity(np.random.default_rng(0).normal(45, 15, 200), "deg")
+    ... )
     """
     width = np.pi / check_count(sectors, "sectors", least=2)
     radians = to_si(azimuths, ANGLE, "azimuths")

@@ -32,6 +32,15 @@ def feasibility(
         Impedance, its change and that of Vp/Vs, and the delay, against depth. Then each mode's
         base in black, monitor in red and magnified difference in blue; and the difference
         over the noise. The target is shaded.
+
+    Examples
+    --------
+    >>> well = sf.welltie.edit_logs(sf.recipes.modelled_well().well).between("1450 m", "1650 m")
+    >>> cracked = sf.recipes.fracturing(window=("1500 m", "1540 m"), porosity=0.002)(
+    ...     well
+    ... ).saturated.well
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> axes = sf.plot.feasibility(sf.timelapse.feasibility(cracked, base=well, wavelet=wavelet))
     """
     modes = {"PP": study.pp} | ({} if study.ps is None else {"PS": study.ps})
     widths = [1, 1, 0.8, *[1.7] * len(modes), 1.1]
@@ -111,6 +120,31 @@ def sweep(scenarios: timelapse.Sweep, *, ax: Axes | None = None) -> Axes:
     Axes
         Blue lines keep one change of saturation, and red ones one of pressure. Where they cross
         squarely, a measured pair of changes tells both causes.
+
+    Examples
+    --------
+    >>> fluids = sf.rock.PoreFluids(
+    ...     temperature="80 degC", pressure="25 MPa", salinity="60 g/l", api=35
+    ... )
+    >>> quartz = sf.rock.mineral("quartz")
+    >>> sand = sf.rock.RockModel("stiff_sand").predict(
+    ...     porosity=np.full(101, 0.25), fluid=fluids.hydrocarbon(), pressure="20 MPa"
+    ... )
+    >>> well = sand.as_well(sf.Quantity(2000 + np.arange(101), "m"))
+    >>> reservoir = sf.timelapse.Reservoir(
+    ...     window=("2030 m", "2070 m"),
+    ...     porosity=0.25,
+    ...     saturation=0.0,
+    ...     mineral=quartz,
+    ...     fluids=fluids,
+    ...     effective_pressure="20 MPa",
+    ...     sensitivity=sf.rock.StressSensitivity(),
+    ... )
+    >>> changes = {
+    ...     "saturation_changes": [0, 0.3, 0.6],
+    ...     "pressure_changes": sf.Quantity([-5, 0, 5], "MPa"),
+    ... }
+    >>> ax = sf.plot.sweep(sf.timelapse.sweep(well, reservoir=reservoir, **changes))
     """
     ax = one_axes(ax, (7.0, 5.5))
     x, y = scenarios.p_impedance_change.m, scenarios.vpvs_change.m

@@ -39,6 +39,14 @@ def vpvs_errors(
     -------
     PathCollection
         The points drawn.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_sections(traces=9)
+    >>> intervals = sf.horizons.all_interval_vpvs(
+    ...     pp=field.true_pp, ps=field.true_ps, min_isochron="0 ms"
+    ... )
+    >>> points = sf.plot.vpvs_errors(intervals)
     """
     table = horizons.vpvs_statistics(intervals)
     ax, times = one_axes(ax), table.isochron.m_as("ms")

@@ -54,6 +54,11 @@ def section(
     -------
     AxesImage
         The image drawn.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> drawn = sf.plot.section(field.stacks[0].seismic, horizons=field.horizons, wells=field.wells)
     """
     line, bins = _line(data, inline, crossline)
     ax = one_axes(ax, (8.0, 4.8))
@@ -98,6 +103,18 @@ def inversion_analysis(
     -------
     tuple of Axes
         The two panels.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near = field.stacks[0]
+    >>> low = sf.inversion.low_frequency_model(
+    ...     near.seismic, wells=field.wells[:2], horizons=field.horizons
+    ... )
+    >>> found = sf.inversion.model_based(near.seismic, wavelet=near.wavelet, background=low)
+    >>> axes = sf.plot.inversion_analysis(
+    ...     sf.inversion.analyse_at_well(found, well=field.wells[2], band=("0 Hz", "100 Hz"))
+    ... )
     """
     logs, traces = row = row_of_axes(axes, 2, (7.0, 7.0), width_ratios=(3, 2))
     index, found = analysis.inverted.index, analysis.inverted.values.magnitude

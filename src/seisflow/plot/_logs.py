@@ -43,6 +43,10 @@ def log(curve: Log, *, colour: str = "black", ax: Axes | None = None) -> Line2D:
     -------
     matplotlib.lines.Line2D
         What was drawn.
+
+    Examples
+    --------
+    >>> line = sf.plot.log(sf.recipes.modelled_well().well["GR"], colour="green")
     """
     ax = one_axes(ax, (3.0, 7.0))
     dotted = curve.holds in ("points", "direction", "axis")
@@ -86,6 +90,10 @@ def logs(
     -------
     tuple of Axes
         The tracks.
+
+    Examples
+    --------
+    >>> axes = sf.plot.logs(sf.recipes.modelled_well().well, tracks=["GR", ("DT", "DTS")])
     """
     curves = (
         _usual_tracks(well)

@@ -65,6 +65,13 @@ def horizon_map(
     -------
     matplotlib.collections.Collection
         The coloured bins.
+
+    Examples
+    --------
+    >>> grid = sf.Grid.regular((41, 41), spacing="50 m")
+    >>> radius = np.linalg.norm(grid.metres() - 1000, axis=-1)
+    >>> cone = sf.Horizon(sf.Quantity(2000 + 0.1 * radius, "m"), grid=grid)
+    >>> bins = sf.plot.horizon_map(cone, name="Top", contours=5)
     """
     values = np.ma.masked_invalid(horizon.values.magnitude)
     if not values.count():
@@ -125,6 +132,11 @@ def base_map(
     -------
     Axes
         Those drawn on.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> ax = sf.plot.base_map(field.horizons["Top"].grid, wells=field.wells)
     """
     if grid is None and not (wells or outlines or stations is not None):
         raise InputError("There is nothing to draw. Give a grid, wells, stations or outlines.")
@@ -237,6 +249,10 @@ def horizon_profile(
     -------
     matplotlib.lines.Line2D
         The line.
+
+    Examples
+    --------
+    >>> line = sf.plot.horizon_profile(sf.Horizon(["800 ms", "795 ms", "804 ms"]), name="Top")
     """
     grid, unit = horizon.grid, horizon.values.units
     if min(grid.shape) > 1:

@@ -36,6 +36,12 @@ def hodogram(
     -------
     tuple of Axes
         The two panels.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> axes = sf.plot.hodogram(sf.vsp.hodograms(shot), trace=3)
     """
     count = len(motion.motion)
     if not -count <= trace < count or np.isnan(motion.direction.magnitude[trace]):
@@ -78,6 +84,13 @@ def vsp_wavefields(
     -------
     tuple of Axes
         The four panels.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> done = sf.recipes.offset_vsp(layers=field.layers, on="peak")(shot)
+    >>> axes = sf.plot.vsp_wavefields(done.waves)
     """
     if (count := len(shots(waves.down_p))) > 1:
         raise InputError(f"These wavefields hold {count} shots. Select one, as in waves[:14].")
@@ -112,6 +125,13 @@ def vsp_image(mapped: vsp.VspImage, *, axes: Sequence[Axes] | None = None) -> tu
     -------
     tuple of Axes
         The two panels.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> done = sf.recipes.offset_vsp(layers=field.layers, on="peak")(shot)
+    >>> axes = sf.plot.vsp_image(done.pp)
     """
     row = row_of_axes(axes, 2)
     lit = mapped.fold.samples > 0
@@ -143,6 +163,12 @@ def vsp_avo(
     -------
     tuple of Axes
         The panels.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> done = sf.recipes.walkaway_avo(layers=field.layers, on="peak")(field.vsp.record[42:70])
+    >>> axes = sf.plot.vsp_avo(done.pp, reflector="1140 m")
     """
     curve = vsp.avo_curve(avo, reflector=reflector)
     traces, amplitudes = row = row_of_axes(axes, 2, sharey=False)

@@ -50,6 +50,23 @@ def logs_and_gathers(
     -------
     tuple of Axes
         The logs, and then each gather and its stack, repeated four times.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.angle_gather(
+    ...     layers, angles=sf.Quantity([0, 10, 20, 30], "deg"), wavelet=wavelet
+    ... )
+    >>> vp = sf.Log(
+    ...     "VP",
+    ...     index=gather.times,
+    ...     values=rocks.vp[(gather.times > sf.Quantity(0.5, "s")).astype(int)],
+    ... )
+    >>> axes = sf.plot.logs_and_gathers([vp], gathers={"PP": gather})
     """
     records: list[Log | Gather] = [*curves, *gathers.values()]
     same_domain(**{f"panel {n + 1}": record.domain for n, record in enumerate(records)})
@@ -91,6 +108,11 @@ def pp_beside_ps(
     -------
     tuple of Axes
         The PP panel and the PS panel.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_sections(traces=9)
+    >>> axes = sf.plot.pp_beside_ps(field.pp, ps=field.ps, vpvs=2.1)
     """
     same_domain(pp=pp.domain, expected="pp_time")
     same_domain(ps=ps.domain, expected="ps_time")
@@ -126,6 +148,11 @@ def splice(
     -------
     AxesImage or Line2D
         The inserted trace, or the log, whose values rise to the right.
+
+    Examples
+    --------
+    >>> line = sf.recipes.modelled_sections(traces=21).pp
+    >>> inserted = sf.plot.splice(line, inserted=line[10], at=10, width=3)
     """
     same_domain(line=line.domain, inserted=inserted.domain)
     if not 0 <= at < len(line):
@@ -170,6 +197,10 @@ def spectra_by_trace(gather: Gather, *, along: str | None = None, ax: Axes | Non
     -------
     Axes
         The axes drawn on, up to the frequencies that hold energy.
+
+    Examples
+    --------
+    >>> ax = sf.plot.spectra_by_trace(sf.recipes.modelled_vsp().gather)
     """
     ax, (positions, name) = one_axes(ax), _positions(gather, along)
     found, order = signal.spectrum(gather), np.argsort(positions)
@@ -203,6 +234,10 @@ def autocorrelations(
     -------
     AxesImage
         The correlations, which are 1 at lag zero.
+
+    Examples
+    --------
+    >>> image = sf.plot.autocorrelations(sf.recipes.modelled_vsp().gather, length="100 ms")
     """
     seconds = to_si_scalar(length, TIME.positive, "length")
     lags = min(max(round(seconds / gather.dt_seconds), 1), gather.samples.shape[1])
@@ -231,6 +266,11 @@ def q_by_reference(found: AllPairsQ, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
         The axes drawn on. Rejected pairs are crosses, and the line is all the pairs together.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> ax = sf.plot.q_by_reference(sf.vsp.all_pairs_q(picked[::10]))
     """
     ax, kept = one_axes(ax), found.accepted
     upper, lower = found.upper.magnitude, found.lower.magnitude

@@ -54,6 +54,16 @@ def crossplot(
     -------
     PathCollection
         The points.
+
+    Examples
+    --------
+    >>> well = sf.recipes.modelled_well().well
+    >>> points = sf.plot.crossplot(
+    ...     well["RHOB"],
+    ...     x=well["DT"],
+    ...     colour_by=well["GR"],
+    ...     lines={"Fit": sf.petro.Gardner().fit(well["DT"], measured=well["RHOB"])},
+    ... )
     """
     same_index(y, x, *([] if colour_by is None else [colour_by]))
     known = np.isfinite(x.values.magnitude + y.values.magnitude)
@@ -100,6 +110,16 @@ def evaluation(result: Evaluation, *, axes: Sequence[Axes] | None = None) -> tup
     tuple of Axes
         Up to three tracks of measured logs, then porosity, saturation if it is known, the rock's
         volumes, and the flags. The result's own flags are written beneath.
+
+    Examples
+    --------
+    >>> well = sf.recipes.modelled_well().well.between("1780 m", "1920 m")
+    >>> well = well.with_logs(
+    ...     well["RHOB"].with_values(sf.Quantity(np.full(well.index.size, 10), "ohm*m"), name="RT")
+    ... )
+    >>> axes = sf.plot.evaluation(
+    ...     sf.recipes.log_analysis(gamma_ray_lines=(30, 120), water_resistivity="0.05 ohm*m")(well)
+    ... )
     """
     span = result.well["PHIE"].trim().index
     well = result.well.between(span[0], span[-1]).with_gaps()

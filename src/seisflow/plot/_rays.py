@@ -33,6 +33,18 @@ def rays(traced: Rays, *, ax: Axes | None = None) -> list[LineCollection]:
     -------
     list of LineCollection
         The lines drawn.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> lines = sf.plot.rays(
+    ...     sf.waves.reflected_rays(
+    ...         layers, offsets=["200 m", "600 m"], reflectors="500 m", mode="PS"
+    ...     )
+    ... )
     """
     exists, unit = np.isfinite(traced.time.magnitude), traced.layers.tops.units
     if not exists.any():

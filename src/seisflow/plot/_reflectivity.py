@@ -44,6 +44,16 @@ def coefficients(
     -------
     list of Line2D
         The lines drawn.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> angles = sf.Quantity(np.arange(60), "deg")
+    >>> lines = sf.plot.coefficients(
+    ...     {"PP": sf.waves.zoeppritz(rocks[0], rocks[1], angles=angles)}, angles=angles
+    ... )
     """
     degrees = np.ravel(convert(as_quantity(angles, ANGLE, "angles"), "deg").magnitude)
     if not isinstance(curves, Mapping) or {np.size(c) for c in curves.values()} != {degrees.size}:
@@ -84,6 +94,13 @@ def intercept_gradient(
     -------
     PathCollection
         The points drawn.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> points = sf.plot.intercept_gradient(sf.waves.shuey_terms(rocks[0], rocks[1]))
     """
     parts = terms.intercept, terms.gradient
     x, y = (as_quantity(part.value if isinstance(part, Estimate) else part) for part in parts)
@@ -125,6 +142,18 @@ def tuning(wedge: Wedge, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, .
     -------
     tuple of Axes
         The three panels.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=sf.Quantity([3, 2.5, 3], "km/s"), vs="1.4 km/s", density="2.2 g/cm**3"
+    ... )
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> axes = sf.plot.tuning(
+    ...     sf.synthetics.wedge(
+    ...         rocks, thicknesses=sf.Quantity(np.arange(0, 41, 2), "m"), wavelet=wavelet
+    ...     )
+    ... )
     """
     row = traces, amplitude, apparent = row_of_axes(axes, 3, (12.0, 4.2), sharey=False)
     true, unit = wedge.thickness.magnitude, wedge.thickness.units

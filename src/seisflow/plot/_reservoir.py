@@ -46,6 +46,14 @@ def facies_model(
     -------
     Axes
         Those drawn on.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> model = sf.facies.fit(
+    ...     field.wells, labels="FACIES", attributes=["p_impedance", "vpvs"], window=("Top", "Base")
+    ... )
+    >>> ax = sf.plot.facies_model(model)
     """
     across = x or next(name for name in model.attributes if name != y or len(model.attributes) == 1)
     up = y or next((name for name in model.attributes if name != across), None)
@@ -104,6 +112,16 @@ def facies_log(found: Classification, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
         Those drawn on.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> model = sf.facies.fit(
+    ...     field.wells, labels="FACIES", attributes=["p_impedance", "vpvs"], window=("Top", "Base")
+    ... )
+    >>> ax = sf.plot.facies_log(
+    ...     sf.facies.classify(field.wells[0].between("Top", "Base"), model=model)
+    ... )
     """
     first = found.probabilities[0]
     if not isinstance(first, Log):
@@ -141,6 +159,14 @@ def facies_validation(checked: Validation, *, axes: Row = None) -> tuple[Axes, .
     -------
     tuple of Axes
         Those drawn on.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> model = sf.facies.fit(
+    ...     field.wells, labels="FACIES", attributes=["p_impedance", "vpvs"], window=("Top", "Base")
+    ... )
+    >>> axes = sf.plot.facies_validation(sf.facies.validate(model))
     """
     matrix, curves, scores = drawn = row_of_axes(axes, 3, (12.0, 4.2), sharey=False)
     names, model, prior = [str(x) for x in checked.labels], checked.model, checked.prior
@@ -188,6 +214,12 @@ def variogram(found: VariogramFit | Kriged, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
         Those drawn on.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> picks = [sf.horizons.Pick.from_well(well, top="Top") for well in field.wells]
+    >>> ax = sf.plot.variogram(sf.horizons.fit_variogram(picks, drift=field.horizons["Top"]))
     """
     ax, fit = one_axes(ax), found.fit if isinstance(found, Kriged) else found
     unit, lags = fit.semivariance.units, fit.distance.magnitude
@@ -222,6 +254,13 @@ def misties(tie: DepthTie, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
         Those drawn on.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> ax = sf.plot.misties(
+    ...     sf.horizons.tie_depths(field.horizons, velocity=field.velocity, wells=field.wells)
+    ... )
     """
     ax = one_axes(ax)
     wells = list(dict.fromkeys(well for found in tie.misties.values() for well in found))
@@ -257,6 +296,21 @@ def in_place(found: InPlace, *, axes: Row = None) -> tuple[Axes, ...]:
     -------
     tuple of Axes
         Those drawn on.
+
+    Examples
+    --------
+    >>> grid = sf.Grid.regular((41, 41), spacing="50 m")
+    >>> radius = np.linalg.norm(grid.metres() - 1000, axis=-1)
+    >>> cone = sf.Horizon(sf.Quantity(2000 + 0.1 * radius, "m"), grid=grid)
+    >>> oil = sf.horizons.in_place(
+    ...     cone,
+    ...     contact=sf.Estimate("2050 m", "5 m"),
+    ...     porosity=sf.Estimate(0.2, 0.02),
+    ...     water_saturation=0.3,
+    ...     formation_volume_factor=1.2,
+    ...     draws=50,
+    ... )
+    >>> axes = sf.plot.in_place(oil)
     """
     curve, bars = drawn = row_of_axes(axes, 2, (10.0, 4.2), sharey=False)
     draws = found.volume.draws.magnitude

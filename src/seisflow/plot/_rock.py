@@ -55,6 +55,11 @@ def rock_bounds(
     -------
     Axes
         The property against the share of the second material.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> ax = sf.plot.rock_bounds([sf.rock.mineral("quartz"), brine])
     """
     check_choice(of, _PROPERTIES, "of")
     if (
@@ -118,6 +123,13 @@ def rock_template(
     -------
     Axes
         The template.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> gas = sf.Material(bulk="0.05 GPa", density="180 kg/m**3")
+    >>> model = sf.rock.RockModel("stiff_sand", pressure="20 MPa")
+    >>> ax = sf.plot.rock_template(model.template(water=brine, hydrocarbon=gas))
     """
     ax = one_axes(ax, (7.0, 5.0))
     x, y = _template_axes(template.rock)

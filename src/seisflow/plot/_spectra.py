@@ -41,6 +41,10 @@ def wavelet(pulse: Wavelet, *, name: str | None = None, ax: Axes | None = None) 
     -------
     Line2D
         The line drawn.
+
+    Examples
+    --------
+    >>> line = sf.plot.wavelet(sf.signal.ricker("30 Hz", dt="2 ms"), name="Ricker")
     """
     ax = one_axes(ax, (5.0, 3.2))
     times = convert(pulse.times, "ms").magnitude
@@ -80,6 +84,13 @@ def spectra(
     -------
     list of Line2D
         A line for each spectrum.
+
+    Examples
+    --------
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> lines = sf.plot.spectra(
+    ...     {"Source": wavelet, "After 1 s": sf.signal.attenuate(wavelet, q=80, traveltime="1 s")}
+    ... )
     """
     check_choice(part, ("amplitude", "phase"), "part")
     ax = one_axes(ax, (6.4, 3.8))
@@ -125,6 +136,12 @@ def fk_spectrum(
     -------
     AxesImage
         The image drawn.
+
+    Examples
+    --------
+    >>> image = sf.plot.fk_spectrum(
+    ...     sf.recipes.modelled_vsp().gather, velocities=["2500 m/s", "-2500 m/s"]
+    ... )
     """
     found = data if isinstance(data, FKSpectrum) else signal.fk_spectrum(data, along=along)
     ax = one_axes(ax)

@@ -37,6 +37,11 @@ def picks(gather: Gather, *, along: str | None = None, ax: Axes | None = None) -
     -------
     Axes
         The axes drawn on. A live trace without a pick has a cross at the top.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> ax = sf.plot.picks(picked)
     """
     if "first_break" not in gather.headers or gather.domain == "depth":
         raise InputError("The gather has no first_break header to draw. Pick it first.")
@@ -69,6 +74,14 @@ def statics(found: Statics, *, axes: Sequence[Axes] | None = None) -> tuple[Axes
     -------
     tuple of Axes
         The sources, and the receivers. A station that no trace measured is hollow.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> grid = sf.prestack.covering_grid(shots, spacing="160 m")
+    >>> binned = sf.prestack.bin_midpoints(shots, grid=grid)
+    >>> flat = sf.prestack.flatten(binned, time="880 ms", velocity="3189 m/s", length="200 ms")
+    >>> axes = sf.plot.statics(sf.prestack.residual_statics(flat, max_shift="6 ms"))
     """
     ends = found.sources, found.receivers
     return _stations([(end, end.delay) for end in ends], "Delay", found.flags, axes)
@@ -89,6 +102,11 @@ def station_gains(found: SurfaceGains, *, axes: Sequence[Axes] | None = None) ->
     -------
     tuple of Axes
         The sources, and the receivers. A station that no trace measured is hollow.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> axes = sf.plot.station_gains(sf.prestack.surface_gains(shots))
     """
     if found.sources is None or found.receivers is None:
         raise InputError("These gains were stored without their stations. Measure them again.")
@@ -111,6 +129,11 @@ def offset_azimuth(gather: Gather, *, ax: Axes | None = None) -> PathCollection:
     -------
     PathCollection
         The points drawn, with north up and azimuths clockwise.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> points = sf.plot.offset_azimuth(shots[:176])
     """
     offsets, azimuths = (gather.headers[name][gather.live] for name in ("offset", "azimuth"))
     polar: Any = one_axes(ax, (5.0, 5.0), projection="polar")

@@ -39,6 +39,13 @@ def splitting_stereonet(tensor: StiffnessTensor, *, ax: Axes | None = None) -> Q
     -------
     QuadMesh
         The splitting in per cent.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> mesh = sf.plot.splitting_stereonet(shale)
     """
     check_single(tensor, "tensor")
     ax, rings = _compass(ax), np.radians(np.linspace(0, 90, 46))
@@ -102,6 +109,14 @@ def reflectivity_by_azimuth(
     -------
     QuadMesh
         The coefficients.
+
+    Examples
+    --------
+    >>> rocks = sf.recipes.modelled_weyburn_layers(
+    ...     crack_densities={"cap_rock": 0.1}, strike="30 deg"
+    ... )
+    >>> upper, lower = rocks.stiffness[3], rocks.stiffness[4]
+    >>> mesh = sf.plot.reflectivity_by_azimuth(upper, lower, less_mean=True)
     """
     check_single(upper, "upper")
     check_single(lower, "lower")
@@ -142,6 +157,16 @@ def thomsen_fit(fit: ThomsenFit, *, ax: Axes | None = None) -> list[Line2D]:
     -------
     list of Line2D
         For each wave, its curve and then its measurements.
+
+    Examples
+    --------
+    >>> vp, vsv = sf.Quantity(
+    ...     [[3010, 3090, 3290, 3450, 3680], [1495, 1640, 1690, 1640, 1510]], "m/s"
+    ... )
+    >>> angles = sf.Quantity([0, 30, 45, 60, 90], "deg")
+    >>> lines = sf.plot.thomsen_fit(
+    ...     sf.rock.fit_thomsen(angles, vp=vp, vsv=vsv, density="2.4 g/cm**3")
+    ... )
     """
     ax, lines, sweep = one_axes(ax), [], Quantity(np.linspace(0, 90, 91), "deg")
     folded = np.degrees(np.arccos(np.abs(np.cos(fit.angles.m_as("rad")))))
@@ -170,6 +195,13 @@ def symmetry_shares(found: Symmetry, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
         What was drawn on.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> ax = sf.plot.symmetry_shares(sf.rock.symmetry(shale))
     """
     ax = one_axes(ax, (6.4, 3.2))
     shares = np.array([np.ravel(share.m_as("percent")) for share in found.shares.values()])

@@ -37,6 +37,12 @@ def tie(result: Tie, *, axes: Sequence[Axes] | None = None) -> tuple[Axes, ...]:
     -------
     tuple of Axes
         The four panels.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> tied = sf.welltie.tie(field.well, field.trace, time_depth=field.checkshots)
+    >>> axes = sf.plot.tie(tied)
     """
     log, wiggles, overlay, pulse = row_of_axes(
         axes, 4, (11.0, 8.0), sharey=False, width_ratios=[2, 4, 2, 1.6]
@@ -85,6 +91,13 @@ def time_depth(
     -------
     tuple of Axes
         Two panels with checkshots, and otherwise one.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> axes = sf.plot.time_depth(
+    ...     sf.welltie.calibrate_sonic(field.well, checkshots=field.checkshots)
+    ... )
     """
     table = source if isinstance(source, TimeDepth) else source.time_depth
     calibration = source.calibration if isinstance(source, Tie) else source

@@ -57,6 +57,10 @@ def wiggles(
     -------
     LineCollection
         The wiggles.
+
+    Examples
+    --------
+    >>> drawn = sf.plot.wiggles(sf.recipes.modelled_vsp().gather[::4], normalise=True)
     """
     ax = one_axes(ax)
     positions, name = _positions(gather, along)
@@ -108,6 +112,10 @@ def image(
     -------
     AxesImage
         The image.
+
+    Examples
+    --------
+    >>> drawn = sf.plot.image(sf.recipes.modelled_vsp().gather)
     """
     ax = one_axes(ax)
     positions, position_name = _positions(gather, along)

@@ -47,6 +47,12 @@ def vsp_separation(
     -------
     tuple of Axes
         The three panels.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> axes = sf.plot.vsp_separation(picked, down=down, up=sf.vsp.upgoing(picked))
     """
     same_sampling(gather=gather, down=down, up=up)
     row = row_of_axes(axes, 3, (12.0, 6.0))
@@ -77,6 +83,11 @@ def spectral_ratios(
     -------
     Axes
         The axes drawn on.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> ax = sf.plot.spectral_ratios([sf.vsp.spectral_ratio(picked, depths=("300 m", "1000 m"))])
     """
     ax = one_axes(ax)
     for ratio in [ratios] if isinstance(ratios, vsp.SpectralRatio) else ratios:
@@ -115,6 +126,12 @@ def attenuation(
     -------
     tuple of Axes
         The two panels.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> curve = sf.vsp.cumulative_attenuation(picked)
+    >>> axes = sf.plot.attenuation(curve, profile=sf.vsp.interval_q(picked, boundaries=["620 m"]))
     """
     left, right = row = row_of_axes(axes, 2, (8.0, 6.0))
     depth, measured = curve.depth.magnitude, curve.attenuation.to("ms")
@@ -161,6 +178,11 @@ def vsp_velocities(
     -------
     Axes
         The axes drawn on.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> ax = sf.plot.vsp_velocities(sf.vsp.velocities(picked))
     """
     ax = one_axes(ax, (5.0, 7.0))
     depth, interval = velocities.time_depth.depth, velocities.interval.to("m/s")
@@ -205,6 +227,11 @@ def vsp_composite(
     -------
     tuple of Axes
         The panels, from left to right.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_vsp()
+    >>> axes = sf.plot.vsp_composite(sf.recipes.zero_offset_vsp()(field.gather), well=field.well)
     """
     widths = [1, 1, 1] * (well is not None) + [4, 1, 1, 1]
     row = row_of_axes(axes, len(widths), (13.0, 7.0), width_ratios=widths)

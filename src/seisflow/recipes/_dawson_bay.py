@@ -64,6 +64,16 @@ def dawson_bay_splitting(
     References
     ----------
     Zhang (2010), chapter 6.
+
+    Examples
+    --------
+    >>> azimuths = sf.Quantity(np.arange(0, 360, 30), "deg")
+    >>> stacks = sf.recipes.modelled_dawson_bay(
+    ...     strike="30 deg", azimuths=azimuths, noise=0.01, anhydrite=False
+    ... )
+    >>> study = sf.recipes.dawson_bay_splitting(thickness="200 m")(stacks)
+    >>> round(study.splitting.fast_azimuth.value.m_as("deg"), -1)
+    30.0
     """
     rock = dawson_bay_rock() if host is None else host
     measure = fan_out(record=identity(), splitting=step(splitting, window=window))

@@ -117,6 +117,13 @@ def fracturing(
     -------
     Pipeline
         From a `Well` to a `Fracturing`.
+
+    Examples
+    --------
+    >>> well = sf.welltie.edit_logs(sf.recipes.modelled_well().well)
+    >>> wet = sf.recipes.fracturing(window=("1500 m", "1540 m"), pattern="vertical")(well).saturated
+    >>> print(f"PP {wet.pp_delay:.1f~P}, PS {wet.ps_delay:.1f~P}")
+    PP 0.1 ms, PS 4.6 ms
     """
     check_choice(pattern, get_args(Pattern), "pattern")
     check_choice(method, get_args(CrackModel), "method")

@@ -83,6 +83,16 @@ def interval_vpvs_study(
     -------
     Pipeline
         From the PP stack to an `IntervalStudy`.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_sections(traces=9)
+    >>> tops = {"pp_tops": field.pp_tops, "ps_tops": field.ps_tops}
+    >>> study = sf.recipes.interval_vpvs_study(
+    ...     ps=field.ps, on=field.events, min_isochron="0 ms", **tops
+    ... )(field.pp)
+    >>> round(float(study.intervals["Top 2 to Top 3"].value.values.m[0, 0]), 2)  # Modelled: 2.05.
+    2.05
     """
     pipeline = step(
         track_horizons, ps=ps, pp_tops=pp_tops, ps_tops=ps_tops, on=on, ps_on=ps_on or on

@@ -94,6 +94,21 @@ def land_imaging(
     Pipeline
         From a `ThreeComponent` of all the shots, with z down and with the positions of sources and
         receivers, to `LandImages`.
+
+    Notes
+    -----
+    Refraction statics assume one weathered layer, and there is no dip moveout or removal of
+    multiples.
+
+    Examples
+    --------
+    >>> grid = sf.Grid.regular((1, 200), spacing="10 m")
+    >>> job = sf.recipes.land_imaging(
+    ...     grid=grid, velocity="2.5 km/s", ps_velocity="1.8 km/s", vpvs=2.1
+    ... )
+    >>> shot = sf.recipes.modelled_weyburn(lines=2, strike=None)[:176]
+    >>> job["clean_shots"](shot).samples.shape == shot.samples.shape
+    True
     """
     speeds: dict[str, Any] = {"velocity": velocity, "ps_velocity": ps_velocity, "vpvs": vpvs}
     pipeline: Pipeline[ThreeComponent, LandImages] = (

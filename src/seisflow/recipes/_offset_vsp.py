@@ -84,6 +84,18 @@ def offset_vsp(
     -------
     Pipeline
         From the raw three-component record to an `ImagedVsp`, with the flags of every step.
+
+    Notes
+    -----
+    The layers are flat and isotropic, and the images are mapped, not migrated.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> done = sf.recipes.offset_vsp(layers=field.layers, on="peak")(shot)
+    >>> done.pp.image.domain, done.ps.image.domain
+    ('pp_time', 'pp_time')
     """
     return (
         step(vsp.orient_horizontals)
@@ -118,6 +130,17 @@ def walkaway_avo(
     -------
     Pipeline
         From the raw three-component record to a `WalkawayAvo`, with the flags of every step.
+
+    Notes
+    -----
+    Transmission and absorption between a reflector and its receivers stay in the amplitudes.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> done = sf.recipes.walkaway_avo(layers=field.layers, on="peak")(field.vsp.record[42:70])
+    >>> sf.vsp.avo_curve(done.pp, reflector="1140 m").measured.round(2).tolist()
+    [0.08, 0.06]
     """
     return (
         step(vsp.orient_horizontals, by=by)

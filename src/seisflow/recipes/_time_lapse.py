@@ -122,6 +122,12 @@ def potash_time_lapse(
     References
     ----------
     Zhang (2010), section 5.5.
+
+    Examples
+    --------
+    >>> study = sf.recipes.potash_time_lapse()(sf.recipes.modelled_potash_mine(bins=7))
+    >>> round(float(study.ps.delay.values.m_as("ms")[3, 3]))  # Modelled: 10.
+    10
     """
     compare = fan_out(
         pp=step(_pp_pair) >> step(_compare, windows=pp, max_shift=max_shift, traces=traces),

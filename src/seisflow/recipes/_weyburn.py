@@ -62,6 +62,18 @@ def weyburn_avoa(
     References
     ----------
     Duxbury (2010), chapter 3.
+
+    Examples
+    --------
+    >>> survey = sf.recipes.modelled_weyburn(lines=6, strike="45 deg", noise=0.03)
+    >>> grid = sf.prestack.covering_grid(survey, spacing="80 m")
+    >>> found = sf.fractures.mask_avoa(
+    ...     sf.recipes.weyburn_avoa(grid=grid)(survey), max_relative_error=0.25
+    ... )
+    >>> round(
+    ...     sf.fractures.mean_direction(found.azimuth.value).m_as("deg") / 45
+    ... ) * 45  # Across the strike.
+    135
     """
     kept = 4 * as_quantity(length) + 2 * as_quantity(max_shift)
     pipeline = (

@@ -80,6 +80,16 @@ def zero_offset_vsp(
     -------
     Pipeline
         From the raw gather, with its geometry as `sf.vsp.locate` reads it, to a `ProcessedVsp`.
+
+    Notes
+    -----
+    Rays are straight, and Q assumes that every shot has the same signature.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_vsp()  # Its Q is 60.
+    >>> round(sf.recipes.zero_offset_vsp()(field.gather).q.value.m, -1)
+    60.0
     """
     picking = step(vsp.stack_levels) >> step(vsp.pick_first_breaks, on=on, keep=on == "auto")
     if tube_wave:

@@ -51,6 +51,11 @@ def as_velocity(sonic: QuantityLike) -> Quantity:
     -------
     Quantity
         The velocities.
+
+    Examples
+    --------
+    >>> print(f"{sf.records.as_velocity(sf.Quantity(400, 'us/m')):.0f~P}")
+    2500 m/s
     """
     if is_kind(as_quantity(sonic, name="sonic"), VELOCITY):
         return from_si(to_si(sonic, VELOCITY, "sonic"), VELOCITY)

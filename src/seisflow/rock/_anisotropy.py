@@ -202,8 +202,9 @@ def from_thomsen(
 
     Examples
     --------
-    >>> shale = from_thomsen(vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3",
-    ...                      epsilon=0.25, delta=0.1, gamma=0.2)
+    >>> shale = from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.25, delta=0.1, gamma=0.2
+    ... )
     >>> shale
     StiffnessTensor(c11=32.4 GPa, c33=21.6 GPa, c44=5.4 GPa, density=2400 kg/m³)
     >>> print(f"{thomsen(shale).eta.magnitude:.3f}")

@@ -219,8 +219,9 @@ def eshelby_cheng(
 
     Examples
     --------
-    >>> shale = sf.rock.from_thomsen(vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3",
-    ...                              epsilon=0.2, delta=0.1, gamma=0.2)
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.2
+    ... )
     >>> cracked = eshelby_cheng(shale, cracks=Cracks(crack_density=0.03, aspect_ratio=0.01))
     >>> fitted = sf.rock.tsvankin(cracked)
     >>> bool(fitted.epsilon2 < 0.15 < fitted.epsilon1)

@@ -249,8 +249,14 @@ def rotate(
 
     Examples
     --------
-    >>> shale = vti_tensor(c11="34 GPa", c33="23 GPa", c13="11 GPa", c44="5 GPa", c66="10 GPa",
-    ...                    density="2420 kg/m**3")
+    >>> shale = vti_tensor(
+    ...     c11="34 GPa",
+    ...     c33="23 GPa",
+    ...     c13="11 GPa",
+    ...     c44="5 GPa",
+    ...     c66="10 GPa",
+    ...     density="2420 kg/m**3",
+    ... )
     >>> rotate(shale, inclination="90 deg")
     StiffnessTensor(c11=23 GPa, c33=34 GPa, c44=10 GPa, density=2420 kg/m³)
     """

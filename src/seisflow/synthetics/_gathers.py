@@ -80,6 +80,15 @@ def offset_gather(
     Gather
         A trace for each offset, with an ``offset`` header.
 
+    Notes
+    -----
+    There are no multiples, head waves or free surface. Plane-wave coefficients overstate a point
+    source near a critical angle.
+
+    References
+    ----------
+    Aki and Richards (2002); Kjartansson (1979).
+
     Examples
     --------
     >>> rocks = sf.Material.from_velocities(
@@ -148,6 +157,27 @@ def angle_gather(
     -------
     Gather
         A trace for each angle, with an ``angle`` header.
+
+    Notes
+    -----
+    Each interface adds R(θ) w(t - τ), where R is its exact coefficient, w the wavelet and τ its
+    vertical time. There are no multiples or head waves.
+
+    References
+    ----------
+    Aki and Richards (2002).
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> sf.synthetics.angle_gather(layers, angles=["0 deg", "20 deg"], wavelet=wavelet).samples[
+    ...     :, 250
+    ... ].round(3).tolist()
+    [0.2, 0.183]
     """
     earth, source = layered(model), as_source(wavelet, reference_frequency)
     radians = one_row(angles, INCIDENCE, "angles")
@@ -202,6 +232,22 @@ def stack(
     -------
     Gather
         The one trace.
+
+    Notes
+    -----
+    Flattening is ideal, without stretch, and there are no multiples.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> sf.synthetics.stack(layers, angles=["0 deg", "10 deg", "20 deg"], wavelet=wavelet).samples[
+    ...     :, 250
+    ... ].round(3).tolist()
+    [0.192]
     """
     earth, source = layered(model), as_source(wavelet, reference_frequency)
     losses = {"transmission": transmission, "spreading": spreading}

@@ -124,6 +124,23 @@ def offset_vsp(
     -------
     OffsetVsp
         The three-component record, and the wavefields that it is the sum of.
+
+    References
+    ----------
+    Aki and Richards (2002).
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> vsp = sf.synthetics.offset_vsp(
+    ...     layers, offsets="300 m", depths="400 m", wavelet=wavelet, duration="0.6 s"
+    ... )
+    >>> vsp.first_break.m_as("ms").round().tolist()  # 500 m at 2 km/s
+    [250.0]
     """
     source = as_source(wavelet, reference_frequency)
     survey = _Survey(

@@ -85,9 +85,25 @@ def wedge(
     Wedge
         The traces, with the amplitude and apparent thickness at each true thickness.
 
+    Notes
+    -----
+    A Ricker wavelet of peak frequency f tunes where the bed's two-way time is √6 / (2πf).
+
     References
     ----------
     Widess (1973); Kallweit and Wood (1982).
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=sf.Quantity([3, 2.5, 3], "km/s"), vs="1.4 km/s", density="2.2 g/cm**3"
+    ... )
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> found = sf.synthetics.wedge(
+    ...     rocks, thicknesses=sf.Quantity(np.arange(0, 41, 2), "m"), wavelet=wavelet
+    ... )
+    >>> print(f"{found.tuning_thickness:.0f~P}")
+    16 m
     """
     source, metres = as_source(wavelet), one_row(thicknesses, LENGTH.non_negative, "thicknesses")
     if metres.size < 3 or (np.diff(metres) <= 0).any():

@@ -92,8 +92,11 @@ def conserves_energy_flux(scatter: Callable[..., Any], *, rtol: float = 1e-6) ->
     Examples
     --------
     >>> def scatter(upper, lower, angles):
-    ...     return [sf.waves.zoeppritz(upper, lower, angles=angles, mode=mode, transmitted=down)
-    ...             for down in (False, True) for mode in ("PP", "PS")]
+    ...     return [
+    ...         sf.waves.zoeppritz(upper, lower, angles=angles, mode=mode, transmitted=down)
+    ...         for down in (False, True)
+    ...         for mode in ("PP", "PS")
+    ...     ]
     >>> conserves_energy_flux(scatter)
     """
     degrees = np.arange(0.0, 80, 7)

@@ -93,6 +93,13 @@ def lies_within_hashin_shtrikman(
         Lists of materials; by default a mineral and up to three more minerals or fluids.
     rtol
         How far outside the result may lie, relative to the upper bound.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> def upper(materials, *, fractions):
+    ...     return sf.rock.hashin_shtrikman(materials, fractions=fractions).upper
+    >>> laws.lies_within_hashin_shtrikman(upper)
     """
 
     def check(mixture: tuple[list[Material], Floats]) -> bool:

@@ -112,6 +112,13 @@ def dead(traces: Recorded, *, rng: Seed, share: RatioLike = 0.1) -> Recorded:
     -------
     Gather, Volume or ThreeComponent
         The record with those traces zero, and no header to say so.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(sf.testing.defects.dead(gather, rng=0, share=0.25).live.sum())
+    15
     """
     return _damaged(traces, lambda x, _: np.zeros_like(x), rng, share)
 
@@ -129,6 +136,15 @@ def reversed_traces(traces: Recorded, *, rng: Seed, share: RatioLike = 0.1) -> R
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(
+    ...     (sf.testing.defects.reversed_traces(gather, rng=0).samples[:, pulse.argmax()] < 0).sum()
+    ... )
+    2
     """
     return _damaged(traces, lambda x, _: -x, rng, share)
 
@@ -150,6 +166,15 @@ def spiked(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(
+    ...     (sf.testing.defects.spiked(gather, rng=0).samples != gather.samples).sum()
+    ... )  # Three in each of two traces.
+    6
     """
     height = to_si_scalar(size, RATIO, "size")
 
@@ -187,6 +212,12 @@ def humming(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> gather = sf.recipes.modelled_vsp().gather[:20]
+    >>> int((sf.testing.defects.humming(gather, rng=0).samples != gather.samples).any(axis=1).sum())
+    2
     """
     amplitude = to_si_scalar(size, RATIO, "size")
     rate = (
@@ -217,6 +248,12 @@ def noisy(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> gather = sf.recipes.modelled_vsp().gather[:20]
+    >>> int((sf.testing.defects.noisy(gather, rng=0).samples != gather.samples).any(axis=1).sum())
+    2
     """
     level, whole = to_si_scalar(size, RATIO, "size"), _stacked(traces)
 
@@ -243,6 +280,15 @@ def clipped(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> sf.testing.defects.clipped(gather, rng=0, size=0.3).samples.max(axis=1).min().round(
+    ...     2
+    ... ).item()
+    0.3
     """
     level = to_si_scalar(size, FRACTION, "size")
 
@@ -270,6 +316,12 @@ def biased(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> gather = sf.recipes.modelled_vsp().gather[:20]
+    >>> int((sf.testing.defects.biased(gather, rng=0).samples != gather.samples).any(axis=1).sum())
+    2
     """
     level = to_si_scalar(size, RATIO, "size")
 
@@ -296,6 +348,17 @@ def mistimed(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(
+    ...     (
+    ...         sf.testing.defects.mistimed(gather, rng=0).samples.argmax(axis=1) != pulse.argmax()
+    ...     ).sum()
+    ... )
+    2
     """
     shift = to_si_scalar(size, RATIO, "size") * dominant_period(_stacked(traces))
 
@@ -323,6 +386,13 @@ def gapped(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int((sf.testing.defects.gapped(gather, rng=0).samples != gather.samples).any(axis=1).sum())
+    2
     """
     half = max(to_si_scalar(size, RATIO, "size") * dominant_period(_stacked(traces)) / 2, 3.0)
 
@@ -356,6 +426,18 @@ def late_run(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(
+    ...     (
+    ...         sf.testing.defects.late_run(gather, rng=0, share=0.25).samples.argmax(axis=1)
+    ...         > pulse.argmax()
+    ...     ).sum()
+    ... )
+    5
     """
     late = to_si_scalar(size, RATIO, "size") * dominant_period(_stacked(traces))
     return _filtered_run(traces, lambda f: np.exp(-2j * np.pi * f * late), rng, share)
@@ -374,6 +456,20 @@ def reversed_run(traces: Recorded, *, rng: Seed, share: RatioLike = 1 / 3) -> Re
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(
+    ...     (
+    ...         sf.testing.defects.reversed_run(gather, rng=0, share=0.25).samples[
+    ...             :, pulse.argmax()
+    ...         ]
+    ...         < 0
+    ...     ).sum()
+    ... )
+    5
     """
     return _damaged(traces, lambda x, _: -x, rng, share, run=True)
 
@@ -395,6 +491,17 @@ def narrow_run(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(
+    ...     (
+    ...         sf.testing.defects.narrow_run(gather, rng=0, share=0.25).samples.max(axis=1) < 0.9
+    ...     ).sum()
+    ... )
+    5
     """
     corner = to_si_scalar(size, RATIO.positive, "size") / dominant_period(_stacked(traces))
     return _filtered_run(traces, lambda f: (1 + (f / corner) ** 8) ** -0.5, rng, share)
@@ -418,6 +525,17 @@ def ringing_run(
     -------
     Gather, Volume or ThreeComponent
         The damaged record.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> int(
+    ...     (
+    ...         sf.testing.defects.ringing_run(gather, rng=0, share=0.25).samples.max(axis=1) > 1.1
+    ...     ).sum()
+    ... )
+    5
     """
     gain, peak = to_si_scalar(size, RATIO, "size"), 1.3 / dominant_period(_stacked(traces))
 

@@ -100,6 +100,11 @@ def is_pure(function: Callable[[Data], object], strategy: Strategy[Data]) -> Non
         Of one argument.
     strategy
         The inputs.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_pure(lambda log: log.to("ft/s"), strategies.logs())
     """
 
     def check(data: Data) -> bool:
@@ -126,6 +131,11 @@ def ignores_units(
         The inputs. One that holds no quantity is refused, since the law could not fail.
     rtol
         The relative difference allowed.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(sf.records.as_velocity, strategies.quantities("150 us/m", "600 us/m"))
     """
     restated: list[bool] = []
 
@@ -165,6 +175,15 @@ def ignores_rotation(
         whose particle motion is turned.
     rtol
         The relative difference allowed.
+
+    Notes
+    -----
+    The law is f(R C) = f(C) for every rotation R.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_rotation(sf.rock.kelvin_moduli)
     """
 
     def check(record: Any, rotation: Floats) -> bool:
@@ -189,6 +208,15 @@ def commutes_with_rotation(
         The inputs; by default `strategies.stiffness_tensors`.
     rtol
         The relative difference allowed.
+
+    Notes
+    -----
+    The law is f(R C) = R f(C) for every rotation R.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.commutes_with_rotation(lambda tensor: tensor.replace(voigt=2 * tensor.voigt))
     """
 
     def check(record: Any, rotation: Floats) -> bool:
@@ -217,6 +245,11 @@ def is_linear(
         `strategies.gathers`. The weights are complex for complex inputs, and positive for tensors.
     rtol
         The difference allowed, relative to the larger of the two terms, which may nearly cancel.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_linear(lambda gather: gather.with_samples(np.cumsum(gather.samples, axis=-1)))
     """
 
     def check(x: Any, weights: tuple[complex, complex], seed: int) -> bool:
@@ -268,6 +301,11 @@ def is_adjoint(
     dtype
         Of m. For real models only the real parts of the products count, so the adjoint may give
         its real part or the whole.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_adjoint(np.cumsum, lambda data: np.cumsum(data[::-1])[::-1], shape=(8,))
     """
 
     def check(model: NDArray[Any], seed: int) -> bool:
@@ -307,6 +345,13 @@ def is_inverse(
         The inputs of `forward`.
     rtol
         The relative difference allowed.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_inverse(
+    ...     sf.rock.poisson_from_vpvs, sf.rock.vpvs_from_poisson, strategies.quantities(1.5, 4)
+    ... )
     """
 
     def check(data: Data) -> bool:

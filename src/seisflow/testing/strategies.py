@@ -86,6 +86,11 @@ def in_any_units(draw: st.DrawFn, value: Value) -> Value:
     -------
     SearchStrategy
         Of values equal to the one given.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_pure(sf.records.as_velocity, strategies.in_any_units(sf.Quantity(400, "us/m")))
     """
     restated: Value = restate(value, lambda names: draw(st.sampled_from(names)))
     return restated
@@ -108,6 +113,11 @@ def quantities(draw: st.DrawFn, low: RatioLike, high: RatioLike, *, shape: Shape
     -------
     SearchStrategy
         Of quantities.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(np.sin, strategies.quantities("10 deg", "80 deg"))
     """
     ends = units.as_quantity([low, high], name="(low, high)")  # type: ignore[arg-type]
     values = draw(_between(ends.magnitude[0], ends.magnitude[1], shape))
@@ -127,6 +137,11 @@ def fractions(draw: st.DrawFn, count: Size = _SEVERAL) -> Floats:
     -------
     SearchStrategy
         Of arrays.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_pure(np.cumsum, strategies.fractions())
     """
     weights = draw(_between(0, 1, _size(draw, count)))
     weights[0] += not weights.any()
@@ -141,6 +156,11 @@ def rotations(draw: st.DrawFn) -> Floats:
     -------
     SearchStrategy
         Of arrays.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_inverse(np.transpose, np.linalg.inv, strategies.rotations())
     """
     angles = draw(_between(0, 360, 3))
     return np.asarray(Rotation.from_euler("zyz", angles, degrees=True).as_matrix())
@@ -159,6 +179,11 @@ def materials(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
     -------
     SearchStrategy
         Of `Material` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(lambda rock: rock.p_impedance, strategies.materials())
     """
     vp = draw(_between(1500, 6500, shape))
     return Material.from_velocities(
@@ -181,6 +206,11 @@ def minerals(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
     -------
     SearchStrategy
         Of `Material` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(sf.rock.isotropic_tensor, strategies.minerals())
     """
     bulk = draw(_between(15e9, 150e9, shape))
     shear, density = bulk * draw(_between(0.25, 1.25, shape)), draw(_between(2000, 5000, shape))
@@ -200,6 +230,11 @@ def fluids(draw: st.DrawFn, *, shape: Shape = ()) -> Material:
     -------
     SearchStrategy
         Of `Material` records without shear.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(lambda fluid: fluid.vp, strategies.fluids())
     """
     bulk = 10 ** draw(_between(7, 9.6, shape))
     return Material.from_si(bulk, np.zeros(()), draw(_between(50, 1250, shape)))
@@ -225,6 +260,11 @@ def stiffness_tensors(
     -------
     SearchStrategy
         Of `StiffnessTensor` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_rotation(sf.rock.kelvin_moduli, strategies.stiffness_tensors(symmetry="vti"))
     """
     check_choice(symmetry, (None, *get_args(SymmetryName)), "symmetry")
     material = draw(materials(shape=shape))
@@ -275,6 +315,11 @@ def layers(draw: st.DrawFn, *, count: Size = _SEVERAL) -> Layers:
     -------
     SearchStrategy
         Of `Layers` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(lambda layers: layers.tops / layers.material.vp, strategies.layers())
     """
     thickness = draw(_between(5, 300, _size(draw, count)))
     tops = draw(in_any_units(Quantity(np.cumsum(thickness) - thickness, "m")))
@@ -310,6 +355,11 @@ def logs(
     -------
     SearchStrategy
         Of `Log` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(lambda log: 1 / log, strategies.logs("2 km/s", "5 km/s"))
     """
     index = draw(_depths(_size(draw, samples)))
     values = draw(quantities(low, high, shape=len(index)))
@@ -332,6 +382,11 @@ def wells(draw: st.DrawFn, *, samples: Size = _MANY) -> Well:
     -------
     SearchStrategy
         Of `Well` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(sf.Material.from_well, strategies.wells())
     """
     index = draw(_depths(_size(draw, samples)))
     logged = draw(materials(shape=len(index)))
@@ -361,6 +416,14 @@ def deviations(draw: st.DrawFn, *, stations: Size = _SEVERAL) -> Deviation:
     -------
     SearchStrategy
         Of `Deviation` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(
+    ...     lambda survey: survey.depth[-1] * np.cos(survey.inclination[-1]),
+    ...     strategies.deviations(),
+    ... )
     """
     count = _size(draw, stations)
     return Deviation(
@@ -383,6 +446,11 @@ def time_depths(draw: st.DrawFn, *, points: Size = _SEVERAL) -> TimeDepth:
     -------
     SearchStrategy
         Of `TimeDepth` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(lambda table: table.depth[-1] / table.time[-1], strategies.time_depths())
     """
     thickness = draw(_between(10, 500, _size(draw, points)))
     times = np.cumsum(2 * thickness / draw(_between(1500, 6000, thickness.size)))
@@ -403,6 +471,11 @@ def wavelets(draw: st.DrawFn, *, samples: Size = _MANY) -> Wavelet:
     -------
     SearchStrategy
         Of `Wavelet` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(sf.signal.envelope, strategies.wavelets())
     """
     count = _size(draw, samples)
     pulse = draw(_signed(count)) * np.hanning(count + 2)[1:-1]
@@ -429,6 +502,11 @@ def gathers(
     -------
     SearchStrategy
         Of `Gather` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(sf.signal.envelope, strategies.gathers())
     """
     count = _size(draw, traces)
     gather = Gather(
@@ -460,6 +538,14 @@ def three_components(
     -------
     SearchStrategy
         Of `ThreeComponent` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.preserves_energy(
+    ...     lambda record: sf.vsp.rotate_horizontals(record, angles="30 deg"),
+    ...     strategies.three_components(),
+    ... )
     """
     z = draw(gathers(traces=traces, samples=samples))
     x, y = (z.with_samples(draw(_signed(z.samples.shape))) for _ in "xy")
@@ -481,6 +567,11 @@ def grids(draw: st.DrawFn, *, rows: Size = _SEVERAL, columns: Size = _SEVERAL) -
     -------
     SearchStrategy
         Of `Grid` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(sf.Grid.metres, strategies.grids())
     """
     grid = Grid.regular(
         (_size(draw, rows), _size(draw, columns)),
@@ -511,6 +602,11 @@ def volumes(
     -------
     SearchStrategy
         Of `Volume` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.is_pure(sf.Volume.as_gather, strategies.volumes())
     """
     grid = draw(grids(rows=rows, columns=columns))
     dt = draw(in_any_units(Quantity(draw(_INTERVALS), "s")))
@@ -543,6 +639,11 @@ def horizons(
     -------
     SearchStrategy
         Of `Horizon` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(lambda top: top + "40 ms", strategies.horizons())
     """
     grid = draw(grids(rows=rows, columns=columns))
     values = draw(_between(200, 3000, ())) + draw(_between(0, 100, grid.shape))
@@ -567,6 +668,11 @@ def estimates(draw: st.DrawFn, low: RatioLike = "1 ms", high: RatioLike = "100 m
     -------
     SearchStrategy
         Of `Estimate` records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> laws.ignores_units(lambda delay: delay.error / delay.value, strategies.estimates())
     """
     value = draw(quantities(low, high))
     error = abs(value.magnitude) * draw(_between(0, 0.2, ()))
@@ -588,6 +694,15 @@ def defects(draw: st.DrawFn, kinds: Collection[str] = tuple(DEFECTS)) -> Callabl
     -------
     SearchStrategy
         Of functions from a record to a record.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> laws.is_pure(
+    ...     sf.signal.agc, strategies.defects(["dead", "spiked"]).map(lambda harm: harm(gather))
+    ... )
     """
     return partial(DEFECTS[draw(st.sampled_from(tuple(kinds)))], rng=draw(st.integers(0, 1000)))
 
@@ -618,6 +733,13 @@ def damaged(
     -------
     SearchStrategy
         Of damaged records.
+
+    Examples
+    --------
+    >>> from seisflow.testing import laws, strategies
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> laws.is_pure(sf.signal.envelope, strategies.damaged(gather, ["dead", "spiked"]))
     """
     sound: Any = draw(records) if isinstance(records, st.SearchStrategy) else records
     parts = (sound.x, sound.y, sound.z) if isinstance(sound, ThreeComponent) else (sound,)

@@ -48,6 +48,11 @@ def as_quantity(value: RatioLike, kind: Kind | None = None, name: str = "value")
     -------
     Quantity
         Of the application registry.
+
+    Examples
+    --------
+    >>> sf.units.as_quantity(["1 km", "500 m"]).m_as("m").tolist()
+    [1000.0, 500.0]
     """
     if isinstance(value, str):
         options = parse(value, name)
@@ -83,6 +88,14 @@ def is_kind(quantity: Quantity, kind: Kind) -> bool:
     -------
     bool
         Whether it can be converted to the kind's unit.
+
+    Examples
+    --------
+    >>> (
+    ...     sf.units.is_kind(sf.Quantity(3, "km/s"), sf.units.VELOCITY),
+    ...     sf.units.is_kind(sf.Quantity(3, "km"), sf.units.VELOCITY),
+    ... )
+    (True, False)
     """
     return _conversion(tuple(quantity.unit_items()), kind.unit) is not None
 
@@ -146,6 +159,11 @@ def to_si_scalar(value: RatioLike, kind: Kind, name: str = "value") -> float:
     -------
     float
         The number. A gap, or several values, is refused.
+
+    Examples
+    --------
+    >>> sf.units.to_si_scalar("2 km", sf.units.LENGTH)
+    2000.0
     """
     numbers = to_si(value, kind, name)
     if numbers.size != 1 or not np.isfinite(numbers).all():
@@ -170,6 +188,11 @@ def to_si_range(value: QuantityLike, kind: Kind, name: str = "range") -> tuple[f
     -------
     tuple of float
         The lower end and the upper end.
+
+    Examples
+    --------
+    >>> sf.units.to_si_range(("250 ms", "1 s"), sf.units.TIME)
+    (0.25, 1.0)
     """
     ends = to_si(value, kind, name)
     if ends.shape != (2,) or not ends[0] < ends[1]:
@@ -193,6 +216,11 @@ def from_si(numbers: ArrayLike, kind: Kind, unit: UnitLike | None = None) -> Qua
     -------
     Quantity
         Of the shape of the numbers.
+
+    Examples
+    --------
+    >>> print(f"{sf.units.from_si(0.25, sf.units.TIME, 'ms'):.0f~P}")
+    250 ms
     """
     quantity = Quantity(np.asarray(numbers)[()], as_unit(kind.unit))
     return quantity if unit is None else convert(quantity, unit)
@@ -212,6 +240,11 @@ def convert(quantity: Quantity, unit: UnitLike) -> Quantity:
     -------
     Quantity
         It shares memory with the original if the unit is the same.
+
+    Examples
+    --------
+    >>> print(f"{sf.units.convert(sf.Quantity(100, 'us/ft'), 'US/M'):.1f~P}")
+    328.1 µs/m
     """
     for target in readings(unit) if isinstance(unit, str) else [as_unit(unit)]:
         # Units of two registries cannot be compared, so none may be a key of the cache.

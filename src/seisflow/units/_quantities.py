@@ -59,6 +59,11 @@ def as_unit(unit: UnitLike) -> pint.Unit:
     -------
     pint.Unit
         Where pint and files read the text differently, pint's reading.
+
+    Examples
+    --------
+    >>> sf.units.as_unit("US/F") == sf.units.as_unit("us/ft")
+    True
     """
     if isinstance(unit, str):
         return readings(unit)[0]
@@ -79,6 +84,11 @@ def unit_symbol(unit: UnitLike) -> str:
     -------
     str
         The symbol, which is blank for a pure number.
+
+    Examples
+    --------
+    >>> sf.units.unit_symbol("kg/m**3")
+    'kg/m³'
     """
     # Releases of pint differ in their micro sign and dot. These two are in Windows-1252.
     symbol = format(as_unit(unit), "~P").replace("\u03bc", "\u00b5").replace("\u22c5", "\u00b7")

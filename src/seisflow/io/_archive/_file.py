@@ -109,6 +109,13 @@ def load(path: str | os.PathLike[str], *, max_bytes: int = 2**28) -> Any:
     ------
     FileError
         If the file is damaged, too large, or in the format of a later release.
+
+    Examples
+    --------
+    >>> estimate = sf.Estimate("4.1 ms", "0.25 ms")
+    >>> sf.io.save(estimate, "delay.zip")
+    >>> sf.io.load("delay.zip") == estimate
+    True
     """
     limit = check_count(max_bytes, "max_bytes")
     if not isinstance(path, str | os.PathLike):

@@ -101,6 +101,12 @@ def from_obspy(
     -------
     Gather or ThreeComponent
         A copy, with its traces or stations in the order of the stream.
+
+    Examples
+    --------
+    >>> gather = sf.Gather([[0.0, 1.0, -0.5]], dt="2 ms")
+    >>> sf.io.from_obspy(sf.io.to_obspy(gather)) == gather
+    True
     """
     package = require("obspy", "obspy")
     check_choice(kind, (None, Gather, ThreeComponent), "kind")

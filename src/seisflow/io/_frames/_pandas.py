@@ -129,6 +129,15 @@ def from_pandas(
     -------
     Log, Well, TimeDepth, Gather, Volume or Horizon
         A copy, which shares no memory with the data.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> frame = pd.DataFrame(
+    ...     {"DT (us/ft)": [90.0, 85.0]}, index=pd.Index([1000.0, 1000.5], name="DEPT (m)")
+    ... )
+    >>> sf.io.from_pandas(frame, kind=sf.Well)["DT"].values.m_as("us/ft").tolist()
+    [90.0, 85.0]
     """
     package = require("pandas")
     if not isinstance(frame, package.DataFrame | package.Series):

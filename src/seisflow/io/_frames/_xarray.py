@@ -106,6 +106,12 @@ def from_xarray(
     -------
     Log, Well, TimeDepth, Gather, Volume or Horizon
         A copy, which shares no memory with the data.
+
+    Examples
+    --------
+    >>> gather = sf.Gather([[0.0, 1.0, -0.5]], dt="2 ms")
+    >>> sf.io.from_xarray(sf.io.to_xarray(gather)) == gather
+    True
     """
     package = require("xarray")
     if not isinstance(data, package.Dataset | package.DataArray):

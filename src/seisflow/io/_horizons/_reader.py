@@ -144,6 +144,16 @@ def read_horizons(
     -------
     FrozenMap
         The horizons, in the order of the file.
+
+    Examples
+    --------
+    >>> top = sf.Horizon(
+    ...     sf.Quantity([[800, 804], [802, 806]], "ms"),
+    ...     grid=sf.Grid.regular((2, 2), spacing="25 m"),
+    ... )
+    >>> sf.io.write_horizon({"Top": top, "Base": top + "40 ms"}, "tops.dat")
+    >>> list(sf.io.read_horizons("tops.dat"))
+    ['Top', 'Base']
     """
     source, surfaces = _surfaces(path, unit, domain, options)
     horizons = {

@@ -49,6 +49,13 @@ def write_las(well: Well, path: FilePath) -> None:
     InputError
         Before anything is written, for what LAS cannot hold: a well without logs, an infinite
         value, or a mnemonic with a blank, dot or colon in it.
+
+    Examples
+    --------
+    >>> gamma = sf.Log("GR", index=["1000 m", "1001 m"], values=[45.0, 110.0])
+    >>> sf.io.write_las(sf.Well("A-1", logs=[gamma]), "a-1.las")
+    >>> sf.io.read_las("a-1.las")["GR"].values.m.tolist()
+    [45.0, 110.0]
     """
     if not well.logs:
         raise InputError("A LAS file needs a Well with logs, as in sf.Well('A-1', logs=[log]).")

@@ -84,6 +84,14 @@ def read_table(path: FilePath, **layout: Unpack[TableFormat]) -> FrozenMap[Any]:
     -------
     FrozenMap
         The columns, in the order of the file.
+
+    Examples
+    --------
+    >>> sf.io.write_table(
+    ...     {"top": ["Chalk", "Sand"], "depth": sf.Quantity([1450, 1820], "m")}, "tops.csv"
+    ... )
+    >>> sf.io.read_table("tops.csv")["depth"].m_as("m").tolist()
+    [1450.0, 1820.0]
     """
     text = load_text(path, layout)
     if _is_las(text):

@@ -43,6 +43,13 @@ def write_table(
         `read_checkshots` reads it; and a `Wavelet` as `read_wavelet` does.
     path
         The file to write.
+
+    Examples
+    --------
+    >>> sf.io.write_table({"depth": sf.Quantity([1450.0, 1820.5], "m")}, "depths.csv")
+    >>> from pathlib import Path
+    >>> Path("depths.csv").read_text().splitlines()
+    ['depth (m)', '1450.0', '1820.5']
     """
     if not (named := _named(columns)):
         raise InputError("columns must map names to values, as in {'depth': depths, 'q': q}.")

@@ -124,6 +124,15 @@ def read_picks(
     -------
     Picks
         The depths and times, in the order of the file.
+
+    Examples
+    --------
+    >>> sf.io.write_table(
+    ...     {"depth": sf.Quantity([200, 400], "m"), "first break": sf.Quantity([100, 190], "ms")},
+    ...     "picks.csv",
+    ... )
+    >>> sf.io.read_picks("picks.csv").time.m_as("ms").tolist()
+    [100.0, 190.0]
     """
     table = load_table(path, layout, well, r"picks?|first (break|arrival)s?")
     depth, time = _columns(table, depth_column, time_column)

@@ -76,6 +76,23 @@ def log_analysis(
     -------
     Pipeline
         From a `Well` to an `sf.petro.Evaluation`.
+
+    Notes
+    -----
+    The defaults are a first look. Fresher water, vuggy carbonate, coal and casing can all pass for
+    pay.
+
+    Examples
+    --------
+    >>> well = sf.recipes.modelled_well().well.between("1780 m", "1920 m")
+    >>> well = well.with_logs(
+    ...     well["RHOB"].with_values(sf.Quantity(np.full(well.index.size, 10), "ohm*m"), name="RT")
+    ... )
+    >>> result = sf.recipes.log_analysis(gamma_ray_lines=(30, 120), water_resistivity="0.05 ohm*m")(
+    ...     well
+    ... )
+    >>> round(float(np.mean(result.well["PHIT"].between("1825 m", "1875 m").values.m)), 2)
+    0.28
     """
     return (
         step(rock.choose_curves)

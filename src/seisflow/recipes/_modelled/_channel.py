@@ -98,6 +98,12 @@ def modelled_channel(
     -------
     ModelledChannel
         The stacks, wells and horizons, with the truth behind them.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> [stack.mode for stack in field.stacks], [well.name for well in field.wells]
+    (['PP', 'PP', 'PS'], ['West', 'East', 'Channel'])
     """
     random, level = np.random.default_rng(rng), to_si_scalar(noise, RATIO.non_negative, "noise")
     shape = check_count(inlines, "inlines"), check_count(crosslines, "crosslines", least=5)

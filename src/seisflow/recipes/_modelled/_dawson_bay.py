@@ -58,6 +58,12 @@ def modelled_dawson_bay(
     -------
     ThreeComponent
         One radial, transverse and vertical stack for each azimuth.
+
+    Examples
+    --------
+    >>> stacks = sf.recipes.modelled_dawson_bay(strike="30 deg", azimuths=["30 deg", "75 deg"])
+    >>> (np.abs(stacks.y.samples).max(axis=1) > 1e-4).tolist()  # No transverse along the strike.
+    [False, True]
     """
     level = to_si_scalar(noise, RATIO.non_negative, "noise")
     bins = Quantity(np.arange(0.0, 360.0, 6.0), "deg") if azimuths is None else azimuths
@@ -89,6 +95,13 @@ def modelled_dawson_bay_layers(
     -------
     AnisotropicLayers
         The Dawson Bay has the stiffness of Zhang's (2010) table 6.1.
+
+    Examples
+    --------
+    >>> print(
+    ...     f"{sf.recipes.modelled_dawson_bay_layers().tops[4]:.1f~P}"
+    ... )  # The top of the Dawson Bay.
+    970.8 m
     """
     return _layers(strike, anhydrite)
 

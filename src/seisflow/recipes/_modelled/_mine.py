@@ -63,6 +63,11 @@ def modelled_potash_mine(
     -------
     ModelledMine
         Both vintages of both modes, with the truth behind them.
+
+    Examples
+    --------
+    >>> sf.recipes.modelled_potash_mine(bins=5).fracturing.values.m[2].tolist()
+    [0.0, 0.75, 1.0, 0.75, 0.0]
     """
     level = to_si_scalar(noise, RATIO.non_negative, "noise")
     p_delay = to_si_scalar(pp_delay, TIME.non_negative, "pp_delay") / 2

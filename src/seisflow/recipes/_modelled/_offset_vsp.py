@@ -68,6 +68,13 @@ def modelled_offset_vsp(
     -------
     ModelledOffsetVsp
         The record, with the layers that made it.
+
+    Examples
+    --------
+    >>> len(
+    ...     sf.recipes.modelled_offset_vsp(survey="walkaway").vsp.record
+    ... )  # Seven shots into 14 levels.
+    98
     """
     check_choice(survey, ("offset", "walkaway"), "survey")
     tops, vp, vs, density = np.array(_LAYERS).T

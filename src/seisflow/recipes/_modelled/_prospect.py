@@ -92,6 +92,12 @@ def modelled_prospect(
     -------
     ModelledProspect
         The data, with the truth.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9, wells=4)
+    >>> list(field.horizons), len(field.wells)
+    (['Top', 'Base'], 4)
     """
     random, level = np.random.default_rng(rng), to_si_scalar(noise, RATIO.non_negative, "noise")
     spacing = _SIDE / (check_count(lines, "lines", least=9) - 1)

@@ -84,6 +84,11 @@ def modelled_sections(
     -------
     ModelledSections
         Both stacks and their wells, with the truth behind them.
+
+    Examples
+    --------
+    >>> list(sf.recipes.modelled_sections(traces=5).events.values())
+    ['peak', 'peak', 'trough', 'peak', 'trough']
     """
     arch = np.exp(-((3 * np.linspace(-1, 1, check_count(traces, "traces"))[:, None]) ** 2) / 2)
     thickness = _THICKNESS - 20 * arch * (np.arange(5) == 0)

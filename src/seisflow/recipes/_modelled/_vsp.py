@@ -52,6 +52,11 @@ def modelled_vsp(
     -------
     ModelledVsp
         The record, with the layers and the well that it was made from.
+
+    Examples
+    --------
+    >>> sf.recipes.modelled_vsp(q=40).gather.headers["depth"][[0, -1]].m_as("m").tolist()
+    [200.0, 1250.0]
     """
     random = np.random.default_rng(rng)
     depth = np.arange(0.0, 1400.0)

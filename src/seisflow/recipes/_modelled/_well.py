@@ -95,6 +95,11 @@ def modelled_well(
     -------
     ModelledWell
         The logs, checkshots and traces, with the truth behind them.
+
+    Examples
+    --------
+    >>> list(sf.recipes.modelled_well().well)
+    ['GR', 'DT', 'DTS', 'RHOB']
     """
     random = np.random.default_rng(rng)
     delay, turn = to_si_scalar(shift, TIME, "shift"), to_si_scalar(phase, ANGLE, "phase")

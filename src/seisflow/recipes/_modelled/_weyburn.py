@@ -72,6 +72,11 @@ def modelled_weyburn_layers(
     -------
     AnisotropicLayers
         The layers, with their stiffness tensors.
+
+    Examples
+    --------
+    >>> sf.recipes.modelled_weyburn_layers(cap_rock="15 m").tops[-3:].m_as("m").tolist()
+    [1400.0, 1415.0, 1425.0]
     """
     cracked = dict(crack_densities or {})
     for name in cracked:
@@ -133,6 +138,11 @@ def modelled_weyburn(
     -------
     Gather
         The vertical traces, with the positions of their sources and receivers.
+
+    Examples
+    --------
+    >>> len(sf.recipes.modelled_weyburn(lines=2, strike=None))  # Four shots.
+    704
     """
     generator = np.random.default_rng(rng)
     sources, receivers = _stations(check_count(lines, "lines", least=2), generator)

@@ -109,8 +109,9 @@ def orientation_average(
 
     Examples
     --------
-    >>> clay = sf.rock.from_thomsen(vp0="3 km/s", vs0="1.3 km/s", density="2.5 g/cm**3",
-    ...                             epsilon=0.6, delta=0.0, gamma=0.9)
+    >>> clay = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.3 km/s", density="2.5 g/cm**3", epsilon=0.6, delta=0.0, gamma=0.9
+    ... )
     >>> shale = sf.rock.thomsen(orientation_average(clay, compaction=3))
     >>> bool(0.1 < shale.epsilon < 0.3)
     True

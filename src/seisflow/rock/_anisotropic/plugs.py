@@ -157,9 +157,12 @@ def fit_thomsen(
 
     Examples
     --------
-    >>> fit = fit_thomsen(sf.Quantity([0, 45, 90], "deg"), density="2.4 g/cm**3",
-    ...                   vp=sf.Quantity([3000, 3270, 3670], "m/s"),
-    ...                   vsh=sf.Quantity([1500, 1640, 1775], "m/s"))
+    >>> fit = fit_thomsen(
+    ...     sf.Quantity([0, 45, 90], "deg"),
+    ...     density="2.4 g/cm**3",
+    ...     vp=sf.Quantity([3000, 3270, 3670], "m/s"),
+    ...     vsh=sf.Quantity([1500, 1640, 1775], "m/s"),
+    ... )
     >>> print(fit.epsilon)
     0.248 ± 0.021
     """

@@ -109,8 +109,9 @@ def vertical_sonics(
     Examples
     --------
     >>> sonic = sf.Log("DT", index=["1000 m", "1001 m"], values=["80 us/ft", "80 us/ft"])
-    >>> path = sf.Deviation(depth=["900 m", "1100 m"], inclination=["60 deg"] * 2,
-    ...                     azimuth=["0 deg"] * 2)
+    >>> path = sf.Deviation(
+    ...     depth=["900 m", "1100 m"], inclination=["60 deg"] * 2, azimuth=["0 deg"] * 2
+    ... )
     >>> well = sf.Well("A", logs=[sonic], deviation=path)
     >>> print(f"{vertical_sonics(well, epsilon=0.2, delta=0.2)['DT'].values[0]:.1f~P}")
     90.3 µs/ft

@@ -69,8 +69,9 @@ def symmetry(tensor: StiffnessTensor) -> Symmetry:
 
     Examples
     --------
-    >>> shale = sf.rock.from_thomsen(vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3",
-    ...                              epsilon=0.25, delta=0.1, gamma=0.2)
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.25, delta=0.1, gamma=0.2
+    ... )
     >>> found = symmetry(sf.rock.rotate(shale, azimuth="70 deg", inclination="25 deg"))
     >>> print(f"{found.inclination:.0f~P}, delta {sf.rock.thomsen(found.aligned).delta.m:.2f}")
     25 deg, delta 0.10

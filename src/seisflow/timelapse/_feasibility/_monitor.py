@@ -87,8 +87,11 @@ def monitor_well(
     >>> base = sand.as_well(sf.Quantity(2000.0 + np.arange(50), "m"))
     >>> fluids = sf.rock.PoreFluids(temperature="80 degC", pressure="25 MPa", salinity=0.05, api=35)
     >>> reservoir = sf.timelapse.Reservoir(
-    ...     window=("2010 m", "2040 m"), porosity=0.25, saturation=0.2,
-    ...     mineral=sf.rock.mineral("quartz"), fluids=fluids,
+    ...     window=("2010 m", "2040 m"),
+    ...     porosity=0.25,
+    ...     saturation=0.2,
+    ...     mineral=sf.rock.mineral("quartz"),
+    ...     fluids=fluids,
     ... )
     >>> print(f"{monitor_well(base, reservoir=reservoir, saturation=0.8)['VP'].at('2020 m'):.0f~P}")
     3102 m/s
