@@ -23,5 +23,5 @@ def show_captions(_, page):
 
 
 def setup(app):
-    """Hook into Sphinx."""
+    """Register the captions with Sphinx."""
     app.connect("doctree-read", show_captions, priority=100)

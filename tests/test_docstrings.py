@@ -1,4 +1,4 @@
-"""Every public function describes each of its parameters, and what it returns."""
+"""Every public function describes its parameters and its result, and has an example."""
 
 import importlib
 import inspect
@@ -34,6 +34,16 @@ def test_parameters_and_results_are_described(path):
     items = {name: getattr(module, name) for name in module.__all__}
     faults = {name: lacking(item) for name, item in items.items() if inspect.isfunction(item)}
     assert {name: missing for name, missing in faults.items() if missing} == {}
+
+
+@pytest.mark.parametrize("path", MODULES)
+def test_every_function_has_an_example(path):
+    module = importlib.import_module(f"seisflow.{path}")
+    items = {name: getattr(module, name) for name in module.__all__}
+    texts = {name: inspect.getdoc(f) for name, f in items.items() if inspect.isfunction(f)}
+    assert [name for name, text in texts.items() if ">>>" not in section(text, "Examples")] == []
+    # The library cannot write these two formats, so their examples have no file to run on.
+    assert {name for name, text in texts.items() if "+SKIP" in text} <= {"read_dlis", "read_seg2"}
 
 
 def test_a_bare_docstring_is_caught():

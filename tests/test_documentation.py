@@ -2,19 +2,24 @@
 
 import doctest
 import importlib
-import pkgutil
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 
 import seisflow as sf
 from seisflow.cli._demo_jobs import write_files
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-PACKAGES = [found.name for found in pkgutil.iter_modules(sf.__path__) if found.ispkg]
+SOURCE = Path(sf.__file__).parent
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(SOURCE.rglob("*.py"))
+    if ">>> " in path.read_text("utf-8")
+]
 
 
 def snippets(page):
@@ -26,15 +31,12 @@ def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", PACKAGES)
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_docstrings(name):
-    package = importlib.import_module(f"seisflow.{name}")
-    for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-        module = importlib.import_module(found.name)
-        outcome = doctest.testmod(
-            module, extraglobs={"sf": sf, "np": np}, optionflags=doctest.ELLIPSIS
-        )
-        assert outcome.failed == 0, found.name
+    module = importlib.import_module(name)
+    outcome = doctest.testmod(module, extraglobs={"sf": sf, "np": np}, optionflags=doctest.ELLIPSIS)
+    pyplot.close("all")
+    assert outcome.failed == 0
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda p: p.stem)

@@ -203,6 +203,22 @@ def add_class(
     -------
     FaciesModel
         With one more class.
+
+    References
+    ----------
+    Avseth, Mukerji and Mavko (2005).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> model = sf.facies.fit(
+    ...     field.wells, labels="FACIES", attributes=["p_impedance", "vpvs"], window=("Top", "Base")
+    ... )
+    >>> rng = np.random.default_rng(0)
+    >>> vp, vs = sf.Quantity(rng.normal([[2500], [1550]], 40, (2, 200)), "m/s")
+    >>> gas_sand = sf.Material.from_velocities(vp=vp, vs=vs, density="2.05 g/cm**3")
+    >>> sf.facies.add_class(model, label="gas sand", rocks=gas_sand, prior=0.05).labels
+    ('sand', 'shale', 'gas sand')
     """
     if label in model.prior or not isinstance(label, str | int):
         raise InputError(f"label={label!r} must be text or a code that the model does not have.")

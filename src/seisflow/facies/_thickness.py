@@ -86,6 +86,23 @@ def net_thickness(
     ThicknessMap
         In metres. It has a hole where over a fifth of the interval was not classified, and is
         flagged where much of it is unlike any class.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> model = sf.facies.fit(
+    ...     field.wells, labels="FACIES", attributes=["p_impedance", "vpvs"], window=("Top", "Base")
+    ... )
+    >>> impedance, vpvs = (
+    ...     sf.Gather(x * np.ones((3, 50)), dt="2 ms")
+    ...     for x in (sf.Quantity(5.9e6, "kg/m**2/s"), 1.75)
+    ... )
+    >>> found = sf.facies.classify({"p_impedance": impedance, "vpvs": vpvs}, model=model)
+    >>> net = sf.facies.net_thickness(
+    ...     found, labels="sand", top="20 ms", base="40 ms", velocity="3 km/s"
+    ... )
+    >>> net.value.values.m_as("m").round().tolist()
+    [[30.0, 30.0, 30.0]]
     """
     return _mapped(found, labels, None, top, base, velocity, range)
 
@@ -117,6 +134,22 @@ def pore_thickness(
     -------
     ThicknessMap
         In metres.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> names = {"labels": "FACIES", "attributes": ["p_impedance", "vpvs"], "properties": ["PHIE"]}
+    >>> model = sf.facies.fit(field.wells, window=("Top", "Base"), **names)
+    >>> impedance, vpvs = (
+    ...     sf.Gather(x * np.ones((3, 50)), dt="2 ms")
+    ...     for x in (sf.Quantity(5.9e6, "kg/m**2/s"), 1.75)
+    ... )
+    >>> found = sf.facies.classify({"p_impedance": impedance, "vpvs": vpvs}, model=model)
+    >>> pores = sf.facies.pore_thickness(
+    ...     found, labels="sand", top="20 ms", base="40 ms", velocity="3 km/s"
+    ... )
+    >>> pores.value.values.m_as("m").round().tolist()  # In 30 m of sand.
+    [[8.0, 8.0, 8.0]]
     """
     if porosity is None and len(found.properties) != 1:
         raise InputError(

@@ -111,6 +111,24 @@ def validate(model: FaciesModel, *, blocks: int | None = None) -> Validation:
     -------
     Validation
         Flagged if the model is no better than its prior, or is surer than it should be.
+
+    Notes
+    -----
+    The Brier score is the mean over samples of Σ (p - o)², where p is the probability of each class
+    and o is 1 for the true class and 0 for the others.
+
+    References
+    ----------
+    Brier (1950).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> model = sf.facies.fit(
+    ...     field.wells, labels="FACIES", attributes=["p_impedance", "vpvs"], window=("Top", "Base")
+    ... )
+    >>> sf.facies.validate(model).skill > 0.8
+    True
     """
     samples, count = model.samples, len(model.labels)
     folds, names = _folds(samples, model, blocks)

@@ -93,6 +93,18 @@ def alford(
     References
     ----------
     Alford (1986).
+
+    Examples
+    --------
+    >>> pulse = sf.Gather(np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100), dt="2 ms")
+    >>> fast, slow = pulse.samples, sf.signal.shift(pulse, by="8 ms").samples
+    >>> c, s = np.cos(np.radians(30)), np.sin(np.radians(30))
+    >>> xx, xy, yy = c * c * fast + s * s * slow, c * s * (fast - slow), s * s * fast + c * c * slow
+    >>> xx, xy, yy, z = (pulse.with_samples(part) for part in (xx, xy, yy, 0 * xy))
+    >>> inline, crossline = sf.ThreeComponent(x=xx, y=xy, z=z), sf.ThreeComponent(x=xy, y=yy, z=z)
+    >>> found = sf.fractures.alford(inline, crossline=crossline)
+    >>> print(f"{found.fast_azimuth.value:.0f}, {found.delay.value:.1f}")
+    [30] degree, [8.0] millisecond
     """
     level = to_si_scalar(significance, FRACTION, "significance")
     same_sampling(inline=inline.x, crossline=crossline.x)

@@ -130,6 +130,23 @@ def map_avoa(
     -------
     AvoaMap
         The terms and errors in each bin, and each trace's predicted amplitude and residual.
+
+    References
+    ----------
+    Rüger (1998); Duxbury (2010).
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> angles, azimuths = sf.Quantity(rng.uniform(0, [[30], [360]], (2, 400)), "deg")
+    >>> gradient = -0.2 + 0.1 * np.cos(azimuths - sf.Quantity(60, "deg")) ** 2
+    >>> amplitude = 0.1 + gradient * np.sin(angles) ** 2 + rng.normal(0, 0.0005, 400)
+    >>> gather = sf.Gather(np.ones((400, 2)), dt="2 ms").with_headers(
+    ...     angle=angles, azimuth=azimuths, amplitude=amplitude, inline=1, crossline=1
+    ... )
+    >>> found = sf.fractures.map_avoa(gather, grid=sf.Grid.regular((1, 1), spacing="25 m"), size=1)
+    >>> print(f"{found.azimuth.value:.0f}")
+    [[60]] degree
     """
     settings = settings_of(method, sectors, far_angle, robust)
     centres = _thinned(grid, check_count(every, "every"))
@@ -214,6 +231,23 @@ def mask_avoa(
     -------
     AvoaFit or AvoaMap
         The same fit, with NaN for the azimuth and anisotropic gradient of those bins.
+
+    References
+    ----------
+    Duxbury (2010).
+
+    Examples
+    --------
+    >>> rocks = sf.recipes.modelled_weyburn_layers(
+    ...     crack_densities={"cap_rock": 0.1}, strike="30 deg"
+    ... )
+    >>> upper, lower = rocks.stiffness[3], rocks.stiffness[4]
+    >>> rng = np.random.default_rng(0)
+    >>> angles, azimuths = sf.Quantity(rng.uniform(0, [[30], [360]], (2, 400)), "deg")
+    >>> exact = sf.waves.anisotropic_zoeppritz(upper, lower, angles=angles, azimuths=azimuths)
+    >>> fit = sf.fractures.fit_avoa(rng.normal(exact.real, 0.002), angles=angles, azimuths=azimuths)
+    >>> bool(np.isnan(sf.fractures.mask_avoa(fit, min_gradient=1.0).azimuth.value))
+    True
     """
     gradient = fit.anisotropic_gradient
     value, error = gradient.value.magnitude, gradient.error.magnitude

@@ -69,6 +69,13 @@ def rotate_to_fast_slow(record: ThreeComponent, *, fast_azimuth: QuantityLike) -
     -------
     ThreeComponent
         The fast wave on x and the slow one on y; z is unchanged.
+
+    Examples
+    --------
+    >>> stacks = sf.recipes.modelled_dawson_bay(strike="30 deg", azimuths=["30 deg", "120 deg"])
+    >>> waves = sf.fractures.rotate_to_fast_slow(stacks, fast_azimuth="30 deg")
+    >>> (abs(waves.y.samples).max(axis=1) > 1e-4).tolist()  # No slow wave along the strike.
+    [False, True]
     """
     angles = _direction(fast_azimuth) - trace_azimuths(record)
     return with_horizontals(record, *turned(record.x.samples, record.y.samples, angles))
@@ -98,6 +105,20 @@ def remove_splitting(
     -------
     ThreeComponent
         Radial and transverse traces as they would be without the splitting.
+
+    References
+    ----------
+    Gaiser (1999).
+
+    Examples
+    --------
+    >>> stacks = sf.recipes.modelled_dawson_bay(strike="30 deg", anhydrite=False)
+    >>> found = sf.fractures.splitting(stacks, window=("1.1 s", "1.17 s"))
+    >>> undone = sf.fractures.remove_splitting(
+    ...     stacks, fast_azimuth=found.fast_azimuth.value, delay=found.delay.value
+    ... )
+    >>> bool(undone.y.samples.std() < stacks.y.samples.std())
+    True
     """
     angles = _direction(fast_azimuth) - trace_azimuths(record)
     steps = to_si_scalar(delay, TIME, "delay") / record.x.dt_seconds
@@ -138,6 +159,13 @@ def strip_layers(
     References
     ----------
     Winterstein and Meadows (1991); Gaiser (1999).
+
+    Examples
+    --------
+    >>> stacks = sf.recipes.modelled_dawson_bay(strike="30 deg", anhydrite=False)
+    >>> stripped = sf.fractures.strip_layers(stacks, windows=[("1.1 s", "1.17 s")])
+    >>> print(f"{stripped.layers[0].fast_azimuth.value:.0f}")
+    30 degree
     """
     starts = [to_si_range(window, TIME, "each of windows")[0] for window in windows]
     if not starts or (np.diff(starts) <= 0).any():

@@ -95,6 +95,17 @@ def geometry_bias(
     -------
     GeometryBias
         What the geometry does to isotropic and to anisotropic amplitudes.
+
+    Examples
+    --------
+    >>> angles, azimuths = sf.Quantity(
+    ...     np.random.default_rng(0).uniform(0, [[30], [360]], (2, 200)), "deg"
+    ... )
+    >>> gather = sf.Gather(
+    ...     np.ones((200, 2)), dt="2 ms", headers={"angle": angles, "azimuth": azimuths}
+    ... )
+    >>> bool(sf.fractures.geometry_bias(gather, rng=0).biased)
+    False
     """
     require_header(gather, "angle")
     count = check_count(draws, "draws", least=240)

@@ -153,6 +153,15 @@ def map_splitting(
     References
     ----------
     Gaiser (1999); Zhang (2010), figure 5.24.
+
+    Examples
+    --------
+    >>> stacks = sf.recipes.modelled_dawson_bay(strike="30 deg", anhydrite=False)
+    >>> binned = stacks.map(lambda part: part.with_headers(inline=1, crossline=1))
+    >>> grid = sf.Grid.regular((1, 1), spacing="25 m")
+    >>> survey = sf.fractures.map_splitting(binned, grid=grid, windows=[("1.1 s", "1.17 s")])
+    >>> print(f"{survey.layers[0].horizon('fast_azimuth').values:.0f}")
+    [[30]] degree
     """
     level = to_si_scalar(significance, FRACTION, "significance")
     ends = [_window_times(record, grid, window) for window in windows]

@@ -38,6 +38,19 @@ def strike_near(fit: AvoaFit, *, strike: QuantityLike) -> Estimate:
     -------
     Estimate
         The strike, clockwise from north, with the error of the fit's azimuth.
+
+    Examples
+    --------
+    >>> rocks = sf.recipes.modelled_weyburn_layers(
+    ...     crack_densities={"cap_rock": 0.1}, strike="30 deg"
+    ... )
+    >>> upper, lower = rocks.stiffness[3], rocks.stiffness[4]
+    >>> rng = np.random.default_rng(0)
+    >>> angles, azimuths = sf.Quantity(rng.uniform(0, [[30], [360]], (2, 400)), "deg")
+    >>> exact = sf.waves.anisotropic_zoeppritz(upper, lower, angles=angles, azimuths=azimuths)
+    >>> fit = sf.fractures.fit_avoa(rng.normal(exact.real, 0.002), angles=angles, azimuths=azimuths)
+    >>> print(f"{sf.fractures.strike_near(fit, strike='45 deg').value:.0f}")
+    30 degree
     """
     found, known = to_si(fit.azimuth.value, ANGLE), to_si(strike, ANGLE, "strike")
     if broadcast_shape(fit=found, strike=known) != found.shape:
@@ -75,6 +88,26 @@ def strike_from_model(
     -------
     Estimate
         The strike, clockwise from north, with the error of the fit's azimuth.
+
+    References
+    ----------
+    Hall and Kendall (2003) on the ambiguity of 90°.
+
+    Examples
+    --------
+    >>> rocks = sf.recipes.modelled_weyburn_layers(
+    ...     crack_densities={"cap_rock": 0.1}, strike="30 deg"
+    ... )
+    >>> upper, lower = rocks.stiffness[3], rocks.stiffness[4]
+    >>> rng = np.random.default_rng(0)
+    >>> angles, azimuths = sf.Quantity(rng.uniform(0, [[30], [360]], (2, 400)), "deg")
+    >>> exact = sf.waves.anisotropic_zoeppritz(upper, lower, angles=angles, azimuths=azimuths)
+    >>> fit = sf.fractures.fit_avoa(rng.normal(exact.real, 0.002), angles=angles, azimuths=azimuths)
+    >>> strike = sf.fractures.strike_from_model(
+    ...     fit, upper=upper, lower=lower, axis_azimuth="120 deg"
+    ... )
+    >>> print(f"{strike.value:.0f}")
+    30 degree
     """
     for name, rock in (("upper", upper), ("lower", lower)):
         if rock.shape:

@@ -83,6 +83,16 @@ def window_amplitude(
     -------
     Horizon
         In the unit of the samples.
+
+    Examples
+    --------
+    >>> line = sf.Gather([np.full(100, 2.0), np.full(100, -3.0)], dt="4 ms")
+    >>> top = sf.Horizon(["100 ms", "120 ms"])
+    >>> found = sf.horizons.window_amplitude(
+    ...     line, horizon=top, window=("-10 ms", "20 ms"), statistic="mean"
+    ... )
+    >>> print(f"{found.values:.1f}")
+    [[2.0 -3.0]] dimensionless
     """
     positions = sample_positions(seismic, horizon, "horizon")
     ends = to_si_range(window, domain_kind(seismic.domain), "window")
@@ -113,6 +123,15 @@ def interval_amplitude(
     -------
     Horizon
         In the unit of the samples.
+
+    Examples
+    --------
+    >>> line = sf.Gather([np.full(100, 2.0), np.full(100, -3.0)], dt="4 ms")
+    >>> found = sf.horizons.interval_amplitude(
+    ...     line, top=sf.Horizon(["100 ms", "120 ms"]), base="200 ms"
+    ... )
+    >>> print(f"{found.values:.1f}")
+    [[2.0 3.0]] dimensionless
     """
     upper, lower = sample_positions(seismic, top, "top"), sample_positions(seismic, base, "base")
     thickness = drop_unphysical(

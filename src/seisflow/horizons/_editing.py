@@ -144,6 +144,12 @@ def smooth(horizon: Horizon, *, length: QuantityLike | int) -> Horizon:
     -------
     Horizon
         With the same holes.
+
+    Examples
+    --------
+    >>> picks = sf.Horizon(sf.Quantity([100, 102, 107, 106, 108], "ms"))
+    >>> print(f"{sf.horizons.smooth(picks, length=3).values[0, 1:-1]:.0f}")
+    [103 105 107] millisecond
     """
     from scipy.ndimage import correlate1d
 

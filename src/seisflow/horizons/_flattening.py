@@ -65,6 +65,13 @@ def unflatten(
     -------
     Gather or Volume
         The traces at their own times again.
+
+    Examples
+    --------
+    >>> line, top = sf.Gather([[0.0, 1, 0], [0, 0, 1]], dt="4 ms"), sf.Horizon(["4 ms", "8 ms"])
+    >>> flat = sf.horizons.flatten(line, horizon=top, datum="4 ms")
+    >>> sf.horizons.unflatten(flat, horizon=top, datum="4 ms").samples.tolist()
+    [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
     """
     return _delayed(seismic, _relief(seismic, horizon, datum))
 

@@ -145,6 +145,20 @@ def all_interval_vpvs(
     -------
     FrozenMap
         The result for each interval, by its name.
+
+    References
+    ----------
+    Asuaje (2016).
+
+    Examples
+    --------
+    >>> pp = {"Top": sf.Horizon(["500 ms"]), "Base": sf.Horizon(["800 ms"])}
+    >>> ps = {
+    ...     "Top": sf.Horizon(["900 ms"], domain="ps_time"),
+    ...     "Base": sf.Horizon(["1350 ms"], domain="ps_time"),
+    ... }
+    >>> print(f"{sf.horizons.all_interval_vpvs(pp=pp, ps=ps)['Top to Base'].value.values:.1f}")
+    [[2.0]] dimensionless
     """
     if pp.keys() != ps.keys() or len(pp) < 2:
         raise InputError(

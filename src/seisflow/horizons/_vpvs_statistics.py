@@ -73,6 +73,15 @@ def vpvs_statistics(
     -------
     VpVsStatistics
         The statistics of each interval.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_sections(traces=9)
+    >>> intervals = sf.horizons.all_interval_vpvs(
+    ...     pp=field.true_pp, ps=field.true_ps, min_isochron="0 ms"
+    ... )
+    >>> len(sf.horizons.vpvs_statistics(intervals, isochrons=("150 ms", "1 s")).names)
+    4
     """
     low, high = (0, np.inf) if isochrons is None else to_si_range(isochrons, TIME, "isochrons")
     means = {name: _mean_isochron(found) for name, found in intervals.items()}
@@ -115,6 +124,15 @@ def fit_error_law(intervals: Mapping[str, IntervalVpVs]) -> ErrorLaw:
     -------
     ErrorLaw
         The coefficient and the exponent, with their errors.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_sections(traces=9)
+    >>> intervals = sf.horizons.all_interval_vpvs(
+    ...     pp=field.true_pp, ps=field.true_ps, min_isochron="0 ms"
+    ... )
+    >>> print(f"{sf.horizons.fit_error_law(intervals).exponent.value:.1f}")
+    -1.0 dimensionless
     """
     table = vpvs_statistics(intervals)
     times, errors = table.isochron.magnitude, table.relative_error.magnitude

@@ -112,6 +112,17 @@ def demigrate(
     Gather or Volume
         The unmigrated section. Dead traces and gaps stay as they were. Mutes do not, since
         reflections move into them. The outermost traces collect what would leave the section.
+
+    Examples
+    --------
+    >>> spike = np.zeros((41, 150))
+    >>> spike[20, 75] = 1  # At 300 ms.
+    >>> image = sf.signal.convolve(
+    ...     sf.Gather(spike, dt="4 ms"), wavelet=sf.signal.ricker("25 Hz", dt="4 ms")
+    ... )
+    >>> far = sf.signal.envelope(sf.imaging.demigrate(image, velocity="2 km/s", spacing="10 m"))[35]
+    >>> print(f"{far.times[far.samples.argmax()]:.0f~P}")  # √(300² + 150²) ms
+    336 ms
     """
     summation = _summation(image, velocity, vpvs, max_dip, aperture, spacing)
     return _through(summation.demigrated, image, np.zeros(1, dtype=bool))

@@ -149,6 +149,19 @@ def amplitude_scalar(
     -------
     Estimate
         For the `scale` of `model_based`, which takes the noise of the data from its error.
+
+    Notes
+    -----
+    The scalar is Σ d s / Σ s², for the data d and the wells' synthetics s.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near = field.stacks[0]
+    >>> louder = near.seismic.with_samples(50 * near.seismic.samples)
+    >>> found = sf.inversion.amplitude_scalar(louder, wavelet=near.wavelet, wells=field.wells)
+    >>> print(f"{found.value:.0f}")
+    53 dimensionless
     """
     seismic, repairs = _edited(seismic)
     found = _scalar(seismic, wavelet, wells, log)
@@ -217,6 +230,20 @@ def analyse_at_well(
     -------
     WellAnalysis
         The curves and their errors, with the flags of the inversion.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near = field.stacks[0]
+    >>> low = sf.inversion.low_frequency_model(
+    ...     near.seismic, wells=field.wells[:2], horizons=field.horizons
+    ... )
+    >>> found = sf.inversion.model_based(near.seismic, wavelet=near.wavelet, background=low)
+    >>> blind = sf.inversion.analyse_at_well(
+    ...     found, well=field.wells[2], band=("0 Hz", "0 Hz", "50 Hz", "60 Hz")
+    ... )
+    >>> bool(blind.error < blind.background_error)
+    True
     """
     analysis = _beside_well(found, well, band, log)
     if len(analysis.measured) < _FEW or not analysis.error >= analysis.background_error > _EXACT:
@@ -290,6 +317,15 @@ def damping_at_wells(
     -------
     float
         The best of them. Near the top, the data add nothing to the background.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near, band = field.stacks[0], ("0 Hz", "0 Hz", "50 Hz", "60 Hz")
+    >>> 1e-4 < sf.inversion.damping_at_wells(
+    ...     near.seismic, wavelet=near.wavelet, wells=field.wells, band=band
+    ... ) < 1
+    True
     """
     ladder, dt = np.geomspace(1e-4, 100.0, 31), seismic.dt_seconds
     squares, corners = np.zeros(ladder.size), trapezoid_corners(background_band, dt)
@@ -344,6 +380,16 @@ def leave_one_out(
     -------
     tuple of WellAnalysis
         One for each well that has the log and lies on a sound trace, in order.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near, band = field.stacks[0], ("0 Hz", "0 Hz", "50 Hz", "60 Hz")
+    >>> blind = sf.inversion.leave_one_out(
+    ...     near.seismic, wavelet=near.wavelet, wells=field.wells, band=band
+    ... )
+    >>> [bool(well.error < well.background_error) for well in blind]
+    [True, True, True]
     """
     logged = wells_with(wells, log)
     if len(logged) < 2:

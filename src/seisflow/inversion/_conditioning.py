@@ -62,6 +62,17 @@ def trim_statics(
     -------
     Gather
         With its events at the times of the nearest traces.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([pulse] * 20, dt="2 ms")
+    >>> sagging = sf.signal.shift(gather, by=sf.Quantity(np.linspace(0, 2.5, 20) ** 2, "ms"))
+    >>> [
+    ...     int(np.ptp(traces.samples.argmax(axis=1)))
+    ...     for traces in (sagging, sf.inversion.trim_statics(sagging))
+    ... ]
+    [3, 0]
     """
     rows, live = heard(gather), gather.live
     period = dominant_period(gather.samples[live])
@@ -108,6 +119,15 @@ def align_stacks(
     -------
     tuple of AngleStack
         In the order given, with their own wavelets.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near, far = field.stacks[:2]
+    >>> late = far.replace(seismic=sf.signal.shift(far.seismic, by="6 ms"))
+    >>> moved = sf.inversion.align_stacks([near, late])[1].seismic
+    >>> bool(np.nanstd(moved.samples - far.seismic.samples) < 0.5 * far.seismic.samples.std())
+    True
     """
     first, aligned = shared_traces(stacks), list(stacks)
     order = sorted(range(len(stacks)), key=lambda k: (stacks[k].mode, degrees(stacks[k])))
@@ -154,6 +174,15 @@ def match_stacks(
     -------
     tuple of AngleStack
         In the order given. Each wavelet knows the noise that is left at the wells.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near, far = field.stacks[:2]
+    >>> weak = far.replace(seismic=far.seismic.with_samples(far.seismic.samples / 2))
+    >>> restored = sf.inversion.match_stacks([near, weak], wells=field.wells)[1].seismic
+    >>> print(f"{restored.samples.std() / far.seismic.samples.std():.1f}")
+    0.9
     """
     shared_traces(stacks)
     wavelets = {stack.mode: stack.wavelet.replace(noise=None) for stack in reversed(stacks)}

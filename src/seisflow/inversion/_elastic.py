@@ -194,6 +194,18 @@ def shear_impedance(
     -------
     Inversion
         Whose `impedance` is that of S waves.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> converted = next(stack for stack in field.stacks if stack.mode == "PS").in_pp_time(
+    ...     field.registration
+    ... )
+    >>> low = sf.inversion.low_frequency_model(
+    ...     converted.seismic, wells=field.wells, log="s_impedance"
+    ... )
+    >>> sf.inversion.shear_impedance(converted, background=low, vpvs=2.0).impedance.unit
+    <Unit('kilogram / meter ** 2 / second')>
     """
     if stack.mode != "PS":
         raise InputError("The stack's mode is PP. Use model_based for it, or pass mode='PS'.")
@@ -242,6 +254,18 @@ def log_covariance(
     -------
     ndarray
         The covariance of ln P impedance, ln S impedance and ln density.
+
+    References
+    ----------
+    Buland and Omre (2003).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> np.sqrt(
+    ...     sf.inversion.log_covariance(field.stacks[0].seismic, wells=field.wells).diagonal()
+    ... ).round(2).tolist()
+    [0.04, 0.07, 0.01]
     """
     names = get_args(Property)
     for name in names:

@@ -180,6 +180,20 @@ def joint(
     -------
     JointInversion
         The model and its errors, laid out like the stacks, and any doubts in `flags`.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> seismic, logs = field.stacks[0].seismic, ("p_impedance", "s_impedance", "density")
+    >>> low = {
+    ...     log: sf.inversion.low_frequency_model(seismic, wells=field.wells, log=log)
+    ...     for log in logs
+    ... }
+    >>> found = sf.inversion.joint(
+    ...     [s for s in field.stacks if s.mode == "PP"], background=sf.inversion.ElasticModel(**low)
+    ... )
+    >>> print(f"{np.median(found.model.vpvs.samples):.1f}")
+    3.2
     """
     first = shared_traces(stacks)
     count, prior = first.samples.shape[-1], _read_covariance(covariance)

@@ -64,6 +64,15 @@ def low_frequency_model(
     -------
     Gather or Volume
         The property in SI, laid out like the seismic data.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> low = sf.inversion.low_frequency_model(
+    ...     field.stacks[0].seismic, wells=field.wells, horizons=field.horizons
+    ... )
+    >>> low.unit
+    <Unit('kilogram / meter ** 2 / second')>
     """
     used = wells_for(wells, log)
     frame = Framework.of(seismic, used, horizons)

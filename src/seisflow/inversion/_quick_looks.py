@@ -82,6 +82,14 @@ def coloured(
     -------
     Gather or Volume
         The change in the logarithm of the property within the band: 0.1 is about 10 % harder.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near, band = field.stacks[0], ("5 Hz", "10 Hz", "50 Hz", "60 Hz")
+    >>> relative = sf.inversion.coloured(near.seismic, wells=field.wells, band=band)
+    >>> print(f"{relative.samples.std():.2f}")
+    0.04
     """
     dt, count = seismic.dt_seconds, seismic.samples.shape[-1]
     corners, used = trapezoid_corners(band, dt), wells_with(wells, log)
@@ -203,6 +211,17 @@ def avo_attributes(
     -------
     AvoAttributes
         Laid out like the stacks; NaN where fewer than two have data, and muted where all are.
+
+    References
+    ----------
+    Smith and Gidlow (1987) for the fluid factor.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> terms = sf.inversion.avo_attributes([stack for stack in field.stacks if stack.mode == "PP"])
+    >>> terms.gradient.samples.shape == field.stacks[0].seismic.samples.shape
+    True
     """
     first = shared_traces(stacks)
     if any(stack.mode != "PP" for stack in stacks):
@@ -265,6 +284,20 @@ def extended_elastic_impedance(
     -------
     Log
         Named EEI, as an impedance.
+
+    Notes
+    -----
+    It is Vp^p Vs^q d^r for the density d, where p = cos χ + sin χ, q = -8 K sin χ, r = cos χ - 4 K
+    sin χ, and K = (Vs / Vp)².
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> well = rocks.as_well(["1000 m", "1001 m"])
+    >>> print(f"{sf.inversion.extended_elastic_impedance(well, chi='0 deg').values:.0f}")
+    [4400000 6600000] kilogram / meter ** 2 / second
     """
     level, intercept, gradient = _projections(well, vpvs)
     angle = to_si_scalar(chi, ANGLE.within(-np.pi / 2 - 1e-9, np.pi / 2 + 1e-9), "chi")
@@ -308,6 +341,19 @@ def scan_chi(well: Well, *, target: Log, vpvs: RatioLike | None = None) -> ChiSc
     -------
     ChiScan
         The correlation against angle, and its peak.
+
+    References
+    ----------
+    Whitcombe et al. (2002).
+
+    Examples
+    --------
+    >>> well = sf.welltie.edit_logs(sf.recipes.modelled_well().well)
+    >>> scan = sf.inversion.scan_chi(
+    ...     well, target=sf.inversion.extended_elastic_impedance(well, chi="20 deg")
+    ... )
+    >>> print(f"{scan.best.value.to('deg'):.0f}")
+    20 degree
     """
     same_domain(well=well.domain, target=target.domain)
     series = np.array([*_projections(well, vpvs)[1:], target.at(well.index).magnitude])

@@ -88,6 +88,14 @@ def band_limited(
     -------
     Gather or Volume
         The impedance. It is the background in a mute, and NaN on traces that are dead or bad.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> near, band = field.stacks[0], ("5 Hz", "10 Hz", "50 Hz", "60 Hz")
+    >>> impedance = sf.inversion.band_limited(near.seismic, well=field.wells[0], band=band)
+    >>> impedance.unit
+    <Unit('kilogram / meter ** 2 / second')>
     """
     dt, measured = seismic.dt_seconds, log_beside(seismic, well, log)
     corners = trapezoid_corners(band, dt)

@@ -111,6 +111,19 @@ def register_by_wells(
     -------
     Registration
         The PS time of every PP sample.
+
+    References
+    ----------
+    Garotta (1987).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_channel(crosslines=9)
+    >>> found = sf.inversion.register_by_wells(
+    ...     field.stacks[0].seismic, wells=field.wells, horizons=field.horizons
+    ... )
+    >>> bool(abs(found.ps_time.samples - field.registration.ps_time.samples).mean() < 0.005)
+    True
     """
     check_pp(pp, "pp")
     used, dt = wells_with(wells, "ps_time"), pp.dt_seconds
@@ -154,6 +167,21 @@ def register_by_horizons(
     -------
     Registration
         The PS time of every PP sample.
+
+    Notes
+    -----
+    Between two horizons Vp/Vs is 2 Δt(PS) / Δt(PP) - 1.
+
+    References
+    ----------
+    Garotta (1987).
+
+    Examples
+    --------
+    >>> pp = sf.Gather(np.ones(500), dt="2 ms")
+    >>> event = sf.Horizon(["600 ms"]), sf.Horizon(["900 ms"], domain="ps_time")
+    >>> print(f"{sf.inversion.register_by_horizons(pp, horizons=[event]).vpvs.samples[0, 100]:.1f}")
+    2.0
     """
     check_pp(pp, "pp")
     if not horizons or not all(isinstance(pair, Sequence) and len(pair) == 2 for pair in horizons):
@@ -200,6 +228,17 @@ def to_pp_time(ps: AnyTraces, *, registration: Registration[AnyTraces]) -> AnyTr
     Gather or Volume
         On the times of the registration. Mutes and gaps move with the traces, and the result is
         NaN where the PS data have ended.
+
+    Examples
+    --------
+    >>> pp = sf.Gather(np.ones(500), dt="2 ms")
+    >>> event = sf.Horizon(["600 ms"]), sf.Horizon(["900 ms"], domain="ps_time")
+    >>> ps = sf.Gather(np.exp(-(((np.arange(800) - 450) / 10) ** 2)), dt="2 ms", domain="ps_time")
+    >>> moved = sf.inversion.to_pp_time(
+    ...     ps, registration=sf.inversion.register_by_horizons(pp, horizons=[event])
+    ... )
+    >>> print(f"{moved.times[np.nanargmax(moved.samples)].to('ms'):.0f}")
+    600 millisecond
     """
     pp = registration.ps_time
     check_pair(pp, ps)

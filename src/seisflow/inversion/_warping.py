@@ -86,6 +86,15 @@ def register_by_warping(
     -------
     Registration
         With the `error` of every time, and the samples that are `ambiguous`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> noise = sf.Gather(np.tile(rng.normal(size=300), (3, 1)), dt="2 ms")
+    >>> pp = sf.signal.bandpass(noise, band=("10 Hz", "50 Hz"))
+    >>> ps = sf.Gather(pp.samples, dt="3 ms", domain="ps_time")  # Half as late again: Vp/Vs is 2.
+    >>> print(f"{np.median(sf.inversion.register_by_warping(ps, pp=pp).vpvs.samples):.1f}")
+    2.0
     """
     check_pp(pp, "pp")
     check_pair(pp, ps)

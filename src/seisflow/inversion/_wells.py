@@ -114,6 +114,14 @@ def control_well(
     -------
     ControlWell
         The logs in seismic time, with the well's place in the survey.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> tied = sf.welltie.tie(field.well, field.trace, time_depth=field.checkshots)
+    >>> control = sf.inversion.control_well(tied, inline=10, crossline=25)
+    >>> control.p_impedance.domain
+    'pp_time'
     """
     well = tie.well
     in_time = {role: tie.in_time(log).trim() for role, log in tie.elastic_logs.items()}

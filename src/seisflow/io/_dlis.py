@@ -110,6 +110,10 @@ def read_dlis(
     References
     ----------
     American Petroleum Institute (1991), Recommended Practice 66, version 1.
+
+    Examples
+    --------
+    >>> well = sf.io.read_dlis("main_pass.dlis", run=1)  # doctest: +SKIP
     """
     return well_of_run(os.fspath(path), read_runs(path, nulls), run, units, domain)
 

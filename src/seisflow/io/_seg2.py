@@ -87,6 +87,11 @@ def read_seg2(
     ----------
     Pullan (1990), Recommended standard for seismic (/radar) data files in the personal computer
     environment.
+
+    Examples
+    --------
+    >>> depth = {"depth": ("RECEIVER_LOCATION", 2)}
+    >>> gather = sf.io.read_seg2("1001.dat", headers=depth)  # doctest: +SKIP
     """
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
     if not paths:

@@ -56,6 +56,16 @@ def block(
     -------
     Log or Well
         On the same index.
+
+    Examples
+    --------
+    >>> vp = sf.Log(
+    ...     "VP",
+    ...     index=sf.Quantity(1000 + np.arange(6), "m"),
+    ...     values=sf.Quantity([2, 2, 2.1, 4, 4.2, 4], "km/s"),
+    ... )
+    >>> print(f"{sf.petro.block(vp, layers=2).values:.2f}")
+    [2.04 2.04 2.04 4.08 4.08 4.08] kilometer / second
     """
     if sum(choice is not None for choice in (boundaries, length, layers)) != 1:
         raise InputError("Give exactly one of boundaries, length and layers.")

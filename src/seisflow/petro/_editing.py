@@ -58,6 +58,16 @@ def bad_hole(
     -------
     Log
         BADHOLE, as `blank` takes it.
+
+    Examples
+    --------
+    >>> caliper = sf.Log(
+    ...     "CALI",
+    ...     index=sf.Quantity([1000, 1001, 1002], "m"),
+    ...     values=sf.Quantity([8.6, 12, 8.7], "in"),
+    ... )
+    >>> print(sf.petro.bad_hole(sf.Well("A-1", logs=[caliper]), bit_size="8.5 in").values)
+    [0.0 1.0 0.0] dimensionless
     """
     caliper = well.find("caliper").value_or(None)
     correction = well.find("density_correction").value_or(None)
@@ -104,6 +114,16 @@ def cycle_skips(sonic: Log, *, length: QuantityLike = "3 m", threshold: RatioLik
     -------
     Log
         SKIP, as `blank` takes it: 1, 0, or NaN in a gap.
+
+    Examples
+    --------
+    >>> slowness = sf.Quantity([300, 305, 302, 450, 301, 298, 303], "us/m")
+    >>> print(
+    ...     sf.petro.cycle_skips(
+    ...         sf.Log("DT", index=sf.Quantity(1000 + np.arange(7) / 2, "m"), values=slowness)
+    ...     ).values
+    ... )
+    [0.0 0.0 0.0 1.0 0.0 0.0 0.0] dimensionless
     """
     velocity = speed(sonic)
     usual = median_along(sonic, velocity, to_si_scalar(length, LENGTH.positive, "length"))
@@ -126,6 +146,12 @@ def blank(log: Log, *, where: Log | Mask) -> Log:
     -------
     Log
         Unchanged where the flag is zero or unknown.
+
+    Examples
+    --------
+    >>> gamma = sf.Log("GR", index=sf.Quantity([1000, 1001, 1002], "m"), values=[40, 900, 45])
+    >>> print(sf.petro.blank(gamma, where=gamma.with_values([0, 1, 0])).values)
+    [40.0 nan 45.0] dimensionless
     """
     same_layout(log=log, where=where.flag if isinstance(where, Mask) else where)
     values = np.where(to_si(where, RATIO, "where") > 0, np.nan, log.values.magnitude)
@@ -149,6 +175,13 @@ def splice(log: Log, *, other: Log, at: QuantityLike | None = None) -> Log:
     -------
     Log
         An interval that neither run covers stays unlogged.
+
+    Examples
+    --------
+    >>> upper = sf.Log("GR", index=sf.Quantity([1000, 1001, 1002], "m"), values=[40, 42, 44])
+    >>> lower = sf.Log("GR", index=sf.Quantity([1002, 1003, 1004], "m"), values=[50, 52, 54])
+    >>> print(sf.petro.splice(upper, other=lower).values)
+    [40.0 42.0 44.0 52.0 54.0] dimensionless
     """
     kind = domain_kind(log.domain)
     other = other.to(log.as_quantity().units, index=log.index.units)

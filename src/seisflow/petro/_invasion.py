@@ -40,6 +40,22 @@ def correct_invasion(
     -------
     FluidReplacement
         The well as the undisturbed rock would be logged.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> gas = sf.Material(bulk="0.05 GPa", density="150 kg/m**3")
+    >>> flushed = sf.rock.wood([brine, gas], fractions=[0.8, 0.2])
+    >>> sand = sf.rock.RockModel("stiff_sand").predict(
+    ...     porosity=np.full(5, 0.25), fluid=flushed, pressure="20 MPa"
+    ... )
+    >>> well = sand.as_well(sf.Quantity(2000 + np.arange(5), "m"))
+    >>> fluids = {"water": brine, "hydrocarbon": gas, "saturation": 0.3, "flushed_saturation": 0.8}
+    >>> virgin = sf.petro.correct_invasion(
+    ...     well, porosity=0.25, mineral=sf.rock.mineral("quartz"), **fluids
+    ... ).well
+    >>> print(f"{(virgin['RHOB'].values - well['RHOB'].values)[0].to('kg/m**3'):.0f}")
+    -110 kilogram / meter ** 3
     """
     same_layout(well=well.logs[:1], saturation=saturation, flushed_saturation=flushed_saturation)
     virgin = to_si(saturation, FRACTION, "saturation")

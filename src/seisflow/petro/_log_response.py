@@ -66,6 +66,12 @@ def rock_volumes(
     -------
     RockVolumes
         The four shares, which sum to 1.
+
+    Examples
+    --------
+    >>> volumes = sf.petro.rock_volumes(0.2, shale_volume=0.1, saturation=0.25)
+    >>> print(f"{volumes.matrix:.2f}, {volumes.hydrocarbon:.2f}")
+    0.70 dimensionless, 0.15 dimensionless
     """
     layout = same_layout(porosity=porosity, shale_volume=shale_volume, saturation=saturation)
     phi, shale, water = together(
@@ -216,6 +222,12 @@ def shaly_kuster_toksoz(
     -------
     Material
         With its pores sealed, as `sf.rock.kuster_toksoz` gives it.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> print(f"{sf.petro.shaly_kuster_toksoz(0.1, shale_volume=0.3, fluid=brine).vp:.0f}")
+    3163 meter / second
     """
     same_layout(porosity=porosity, shale_volume=shale_volume)
     phi, share = together(porosity=(porosity, FRACTION), shale_volume=(shale_volume, FRACTION))

@@ -119,6 +119,25 @@ def flag_pay(well: Well, *, cutoffs: Cutoffs | None = None) -> Well:
     -------
     Well
         With RES and PAY: 1, 0, or NaN where a curve that they need is missing.
+
+    References
+    ----------
+    Worthington and Cosentino (2005).
+
+    Examples
+    --------
+    >>> depths = sf.Quantity(2000 + np.arange(4), "m")
+    >>> curves = {
+    ...     "VSH": [0.1, 0.1, 0.1, 0.8],
+    ...     "PHIE": [0.2, 0.2, 0.2, 0.03],
+    ...     "SW": [0.2, 0.3, 0.9, 1],
+    ... }
+    >>> well = sf.Well(
+    ...     "A-1", logs=[sf.Log(name, index=depths, values=v) for name, v in curves.items()]
+    ... )
+    >>> flagged = sf.petro.flag_pay(well)
+    >>> print(flagged["RES"].values, flagged["PAY"].values)
+    [1.0 1.0 1.0 0.0] dimensionless [1.0 1.0 0.0 0.0] dimensionless
     """
     limits = Cutoffs() if cutoffs is None else cutoffs
     margin = np.minimum(
@@ -150,6 +169,21 @@ def zone_table(well: Well, *, zones: Zones | None = None) -> ZoneTable:
     -------
     ZoneTable
         An interval that was not logged counts towards the gross thickness alone.
+
+    Examples
+    --------
+    >>> depths = sf.Quantity(2000 + np.arange(4), "m")
+    >>> curves = {
+    ...     "VSH": [0.1, 0.1, 0.1, 0.8],
+    ...     "PHIE": [0.2, 0.2, 0.2, 0.03],
+    ...     "SW": [0.2, 0.3, 0.9, 1],
+    ... }
+    >>> well = sf.Well(
+    ...     "A-1", logs=[sf.Log(name, index=depths, values=v) for name, v in curves.items()]
+    ... )
+    >>> table = sf.petro.zone_table(sf.petro.flag_pay(well))
+    >>> print(f"{table.net_pay:.1f}")
+    [1.5] meter
     """
     if "PAY" not in well:
         raise not_found("curve from flag_pay called", "PAY", well)
@@ -218,6 +252,12 @@ def recoverable_volume(
     -------
     Quantity
         Thickness times area times recovery, over the volume factor, in m³.
+
+    Examples
+    --------
+    >>> found = sf.petro.recoverable_volume("2 m", area="1 km**2", recovery=0.3, volume_factor=1.2)
+    >>> print(f"{found:.0f}")
+    500000 meter ** 3
     """
     column, drained, share, shrinkage = together(
         hydrocarbon_thickness=(hydrocarbon_thickness, LENGTH.non_negative),

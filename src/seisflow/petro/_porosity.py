@@ -97,6 +97,15 @@ def sonic_porosity(
     Quantity
         The pores' share of the rock. Vugs and fractures are mostly missed. A log, horizon or volume
         gives the same.
+
+    Notes
+    -----
+    The time average is φ = (Δt - Δt_matrix) / (Δt_fluid - Δt_matrix).
+
+    Examples
+    --------
+    >>> print(f"{sf.petro.sonic_porosity('270 us/m'):.2f}")
+    0.20 dimensionless
     """
     check_choice(method, ("wyllie", "raymer"), "method")
     rock, grain, fill = together(
@@ -137,6 +146,11 @@ def total_porosity(
     -------
     Quantity
         Zero or more. A log, horizon or volume gives the same.
+
+    Examples
+    --------
+    >>> print(f"{sf.petro.total_porosity(0.1, density_porosity=0.3, gas_correction=True):.3f}")
+    0.224 dimensionless
     """
     phi_n, phi_d = together(
         neutron=(neutron, APPARENT_POROSITY), density_porosity=(density_porosity, APPARENT_POROSITY)
@@ -174,6 +188,18 @@ def effective_porosity(
     Quantity
         The pores' share of the rock, without the water that clay binds. A log, horizon or volume
         gives the same.
+
+    Examples
+    --------
+    >>> porosity = sf.petro.effective_porosity(
+    ...     0.28,
+    ...     density_porosity=0.22,
+    ...     shale_volume=0.2,
+    ...     shale_neutron=0.4,
+    ...     shale_density_porosity=0.1,
+    ... )
+    >>> print(f"{porosity:.2f}")
+    0.20 dimensionless
     """
     phi_n, phi_d, shale, shale_n, shale_d = together(
         neutron=(neutron, APPARENT_POROSITY),
@@ -203,6 +229,11 @@ def clay_bound_water(total: RatioLike, *, effective: RatioLike) -> Quantity:
     -------
     Quantity
         Zero or more. A log, horizon or volume gives the same.
+
+    Examples
+    --------
+    >>> print(f"{sf.petro.clay_bound_water(0.25, effective=0.18):.2f}")
+    0.07 dimensionless
     """
     whole, free = together(total=(total, FRACTION), effective=(effective, FRACTION))
     return from_si(np.maximum(whole - free, 0), FRACTION)

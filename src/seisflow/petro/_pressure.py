@@ -67,6 +67,17 @@ def lithostatic_pressure(well: Well, *, overburden_density: QuantityLike = "2 g/
     -------
     Log
         PLITH, which is NaN below the last density.
+
+    Examples
+    --------
+    >>> density = sf.Log(
+    ...     "RHOB",
+    ...     index=sf.Quantity(np.arange(1001), "m"),
+    ...     values=sf.Quantity(np.full(1001, 2.3), "g/cm**3"),
+    ... )
+    >>> well = sf.Well("A-1", logs=[density])
+    >>> print(f"{sf.petro.lithostatic_pressure(well).values[-1]:.1f}")
+    22.7 megapascal
     """
     log, depth = well.curve("density"), depth_below_surface(well)
     density, along = to_si(log, ROCK_DENSITY, "density"), to_si(well.index, LENGTH)
@@ -103,6 +114,21 @@ def hydrostatic_pressure(well: Well, *, water_density: QuantityLike = "1025 kg/m
     -------
     Log
         PHYD, in MPa, from one atmosphere at the surface.
+
+    Notes
+    -----
+    The pressure is one atmosphere plus the water's density times gravity times the vertical depth.
+
+    Examples
+    --------
+    >>> density = sf.Log(
+    ...     "RHOB",
+    ...     index=sf.Quantity(np.arange(1001), "m"),
+    ...     values=sf.Quantity(np.full(1001, 2.3), "g/cm**3"),
+    ... )
+    >>> well = sf.Well("A-1", logs=[density])
+    >>> print(f"{sf.petro.hydrostatic_pressure(well).values[-1]:.1f}")
+    10.2 megapascal
     """
     load = to_si_scalar(water_density, ROCK_DENSITY, "water_density") * depth_below_surface(
         well
@@ -142,6 +168,15 @@ def effective_pressure(
     -------
     Quantity
         In MPa. A log, horizon or volume gives the same.
+
+    References
+    ----------
+    Terzaghi (1943); Nur and Byerlee (1971).
+
+    Examples
+    --------
+    >>> print(f"{sf.petro.effective_pressure('45 MPa', pore='20 MPa', biot=0.9):.0f}")
+    27 megapascal
     """
     load, fluid, share = together(
         lithostatic=(lithostatic, PRESSURE.non_negative),
@@ -263,6 +298,19 @@ def pressure_corrected(
     -------
     Quantity
         The velocity, or a record like that given.
+
+    References
+    ----------
+    Zimmer et al. (2007).
+
+    Examples
+    --------
+    >>> law = sf.petro.VelocityPressure.of("P")
+    >>> found = sf.petro.pressure_corrected(
+    ...     "2.5 km/s", pressure="5 MPa", reference="20 MPa", relation=law
+    ... )
+    >>> print(f"{found:.0f}")
+    2229 meter / second
     """
     _warn_of_other_wave(sonic, relation)
     law = relation.replace(valid_range=None)

@@ -61,6 +61,21 @@ def flag_fluids(
     -------
     Well
         The flags WATER, OIL and GAS: 1, 0, or NaN where a log that they need is missing.
+
+    Examples
+    --------
+    >>> deep = sf.Log(
+    ...     "RT",
+    ...     index=sf.Quantity([1000, 1001, 1002], "m"),
+    ...     values=sf.Quantity([80, 40, 1], "ohm*m"),
+    ... )
+    >>> neutron = deep.with_values([0.1, 0.25, 0.25], name="NPHI")
+    >>> density = deep.with_values([0.3, 0.25, 0.25], name="PHID")
+    >>> fluids = sf.petro.flag_fluids(
+    ...     deep, neutron=neutron, density_porosity=density, cutoff="5 ohm*m"
+    ... )
+    >>> print(fluids["GAS"].values, fluids["OIL"].values)
+    [1.0 0.0 0.0] dimensionless [0.0 1.0 0.0] dimensionless
     """
     net = where.flag if isinstance(where, Mask) else 1.0 if where is None else where
     same_layout(
@@ -127,6 +142,19 @@ def uncalibrated_flow_rate(
     -------
     Quantity
         The volume at the surface, in m³ a day.
+
+    References
+    ----------
+    Dake (1978).
+
+    Examples
+    --------
+    >>> oil = {"viscosity": "1 cP", "volume_factor": 1.2}
+    >>> rate = sf.petro.uncalibrated_flow_rate(
+    ...     "100 millidarcy", thickness="10 m", pressure="25 MPa", flowing_pressure="20 MPa", **oil
+    ... )
+    >>> print(f"{rate:.0f}")
+    323 meter ** 3 / day
     """
     check_choice(fluid, ("oil", "gas"), "fluid")
     k, height, far, near, mu, factor, ratio, damage = together(

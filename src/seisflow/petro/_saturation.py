@@ -63,6 +63,11 @@ def apparent_water_resistivity(
     Quantity
         Rwa, which is Rw in clean wet rock and higher with hydrocarbon (Archie, 1942). A log,
         horizon or volume gives the same.
+
+    Examples
+    --------
+    >>> print(f"{sf.petro.apparent_water_resistivity('2 ohm*m', porosity=0.2):.2f}")
+    0.08 meter * ohm
     """
     rock, phi, tortuosity, cementation = together(
         resistivity=(resistivity, RESISTIVITY),
@@ -92,6 +97,14 @@ def water_resistivity(
         The median of `apparent_water_resistivity`, less any wild samples. The error counts only
         independent samples, and for one sample is NaN. It is flagged if the zone does not read as
         one water, or the value is that of no formation water.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> porosity = rng.uniform(0.15, 0.3, 60)
+    >>> deep = sf.Quantity(0.05 / porosity**2 * rng.lognormal(0, 0.05, 60), "ohm*m")
+    >>> print(f"{sf.petro.water_resistivity(deep, porosity=porosity).value:.3f}")
+    0.050 meter * ohm
     """
     same_layout(resistivity=resistivity, porosity=porosity)
     apparent = apparent_water_resistivity(resistivity, porosity=porosity, a=a, m=m)
@@ -216,6 +229,15 @@ def simandoux(
     -------
     Quantity
         The water's share of the effective pores. A log, horizon or volume gives the same.
+
+    Examples
+    --------
+    >>> shale = {"shale_volume": 0.2, "shale_resistivity": "2 ohm*m"}
+    >>> found = sf.petro.simandoux(
+    ...     "10 ohm*m", porosity=0.2, water_resistivity="0.05 ohm*m", **shale
+    ... )
+    >>> print(f"{found:.2f}")
+    0.30 dimensionless
     """
     brine, exponent = _brine_share(resistivity, porosity, water_resistivity, a, m, n)
     brine, rock, shale, shale_resistance = together(
@@ -263,6 +285,11 @@ def wyllie_rose(
     -------
     Quantity
         In mD. A log, horizon or volume gives the same.
+
+    Examples
+    --------
+    >>> print(f"{sf.petro.wyllie_rose(0.2, irreducible_saturation=0.2):.0f}")
+    104 millidarcy
     """
     check_choice(fluid, _MORRIS_BIGGS, "fluid")
     phi, water, scale, rise, fall = together(

@@ -90,6 +90,18 @@ def neutron_density_shale_volume(
     -------
     Quantity
         The shale's share of the rock. A log, horizon or volume gives the same.
+
+    References
+    ----------
+    Asquith and Krygowski (2004).
+
+    Examples
+    --------
+    >>> shale = sf.petro.neutron_density_shale_volume(
+    ...     0.28, density_porosity=0.22, shale_neutron=0.4, shale_density_porosity=0.1
+    ... )
+    >>> print(f"{shale:.2f}")
+    0.20 dimensionless
     """
     phi_n, phi_d, shale_n, shale_d = together(
         neutron=(neutron, APPARENT_POROSITY),
@@ -119,6 +131,15 @@ def least_shale_volume(estimates: Sequence[RatioLike]) -> Any:
     -------
     Log or Quantity
         A log if any estimate is.
+
+    References
+    ----------
+    Asquith and Krygowski (2004).
+
+    Examples
+    --------
+    >>> print(sf.petro.least_shale_volume([0.35, 0.2, np.nan]))
+    0.2 dimensionless
     """
     if not isinstance(estimates, list | tuple) or not estimates:
         raise InputError("estimates must be a list of shale volumes, as in [from_gr, from_sp].")

@@ -182,6 +182,16 @@ def check_shear(
     -------
     ShearCheck
         It is flagged if any of the log is suspect, or if all of it is off by half the tolerance.
+
+    Examples
+    --------
+    >>> depths = sf.Quantity(2000 + np.arange(200) / 2, "m")
+    >>> predicted = sf.Log(
+    ...     "VS", index=depths, values=sf.Quantity(np.linspace(1800, 2000, 200), "m/s")
+    ... )
+    >>> logged = predicted.with_values(1.02 * predicted.values)
+    >>> print(f"{sf.petro.check_shear(logged, predicted=predicted).bias.value:.2f}")
+    2.00 percent
     """
     same_layout(vs=vs, predicted=predicted, vp=vp)
     measured, expected = (np.where(v > 0, v, np.nan) for v in (speed(vs), speed(predicted)))

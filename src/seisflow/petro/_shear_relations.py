@@ -180,6 +180,12 @@ def mixed_lithology_vs(
     -------
     Quantity
         Vs in m/s. A log, horizon or volume gives the same.
+
+    Examples
+    --------
+    >>> found = sf.petro.mixed_lithology_vs("3.5 km/s", fractions={"sandstone": 0.7, "shale": 0.3})
+    >>> print(f"{found:.0f}")
+    1918 meter / second
     """
     velocity = speed(vp)
     shares = {name: to_si(share, FRACTION, name) for name, share in fractions.items()}
@@ -222,6 +228,11 @@ def vs_residual(
     -------
     Quantity
         In m/s. A log, horizon or volume gives the same.
+
+    Examples
+    --------
+    >>> print(f"{sf.petro.vs_residual('1.7 km/s', vp='3 km/s'):.0f}")
+    286 meter / second
     """
     relation = Mudrock() if relation is None else relation
     check_gives_vs(relation)

@@ -51,6 +51,25 @@ def extract_amplitudes(
     -------
     Gather
         The same traces with that header.
+
+    Notes
+    -----
+    The RMS is √(∫ a² dt / length), with the sign of the trace at the window's centre. A fixed
+    window reads any residual moveout as a change of amplitude, so call `follow_reflection` first.
+
+    References
+    ----------
+    Duxbury (2010), section 3.3.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> gather = sf.Gather([0.1 * pulse, -0.2 * pulse], dt="2 ms")
+    >>> read = sf.prestack.extract_amplitudes(
+    ...     gather, time=gather.times[pulse.argmax()], statistic="peak"
+    ... )
+    >>> print(f"{read.headers['amplitude']:.2f}")
+    [0.10 -0.20] dimensionless
     """
     check_choice(statistic, _STATISTICS, "statistic")
     centre = _positions(gather, time)
@@ -97,6 +116,21 @@ def pick_reflection(
     -------
     Gather
         The same traces with that header.
+
+    Examples
+    --------
+    >>> offsets = sf.Quantity(np.arange(0, 1001, 100), "m")
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.offset_gather(
+    ...     layers, offsets=offsets / 2, wavelet=wavelet, moveout="recorded"
+    ... )
+    >>> picked = sf.prestack.pick_reflection(gather, time="520 ms", max_shift="50 ms")
+    >>> picked.headers["reflection_time"].m_as("ms")[[0, -1]].round().tolist()
+    [500.0, 559.0]
     """
     check_choice(on, ("peak", "trough"), "on")
     centre = _positions(gather, time)

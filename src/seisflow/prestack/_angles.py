@@ -96,6 +96,22 @@ def ray_angles(
     -------
     Gather
         The same traces with that header.
+
+    Examples
+    --------
+    >>> offsets = sf.Quantity(np.arange(0, 1001, 100), "m")
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.offset_gather(
+    ...     layers, offsets=offsets / 2, wavelet=wavelet, moveout="recorded"
+    ... )
+    >>> sf.prestack.ray_angles(gather, layers=layers, depth="500 m").headers["angle"][-1].m_as(
+    ...     "deg"
+    ... ).round(1).item()  # atan(250 / 500)
+    26.6
     """
     check_choice(mode, ("PP", "PS"), "mode")
     offsets = from_si(distances(gather), LENGTH)

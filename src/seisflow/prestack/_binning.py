@@ -47,6 +47,12 @@ def covering_grid(
     -------
     Grid
         The bins, with their map positions.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> sf.prestack.covering_grid(shots, spacing="160 m").shape
+    (12, 12)
     """
     points = _reflection_points(gather, vpvs)
     points = points[np.isfinite(points).all(axis=1)]
@@ -87,6 +93,14 @@ def bin_midpoints(gather: Gather, *, grid: Grid) -> Gather:
     -------
     Gather
         The same traces with their bins.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> grid = sf.prestack.covering_grid(shots, spacing="160 m")
+    >>> binned = sf.prestack.bin_midpoints(shots, grid=grid)
+    >>> binned.headers["inline"].m.max().item() == grid.inlines[-1].item()
+    True
     """
     return bin_conversion_points(gather, grid=grid, vpvs=1)
 
@@ -112,6 +126,21 @@ def bin_conversion_points(gather: Gather, *, grid: Grid, vpvs: RatioLike) -> Gat
     -------
     Gather
         The same traces with their bins.
+
+    Examples
+    --------
+    >>> places = {
+    ...     "source_easting": "0 m",
+    ...     "receiver_easting": "300 m",
+    ...     "source_northing": "0 m",
+    ...     "receiver_northing": "0 m",
+    ... }
+    >>> trace = sf.Gather([[1.0, 0.5]], dt="2 ms", headers=places)
+    >>> grid = sf.Grid.regular((1, 9), spacing="50 m")
+    >>> sf.prestack.bin_conversion_points(trace, grid=grid, vpvs=2).headers["cdp_easting"].m_as(
+    ...     "m"
+    ... ).tolist()
+    [200.0]
     """
     points = _reflection_points(gather, vpvs)
     nearest = np.floor(grid_coordinates(points, grid) + _EDGE)

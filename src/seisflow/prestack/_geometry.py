@@ -81,6 +81,25 @@ def rotate_to_radial(
     -------
     ThreeComponent
         The record with x away from the source.
+
+    Notes
+    -----
+    With θ the azimuth less the orientation, radial = x cos θ + y sin θ and transverse = y cos θ - x
+    sin θ.
+
+    References
+    ----------
+    Gaiser (1999).
+
+    Examples
+    --------
+    >>> north, east = (
+    ...     sf.Gather([[a, -a]], dt="2 ms", headers={"azimuth": "45 deg"}) for a in (1.0, 1.0)
+    ... )
+    >>> sf.prestack.rotate_to_radial(sf.ThreeComponent(x=north, y=east, z=north)).x.samples.round(
+    ...     3
+    ... ).tolist()
+    [[1.414, -1.414]]
     """
     azimuths = header(record.x.with_headers(**record.headers), "azimuth", ANGLE)
     angles = azimuths - each_trace(orientation, record.x, ANGLE, "orientation")

@@ -63,6 +63,10 @@ def moveout_times(
     Quantity
         A time for each trace.
 
+    References
+    ----------
+    Alkhalifah and Tsvankin (1995); Thomsen (1999).
+
     Examples
     --------
     >>> gather = sf.Gather(np.ones(9), dt="2 ms", headers={"offset": "1500 m"})
@@ -96,6 +100,31 @@ def correct_moveout(
     -------
     Gather
         The corrected traces.
+
+    Notes
+    -----
+    The curve is that of `moveout_times`. The correction stretches the wavelet at far offsets, so
+    read amplitudes after `flatten` instead.
+
+    References
+    ----------
+    Alkhalifah and Tsvankin (1995); Thomsen (1999).
+
+    Examples
+    --------
+    >>> offsets = sf.Quantity(np.arange(0, 1001, 100), "m")
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.offset_gather(
+    ...     layers, offsets=offsets / 2, wavelet=wavelet, moveout="recorded"
+    ... )
+    >>> np.unique(
+    ...     sf.prestack.correct_moveout(gather, velocity="2 km/s").samples.argmax(axis=1)
+    ... ).tolist()
+    [250]
     """
     limit = to_si_scalar(max_stretch, RATIO.positive, "max_stretch")
     vertical, dt = sample_times(gather), gather.dt_seconds
@@ -131,6 +160,30 @@ def flatten(
     -------
     Gather
         The shifted traces.
+
+    Notes
+    -----
+    Other reflections keep a residual moveout, and are right only near this one.
+
+    References
+    ----------
+    Duxbury (2010), section 3.3.
+
+    Examples
+    --------
+    >>> offsets = sf.Quantity(np.arange(0, 1001, 100), "m")
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.offset_gather(
+    ...     layers, offsets=offsets / 2, wavelet=wavelet, moveout="recorded"
+    ... )
+    >>> np.unique(
+    ...     sf.prestack.flatten(gather, time="500 ms", velocity="2 km/s").samples.argmax(axis=1)
+    ... ).tolist()
+    [250]
     """
     times, dt = sample_times(gather)[0], gather.dt_seconds
     vertical = reflection_times(gather, time, domain_of(gather, vpvs))

@@ -51,6 +51,17 @@ def mute_angles(
     -------
     Gather
         The muted traces.
+
+    References
+    ----------
+    Walden (1991).
+
+    Examples
+    --------
+    >>> gather = sf.Gather(np.ones((1, 500)), dt="2 ms", headers={"offset": "1 km"})
+    >>> muted = sf.prestack.mute_angles(gather, max_angle="40 deg", velocity="2 km/s")
+    >>> print(f"{gather.times[muted.samples.argmax()]:.0f~P}")  # 500 ms / tan 40°
+    596 ms
     """
     limit = to_si_scalar(max_angle, INCIDENCE.positive, "max_angle")
     beyond = incidence_sines(gather, sample_times(gather), velocity, interval_velocity) > np.sin(
@@ -82,6 +93,14 @@ def mute_offsets(
     -------
     Gather
         The muted traces.
+
+    Examples
+    --------
+    >>> gather = sf.Gather(np.ones((2, 6)), dt="100 ms", headers={"offset": ["0 m", "500 m"]})
+    >>> sf.prestack.mute_offsets(
+    ...     gather, offsets=["0 m", "1 km"], times=["0 s", "0.5 s"], length="0 s"
+    ... ).samples[1].tolist()
+    [0.0, 0.0, 0.0, 1.0, 1.0, 1.0]
     """
     corners, limits = to_si(offsets, LENGTH.non_negative, "offsets"), to_si(times, TIME, "times")
     if corners.ndim != 1 or corners.shape != limits.shape or not (np.diff(corners) > 0).all():

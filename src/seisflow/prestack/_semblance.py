@@ -65,6 +65,26 @@ def semblance(
     Gather
         One trace for each ``velocity``, from 0 to 1: the energy of the stack over that of the
         traces. Noise gives about 1 / fold. It is zero where under three traces are left.
+
+    Notes
+    -----
+    Semblance is (Σ a)² / (N Σ a²) over the N traces along a trial curve, with both sums averaged
+    over `length`. It is 1 for identical traces and about 1/N for noise.
+
+    Examples
+    --------
+    >>> offsets = sf.Quantity(np.arange(0, 1001, 100), "m")
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.offset_gather(
+    ...     layers, offsets=offsets / 2, wavelet=wavelet, moveout="recorded"
+    ... )
+    >>> panel = sf.prestack.semblance(gather, velocities=sf.Quantity([1600, 2000, 2400], "m/s"))
+    >>> panel.samples[:, 250].argmax().item()
+    1
     """
     trials = to_si(velocities, SPEED, "velocities")
     if trials.ndim != 1 or not (np.diff(trials) > 0).all():
@@ -118,6 +138,28 @@ def pick_velocities(panel: Gather, *, times: QuantityLike) -> Log:
     -------
     Log
         The moveout velocity against time, which suits `correct_moveout`.
+
+    Notes
+    -----
+    The picks carry no error; those of `pick_moveout` do. Interval velocities are checked by Dix's
+    (1955) equation.
+
+    Examples
+    --------
+    >>> offsets = sf.Quantity(np.arange(0, 1001, 100), "m")
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> wavelet = sf.signal.ricker("30 Hz", dt="2 ms")
+    >>> gather = sf.synthetics.offset_gather(
+    ...     layers, offsets=offsets / 2, wavelet=wavelet, moveout="recorded"
+    ... )
+    >>> panel = sf.prestack.semblance(
+    ...     gather, velocities=sf.Quantity(np.arange(1500, 2601, 50), "m/s")
+    ... )
+    >>> sf.prestack.pick_velocities(panel, times=["500 ms"]).values.m_as("m/s").round(-1).tolist()
+    [2000.0]
     """
     axis, wanted = sample_times(panel)[0], np.atleast_1d(to_si(times, TIME, "times"))
     trials = panel.headers["velocity"]

@@ -75,6 +75,14 @@ def stack_volume(gather: Gather, *, grid: Grid) -> Volume:
     -------
     Volume
         The stack at each bin.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> grid = sf.prestack.covering_grid(shots, spacing="160 m")
+    >>> binned = sf.prestack.bin_midpoints(shots, grid=grid)
+    >>> sf.prestack.stack_volume(binned, grid=grid).samples.shape[:2] == grid.shape
+    True
     """
     samples, count = _stacked(gather, bins_of(gather, grid), grid.shape[0] * grid.shape[1])
     samples[count == 0] = np.nan
@@ -115,6 +123,18 @@ def assign_sectors(
     -------
     Gather
         The same traces with those headers.
+
+    Examples
+    --------
+    >>> gather = sf.Gather(
+    ...     np.ones((3, 4)),
+    ...     dt="2 ms",
+    ...     headers={"offset": "500 m", "azimuth": sf.Quantity([10, 50, 200], "deg")},
+    ... )
+    >>> sf.prestack.assign_sectors(gather, sectors=6).headers["sector_azimuth"].m_as(
+    ...     "deg"
+    ... ).round().tolist()
+    [0.0, 60.0, 30.0]
     """
     check_choice(mode, ("PP", "PS"), "mode")
     width = (np.pi if mode == "PP" else 2 * np.pi) / check_count(sectors, "sectors")
@@ -160,6 +180,18 @@ def stack_sectors(
     -------
     Gather
         A trace for each sector that holds any.
+
+    Notes
+    -----
+    A wide sector blurs what varies with azimuth. For splitting, keep sectors to 20° or less.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> sf.prestack.stack_sectors(shots, sectors=4).headers["sector_azimuth"].m_as(
+    ...     "deg"
+    ... ).round().tolist()
+    [0.0, 45.0, 90.0, 135.0]
     """
     sectored = assign_sectors(gather, sectors=sectors, offsets=offsets, mode=mode)
     keys = ("sector_azimuth", "sector_offset")

@@ -61,6 +61,16 @@ def supergather(
     -------
     Gather
         The traces of those bins.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> grid = sf.prestack.covering_grid(shots, spacing="160 m")
+    >>> binned = sf.prestack.bin_midpoints(shots, grid=grid)
+    >>> len(sf.prestack.supergather(binned, grid=grid, inline=6, crossline=6, size=3)) > len(
+    ...     sf.prestack.supergather(binned, grid=grid, inline=6, crossline=6, size=1)
+    ... )
+    True
     """
     half = check_count(size, "size", odd=True) // 2
     half = min(half, max(grid.shape))
@@ -93,6 +103,14 @@ def fold(gather: Gather, *, grid: Grid) -> Horizon:
     -------
     Horizon
         The count at each bin.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> grid = sf.prestack.covering_grid(shots, spacing="160 m")
+    >>> binned = sf.prestack.bin_midpoints(shots, grid=grid)
+    >>> int(sf.prestack.fold(binned, grid=grid).values.m.sum()) == len(shots)
+    True
     """
     bins = bins_of(gather, grid)
     counts = np.bincount(bins[gather.live & (bins >= 0)], minlength=np.prod(grid.shape))
@@ -116,6 +134,21 @@ def coverage(gather: Gather, *, grid: Grid, size: int = 1) -> Coverage:
     -------
     Coverage
         Maps of the fold, the nearest and farthest offset, and the widest gap in azimuth.
+
+    Notes
+    -----
+    The gap is the widest angle between neighbouring azimuths, where opposite directions count as
+    one.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> grid = sf.prestack.covering_grid(shots, spacing="160 m")
+    >>> binned = sf.prestack.bin_midpoints(shots, grid=grid)
+    >>> print(
+    ...     f"{np.nanmax(sf.prestack.coverage(binned, grid=grid, size=3).azimuth_gap.values):.0f~P}"
+    ... )
+    180 deg
     """
     offsets, azimuths = distances(gather), header(gather, "azimuth", ANGLE)
     blocks = [

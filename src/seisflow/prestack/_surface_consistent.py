@@ -119,6 +119,22 @@ def surface_gains(gather: Gather, *, window: QuantityLike | None = None) -> Surf
     -------
     SurfaceGains
         The two factors of each trace, with their errors.
+
+    Notes
+    -----
+    The logarithm of each trace's RMS is fitted as ln A = source + receiver + offset + bin. A smooth
+    trend across the survey cannot be told from geology, and stays in the data.
+
+    References
+    ----------
+    Taner and Koehler (1981).
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=3, strike=None))
+    >>> found = sf.prestack.surface_gains(shots)
+    >>> round(float(np.log(found.receiver).std()), 1)  # Modelled: 0.3.
+    0.3
     """
     return _gains((gather,), window)
 
@@ -140,6 +156,27 @@ def balance_surface_consistent(gather: Shots, *, window: QuantityLike | None = N
     Gather or ThreeComponent
         With its changes of amplitude with offset and with position kept. Doubts about the gains
         are given as warnings.
+
+    Notes
+    -----
+    Bin the traces first: without a term for each bin, bright spots go into the gains.
+
+    References
+    ----------
+    Taner and Koehler (1981).
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=5, strike=None))
+    >>> round(
+    ...     float(
+    ...         np.log(
+    ...             sf.prestack.surface_gains(sf.prestack.balance_surface_consistent(shots)).source
+    ...         ).std()
+    ...     ),
+    ...     2,
+    ... )
+    0.0
     """
 
     def balanced(parts: tuple[Gather, ...]) -> list[Gather]:
@@ -183,6 +220,26 @@ def deconvolve_surface_consistent(
     -------
     Gather or ThreeComponent
         With its mutes, and its changes of amplitude with offset and with position.
+
+    Notes
+    -----
+    The log spectrum of each trace is split into terms for its source, receiver, offset and bin at
+    every frequency, and the first two are divided out.
+
+    Examples
+    --------
+    >>> shots = sf.prestack.assign_geometry(sf.recipes.modelled_weyburn(lines=5, strike=None))
+    >>> round(
+    ...     float(
+    ...         np.log(
+    ...             sf.prestack.surface_gains(
+    ...                 sf.prestack.deconvolve_surface_consistent(shots, length="40 ms")
+    ...             ).source
+    ...         ).std()
+    ...     ),
+    ...     1,
+    ... )
+    0.0
     """
     check_choice(method, ("minimum_phase", "zero_phase"), "method")
     noise = to_si_scalar(damping, FRACTION.positive, "damping")

@@ -165,6 +165,19 @@ def thomsen(tensor: StiffnessTensor) -> TransverselyIsotropic:
     -------
     TransverselyIsotropic
         The vertical velocities and the anisotropy.
+
+    Notes
+    -----
+    Epsilon is (c11 - c33) / (2 c33), gamma is (c66 - c44) / (2 c44), and delta is ((c13 + c44)² -
+    (c33 - c44)²) / (2 c33 (c33 - c44)). These hold for anisotropy of any strength.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> print(f"{sf.rock.thomsen(shale).delta:.2f}")
+    0.10 dimensionless
     """
     voigt, density = tensor.si()
     c11, c33, c13, c44, c66 = _entries(voigt, 11, 33, 13, 44, 66)
@@ -235,6 +248,19 @@ def rueger(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Ruege
     -------
     RuegerParameters
         The vertical velocities and the anisotropy.
+
+    Notes
+    -----
+    With the axis along x, epsilon_v is (c11 - c33) / (2 c33), gamma is (c44 - c66) / (2 c66), and
+    delta_v is ((c13 + c55)² - (c33 - c55)²) / (2 c33 (c33 - c55)).
+
+    Examples
+    --------
+    >>> rock = sf.rock.from_rueger(
+    ...     vp0="4 km/s", vs0="2 km/s", density="2.5 g/cm**3", gamma=0.08, azimuth="30 deg"
+    ... )
+    >>> print(f"{sf.rock.rueger(rock, azimuth='30 deg').gamma:.2f}")
+    0.08 dimensionless
     """
     voigt, density = _in_own_axes(tensor, azimuth)
     c11, c33, c13, c44, c55 = _entries(voigt, 11, 33, 13, 44, 55)
@@ -282,6 +308,18 @@ def from_rueger(
     -------
     StiffnessTensor
         The tensor.
+
+    References
+    ----------
+    Rüger (1997).
+
+    Examples
+    --------
+    >>> rock = sf.rock.from_rueger(
+    ...     vp0="4 km/s", vs0="2 km/s", density="2.5 g/cm**3", epsilon_v=-0.1, gamma=0.08
+    ... )
+    >>> print(f"{sf.rock.rueger(rock).gamma:.2f}")
+    0.08 dimensionless
     """
     c33, c44, rho, (e, d, g) = _vertical_si(
         vp0, vs0, density, epsilon_v=epsilon_v, delta_v=delta_v, gamma=gamma
@@ -308,6 +346,19 @@ def tsvankin(tensor: StiffnessTensor, *, azimuth: QuantityLike = "0 deg") -> Tsv
     -------
     TsvankinParameters
         The vertical velocities and the anisotropy.
+
+    Notes
+    -----
+    In each vertical mirror plane the parameters are Thomsen's, so a VTI rock has the same in both.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> found = sf.rock.tsvankin(shale)
+    >>> print(f"{found.epsilon1:.2f}, {found.epsilon2:.2f}")
+    0.20 dimensionless, 0.20 dimensionless
     """
     voigt, density = _in_own_axes(tensor, azimuth)
     stiffnesses = _entries(voigt, 11, 22, 33, 23, 13, 12, 44, 55, 66)
@@ -362,6 +413,18 @@ def from_tsvankin(
     -------
     StiffnessTensor
         The tensor.
+
+    References
+    ----------
+    Tsvankin (1997).
+
+    Examples
+    --------
+    >>> rock = sf.rock.from_tsvankin(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon1=0.3, epsilon2=0.2
+    ... )
+    >>> print(f"{sf.rock.tsvankin(rock).epsilon1:.2f}")
+    0.30 dimensionless
     """
     c33, c55, rho, (e1, e2, d1, d2, d3, g1, g2) = _vertical_si(
         vp0,

@@ -49,6 +49,11 @@ def impedance(velocity: QuantityLike, *, density: QuantityLike) -> Quantity:
     -------
     Quantity
         In kg/m²/s, or a record like those given.
+
+    Examples
+    --------
+    >>> print(f"{sf.rock.impedance('3 km/s', density='2.4 g/cm**3'):.0f}")
+    7200000 kilogram / meter ** 2 / second
     """
     speed, rho = aligned(velocity=(velocity, ROCK_VELOCITY), density=(density, ROCK_DENSITY))
     return from_si(speed * rho, IMPEDANCE)
@@ -89,6 +94,15 @@ def vpvs_from_poisson(poisson: RatioLike) -> Quantity:
     -------
     Quantity
         Infinite for a fluid's 0.5. A record gives a record.
+
+    Notes
+    -----
+    Vp/Vs = √((1 - nu) / (0.5 - nu)), for Poisson's ratio nu.
+
+    Examples
+    --------
+    >>> print(f"{sf.rock.vpvs_from_poisson(0.25):.3f}")
+    1.732 dimensionless
     """
     with np.errstate(divide="ignore"):
         return from_si(np.sqrt(1 + 1 / (1 - 2 * to_si(poisson, _POISSON, "poisson"))), RATIO)
@@ -109,6 +123,14 @@ def from_impedances(
     -------
     Material
         One for each sample.
+
+    Examples
+    --------
+    >>> rock = sf.rock.from_impedances(
+    ...     p_impedance="7.2e6 kg/m**2/s", s_impedance="3.6e6 kg/m**2/s", density="2400 kg/m**3"
+    ... )
+    >>> print(f"{rock.vp:.0f}, {rock.vs:.0f}")
+    3000 meter / second, 1500 meter / second
     """
     p, s, rho = aligned(
         p_impedance=(p_impedance, IMPEDANCE),

@@ -265,6 +265,19 @@ def fractures_from_cracks(
     -------
     Fractures
         The normal and tangential weaknesses, with the cracks' orientation.
+
+    Notes
+    -----
+    To first order the tangential weakness is 16 e / (3 (3 - 2 g)), and the normal weakness of dry
+    cracks 4 e / (3 g (1 - g)), for the crack density e and g = (Vs / Vp)².
+
+    Examples
+    --------
+    >>> host = sf.Material.from_velocities(vp="4 km/s", vs="2 km/s", density="2.5 g/cm**3")
+    >>> cracks = sf.rock.Cracks(crack_density=0.03, aspect_ratio=0.001)
+    >>> fractures = sf.rock.fractures_from_cracks(host, cracks=cracks, method="first_order")
+    >>> print(f"{fractures.normal_weakness:.3f}, {fractures.tangential_weakness:.3f}")
+    0.213 dimensionless, 0.064 dimensionless
     """
     check_choice(method, ("non_interacting", "first_order"), "method")
     host = only_solids(host, "host")
@@ -304,6 +317,19 @@ def crack_density(
     -------
     Quantity
         The crack density, a pure number.
+
+    References
+    ----------
+    Bakulin, Grechka and Tsvankin (2000).
+
+    Examples
+    --------
+    >>> host = sf.Material.from_velocities(vp="4 km/s", vs="2 km/s", density="2.5 g/cm**3")
+    >>> fractures = sf.rock.fractures_from_cracks(
+    ...     host, cracks=sf.rock.Cracks(crack_density=0.05, aspect_ratio=0.001)
+    ... )
+    >>> print(f"{sf.rock.crack_density(host, fractures=fractures):.3f}")
+    0.050 dimensionless
     """
     check_choice(method, ("non_interacting", "first_order"), "method")
     bulk, shear, _ = only_solids(host, "host").si()

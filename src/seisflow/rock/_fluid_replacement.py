@@ -93,6 +93,21 @@ def replace_fluid(
     FluidReplacement
         In its well, the impedances, ratios, moduli and copies of the sonics are updated too. One
         that follows no known formula becomes a gap in the zone, with a warning.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> gas = sf.Material(bulk="0.05 GPa", density="150 kg/m**3")
+    >>> quartz = sf.rock.mineral("quartz")
+    >>> sand = sf.rock.RockModel("stiff_sand").predict(
+    ...     porosity=np.full(5, 0.25), fluid=brine, pressure="20 MPa"
+    ... )
+    >>> well = sand.as_well(sf.Quantity(2000 + np.arange(5), "m"))
+    >>> gassy = sf.rock.replace_fluid(
+    ...     well, initial=brine, final=gas, mineral=quartz, porosity=0.25
+    ... ).well
+    >>> print(f"{(gassy['RHOB'].values - well['RHOB'].values)[0].to('kg/m**3'):.0f}")
+    -220 kilogram / meter ** 3
     """
     check_choice(on_failure, ("gap", "keep"), "on_failure")
     zone = Zone.of(well, window)

@@ -112,6 +112,12 @@ def dead_oil(*, temperature: QuantityLike, pressure: QuantityLike, api: RatioLik
     -------
     Material
         One for each sample, without a shear modulus.
+
+    Examples
+    --------
+    >>> oil = sf.rock.dead_oil(temperature="80 degC", pressure="25 MPa", api=35)
+    >>> print(f"{oil.vp:.0f}, {oil.density:.0f}")
+    1307 meter / second, 819 kilogram / meter ** 3
     """
     t, p, gravity = conditions(temperature, pressure, api=(api, API))
     reference = stock_tank_density(gravity)
@@ -147,6 +153,14 @@ def live_oil(
     -------
     Material
         One for each sample, without a shear modulus.
+
+    Examples
+    --------
+    >>> oil = sf.rock.live_oil(
+    ...     temperature="80 degC", pressure="25 MPa", api=35, gas_oil_ratio=100, gas_gravity=0.7
+    ... )
+    >>> print(f"{oil.vp:.0f}, {oil.density:.0f}")
+    1023 meter / second, 739 kilogram / meter ** 3
     """
     t, p, gravity, ratio, g = conditions(
         temperature,
@@ -185,6 +199,12 @@ def gas(*, temperature: QuantityLike, pressure: QuantityLike, gravity: RatioLike
     -------
     Material
         One for each sample, without a shear modulus.
+
+    Examples
+    --------
+    >>> gas = sf.rock.gas(temperature="80 degC", pressure="25 MPa", gravity=0.6)
+    >>> print(f"{gas.bulk.to('MPa'):.0f}, {gas.density:.0f}")
+    54 megapascal, 158 kilogram / meter ** 3
     """
     t, p, g = conditions(temperature, pressure, gravity=(gravity, GAS_GRAVITY))
     kelvin = t + ZERO_CELSIUS
@@ -221,6 +241,12 @@ def co2(*, temperature: QuantityLike, pressure: QuantityLike) -> Material:
     -------
     Material
         One for each sample, without a shear modulus.
+
+    Examples
+    --------
+    >>> fluid = sf.rock.co2(temperature="37 degC", pressure="10 MPa")
+    >>> print(f"{fluid.density.to('kg/m**3'):.0f}")
+    683 kilogram / meter ** 3
     """
     try:
         from CoolProp import CoolProp

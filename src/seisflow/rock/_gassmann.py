@@ -104,6 +104,23 @@ def dry_frame(
     -------
     Material or StiffnessTensor
         The dry rock: a tensor if the rock or its mineral is one.
+
+    Notes
+    -----
+    K_dry / (K₀ - K_dry) = K_sat / (K₀ - K_sat) - K_fluid / (φ (K₀ - K_fluid)), where K₀ is the
+    mineral's bulk modulus. The shear modulus does not change.
+
+    References
+    ----------
+    Gassmann (1951).
+
+    Examples
+    --------
+    >>> frame = sf.Material(bulk="10 GPa", shear="9 GPa", density="2 g/cm**3")
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> pores = {"mineral": sf.rock.mineral("quartz"), "fluid": brine, "porosity": 0.25}
+    >>> print(f"{sf.rock.dry_frame(sf.rock.gassmann(frame, **pores), **pores).bulk.to('GPa'):.1f}")
+    10.0 gigapascal
     """
     if not isinstance(saturated, Material) or not isinstance(mineral, Material):
         voigt, density = medium_si(saturated, "saturated")
@@ -160,6 +177,25 @@ def patchy(
     -------
     Material
         The saturated rock.
+
+    Notes
+    -----
+    1 / (K + 4 μ / 3) = Σ S / (K_patch + 4 μ / 3), over the saturations S of the patches.
+
+    Examples
+    --------
+    >>> frame = sf.Material(bulk="10 GPa", shear="9 GPa", density="2 g/cm**3")
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> gas = sf.Material(bulk="0.05 GPa", density="150 kg/m**3")
+    >>> rock = sf.rock.patchy(
+    ...     frame,
+    ...     mineral=sf.rock.mineral("quartz"),
+    ...     fluids=[brine, gas],
+    ...     fractions=[0.9, 0.1],
+    ...     porosity=0.25,
+    ... )
+    >>> print(f"{rock.vp:.0f}")
+    3421 meter / second
     """
     frame = dry.si()[0]
     phases = phases_si(fluids, fractions, "fluids")
@@ -202,6 +238,18 @@ def brown_korringa(
     -------
     StiffnessTensor
         The saturated rock.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> dry = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.8 km/s", density="2.1 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> wet = sf.rock.brown_korringa(
+    ...     dry, mineral=sf.rock.mineral("quartz"), fluid=brine, porosity=0.2
+    ... )
+    >>> print(f"{sf.rock.thomsen(wet).epsilon:.2f}, {sf.rock.thomsen(wet).gamma:.2f}")
+    0.13 dimensionless, 0.15 dimensionless
     """
     frame, density = medium_si(dry, "dry")
     squeeze, fill, _, phi = pores = tensor_pores(mineral, fluid, porosity, dry=density)

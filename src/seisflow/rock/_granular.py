@@ -67,6 +67,12 @@ def hertz_mindlin(
         The pack, with K³ = (n (1 - φ) μ)² P / (18 π² (1 - nu)²) for n contacts between grains of
         shear modulus μ and Poisson's ratio nu. There is a warning if it is stiffer than any
         mixture of grains and pores can be.
+
+    Examples
+    --------
+    >>> pack = sf.rock.hertz_mindlin(sf.rock.mineral("quartz"), pressure=["5 MPa", "40 MPa"])
+    >>> print(f"{pack.bulk.to('GPa'):.2f}")
+    [1.23 2.46] gigapascal
     """
     mineral = only_solids(mineral, "mineral")
     bulk, shear, density = mineral.si()
@@ -165,6 +171,14 @@ def stiff_sand(
     -------
     Material
         The dry rock, for `gassmann` to fill.
+
+    Examples
+    --------
+    >>> sand = sf.rock.stiff_sand(
+    ...     sf.rock.mineral("quartz"), porosity=[0.1, 0.2, 0.3], pressure="20 MPa"
+    ... )
+    >>> print(f"{sand.vp.to('km/s'):.1f}")
+    [5.1 4.2 3.3] kilometer / second
     """
     mineral = only_solids(mineral, "mineral")
     pack = hertz_mindlin(
@@ -211,6 +225,13 @@ def contact_cement(
     -------
     Material
         The dry rock. There is a warning if it is stiffer than any mixture of its parts can be.
+
+    Examples
+    --------
+    >>> quartz = sf.rock.mineral("quartz")
+    >>> sand = sf.rock.contact_cement(quartz, cement=quartz, porosity=[0.38, 0.34, 0.3])
+    >>> print(f"{sand.vp.to('km/s'):.1f}")
+    [2.6 3.3 3.6] kilometer / second
     """
     check_choice(deposition, ("surface", "contacts"), "deposition")
     mineral, cement = only_solids(mineral, "mineral"), only_solids(cement, "cement")

@@ -152,6 +152,19 @@ def differential_medium(
     -------
     Material
         With its pores sealed. For seismic frequency leave them dry, and call `gassmann`.
+
+    Notes
+    -----
+    As the porosity y grows, (1 - y) dK/dy = (K_fill - K) P and (1 - y) dμ/dy = (μ_fill - μ) Q,
+    where P and Q are Berryman's (1980) factors for the shape of the pores in the mixture so far.
+
+    Examples
+    --------
+    >>> dry = sf.rock.differential_medium(
+    ...     sf.rock.mineral("calcite"), porosity=0.1, aspect_ratio=0.1
+    ... )
+    >>> print(f"{dry.vp.to('km/s'):.2f}")
+    4.81 kilometer / second
     """
     families = _families(fill, porosity, aspect_ratio, shape, pores)
     phases = _porous(host, families)

@@ -61,5 +61,10 @@ def mineral_sources() -> FrozenMap[str]:
     -------
     FrozenMap
         The source of each one's values, by its name.
+
+    Examples
+    --------
+    >>> "calcite" in sf.rock.mineral_sources()
+    True
     """
     return FrozenMap({name: row[-1] for name, row in _MINERALS.items()}, "mineral")

@@ -45,6 +45,21 @@ def voigt(materials: Constituents | Media, *, fractions: OneEach) -> Material | 
     -------
     Material or StiffnessTensor
         The mixture: a tensor if any constituent is one.
+
+    Notes
+    -----
+    Each modulus is Σ f M, over the constituents' fractions f and moduli M.
+
+    References
+    ----------
+    Voigt (1928).
+
+    Examples
+    --------
+    >>> hard = sf.Material(bulk="40 GPa", shear="40 GPa", density="2.6 g/cm**3")
+    >>> soft = sf.Material(bulk="10 GPa", shear="5 GPa", density="2.4 g/cm**3")
+    >>> print(f"{sf.rock.voigt([hard, soft], fractions=[0.5, 0.5]).bulk.to('GPa'):.0f}")
+    25 gigapascal
     """
     if not all_isotropic(materials):
         return tensor_average(materials, fractions, "voigt")
@@ -73,6 +88,21 @@ def reuss(materials: Constituents | Media, *, fractions: OneEach) -> Material | 
     -------
     Material or StiffnessTensor
         The mixture: a tensor if any constituent is one.
+
+    Notes
+    -----
+    Each modulus is 1 / Σ (f / M), over the constituents' fractions f and moduli M.
+
+    References
+    ----------
+    Reuss (1929).
+
+    Examples
+    --------
+    >>> hard = sf.Material(bulk="40 GPa", shear="40 GPa", density="2.6 g/cm**3")
+    >>> soft = sf.Material(bulk="10 GPa", shear="5 GPa", density="2.4 g/cm**3")
+    >>> print(f"{sf.rock.reuss([hard, soft], fractions=[0.5, 0.5]).bulk.to('GPa'):.0f}")
+    16 gigapascal
     """
     if not all_isotropic(materials):
         return tensor_average(materials, fractions, "reuss")
@@ -134,6 +164,17 @@ def wood(materials: Constituents, *, fractions: OneEach) -> Material:
     -------
     Material
         The mixture, as a fluid.
+
+    Notes
+    -----
+    The bulk modulus is 1 / Σ (f / K), so a little gas softens the whole mixture.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> gas = sf.Material(bulk="0.05 GPa", density="150 kg/m**3")
+    >>> print(f"{sf.rock.wood([brine, gas], fractions=[0.95, 0.05]).bulk.to('GPa'):.2f}")
+    0.72 gigapascal
     """
     phases = phases_si(materials, fractions)
     return _mixture(phases, harmonic(phases, phases.bulk), np.zeros(()))
@@ -159,6 +200,17 @@ def brie(
     -------
     Material
         The mixed fluid.
+
+    Notes
+    -----
+    The bulk modulus is (K_liquid - K_gas) S^e + K_gas, for the `saturation` S and the `exponent` e.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> gas = sf.Material(bulk="0.05 GPa", density="150 kg/m**3")
+    >>> print(f"{sf.rock.brie(brine, gas=gas, saturation=0.8).bulk.to('GPa'):.2f}")
+    1.30 gigapascal
     """
     share, power = aligned(
         saturation=(saturation, FRACTION), exponent=(exponent, RATIO.within(1.0))

@@ -48,6 +48,19 @@ def template(
     -------
     Template
         For `sf.plot.rock_template`.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> gas = sf.Material(bulk="0.05 GPa", density="150 kg/m**3")
+    >>> quartz = sf.rock.mineral("quartz")
+    >>> porosity = [0.1, 0.2, 0.3]
+    >>> dry = sf.rock.soft_sand(quartz, porosity=porosity, pressure="20 MPa")
+    >>> chart = sf.rock.template(
+    ...     dry, mineral=quartz, porosity=porosity, water=brine, hydrocarbon=gas, saturation=[0, 1]
+    ... )
+    >>> chart.rock.vp.shape
+    (2, 3)
     """
     phi, wet = to_si(porosity, FRACTION, "porosity"), to_si(saturation, FRACTION, "saturation")
     if phi.ndim != 1 or wet.ndim != 1 or dry.si()[0].shape != phi.shape:

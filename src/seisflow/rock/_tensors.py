@@ -84,6 +84,23 @@ def vti_tensor(
     -------
     StiffnessTensor
         The tensor.
+
+    References
+    ----------
+    Thomsen (1986).
+
+    Examples
+    --------
+    >>> rock = sf.rock.vti_tensor(
+    ...     c11="30 GPa",
+    ...     c33="20 GPa",
+    ...     c13="10 GPa",
+    ...     c44="5 GPa",
+    ...     c66="8 GPa",
+    ...     density="2.4 g/cm**3",
+    ... )
+    >>> print(f"{sf.rock.thomsen(rock).epsilon:.2f}")
+    0.25 dimensionless
     """
     *stiffnesses, rho = aligned(
         c11=(c11, MODULUS),
@@ -125,6 +142,23 @@ def hti_tensor(
     -------
     StiffnessTensor
         The tensor.
+
+    References
+    ----------
+    Rüger (1997).
+
+    Examples
+    --------
+    >>> rock = sf.rock.hti_tensor(
+    ...     c11="32 GPa",
+    ...     c33="40 GPa",
+    ...     c13="16 GPa",
+    ...     c44="10 GPa",
+    ...     c55="8 GPa",
+    ...     density="2.5 g/cm**3",
+    ... )
+    >>> print(f"{sf.rock.rueger(rock).gamma:.3f}")
+    0.125 dimensionless
     """
     *stiffnesses, rho = aligned(
         c11=(c11, MODULUS),
@@ -164,6 +198,20 @@ def orthorhombic_tensor(
     -------
     StiffnessTensor
         The tensor.
+
+    References
+    ----------
+    Schoenberg and Helbig (1997), whose fractured shale is the example.
+
+    Examples
+    --------
+    >>> moduli = {"c11": 9, "c22": 9.84, "c33": 5.9375, "c23": 2.4, "c13": 2.25, "c12": 3.6}
+    >>> moduli |= {"c44": 2, "c55": 1.6, "c66": 2.182}
+    >>> rock = sf.rock.orthorhombic_tensor(
+    ...     **{name: sf.Quantity(c, "GPa") for name, c in moduli.items()}, density="1 g/cm**3"
+    ... )
+    >>> print(f"{sf.rock.tsvankin(rock).epsilon1:.3f}, {sf.rock.tsvankin(rock).epsilon2:.3f}")
+    0.329 dimensionless, 0.258 dimensionless
     """
     *stiffnesses, rho = aligned(
         c11=(c11, MODULUS),
@@ -195,6 +243,14 @@ def compliance(tensor: StiffnessTensor) -> Quantity:
     -------
     Quantity
         The matrix, in inverse pressure.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> print(f"{(1 / sf.rock.compliance(shale)[3, 3]).to('GPa'):.1f}")
+    5.4 gigapascal
     """
     return from_si(invert(tensor.si()[0], "tensor"), COMPLIANCE)
 
@@ -214,6 +270,14 @@ def kelvin_moduli(tensor: StiffnessTensor) -> Quantity:
     -------
     Quantity
         The moduli, along the last axis.
+
+    Examples
+    --------
+    >>> shale = sf.rock.from_thomsen(
+    ...     vp0="3 km/s", vs0="1.5 km/s", density="2.4 g/cm**3", epsilon=0.2, delta=0.1, gamma=0.15
+    ... )
+    >>> print(f"{sf.rock.kelvin_moduli(shale).to('GPa'):.1f}")
+    [56.0 14.0 14.0 12.0 10.8 10.8] gigapascal
     """
     return from_si(kelvin_eigenvalues(tensor.si()[0])[..., ::-1], MODULUS)
 

@@ -43,6 +43,19 @@ def xu_white(
     -------
     Material
         The saturated rock, with a warning where it is outside the bounds of its constituents.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> rock = sf.rock.xu_white(
+    ...     sf.rock.mineral("quartz"),
+    ...     clay=sf.rock.mineral("clay"),
+    ...     clay_fraction=0.2,
+    ...     porosity=0.15,
+    ...     fluid=brine,
+    ... )
+    >>> print(f"{rock.vp.to('km/s'):.2f}, {rock.vs.to('km/s'):.2f}")
+    3.68 kilometer / second, 2.15 kilometer / second
     """
     share, phi = aligned(clay_fraction=(clay_fraction, FRACTION), porosity=(porosity, FRACTION))
     sand, clay = only_solids(sand, "sand"), only_solids(clay, "clay")

@@ -121,6 +121,18 @@ def inverse_q(
     -------
     Gather or Volume
         The corrected traces.
+
+    Notes
+    -----
+    The gain is (a + s) / (a² + s), where a = exp(-π f t / Q) is the loss and s sets its maximum. It
+    lifts noise as well as signal.
+
+    Examples
+    --------
+    >>> pulse = sf.Gather([np.pad(sf.signal.ricker("30 Hz", dt="2 ms").samples, 200)], dt="2 ms")
+    >>> faded = sf.signal.attenuate(pulse, q=80)
+    >>> [round(float(each.samples.max()), 1) for each in (faded, sf.signal.inverse_q(faded, q=80))]
+    [0.6, 1.0]
     """
     limit = to_si_scalar(max_gain, RATIO.within(1.0), "max_gain")
     reference = _reference(reference_frequency, seconds_of(traces))

@@ -109,6 +109,12 @@ def fill_gaps(log: Log, *, max_gap: QuantityLike | None = None) -> Log:
     -------
     Log
         On the same index.
+
+    Examples
+    --------
+    >>> log = sf.Log("GR", index=sf.Quantity([0, 1, 2, 3], "m"), values=[40, np.nan, np.nan, 70])
+    >>> sf.signal.fill_gaps(log).values.m.tolist()
+    [40.0, 50.0, 60.0, 70.0]
     """
     kind = domain_kind(log.domain)
     longest = np.inf if max_gap is None else to_si_scalar(max_gap, kind.non_negative, "max_gap")
@@ -146,6 +152,12 @@ def smooth(
     -------
     Log, Gather or Volume
         The smooth values, on the same samples.
+
+    Examples
+    --------
+    >>> log = sf.Log("GR", index=sf.Quantity([0, 1, 2, 3, 4], "m"), values=[30, 30, 90, 30, 30])
+    >>> sf.signal.smooth(log, length="3 m").values.m.round().tolist()
+    [30.0, 50.0, 50.0, 50.0, 30.0]
     """
     check_choice(method, ("mean", "hann", "median"), "method")
     if isinstance(data, Log):

@@ -130,6 +130,19 @@ def deconvolve_spiking(
     Gather, Volume or ThreeComponent
         The filtered traces, with their mutes. Each station has its own operator, so relative
         amplitudes are kept down a trace, but not from one trace to the next.
+
+    Notes
+    -----
+    The filter solves the normal equations of the trace's autocorrelation, whose zero lag is
+    multiplied by 1 + damping.
+
+    Examples
+    --------
+    >>> ringing = sf.Gather([0.5 ** np.arange(100)], dt="2 ms")
+    >>> np.abs(sf.signal.deconvolve_spiking(ringing, length="10 ms").samples[0, :3]).round(
+    ...     2
+    ... ).tolist()
+    [1.0, 0.0, 0.0]
     """
 
     def compressed(parts: Sequence[Traces]) -> list[Traces]:
@@ -167,6 +180,18 @@ def deconvolve_zero_phase(
     -------
     Gather, Volume or ThreeComponent
         The filtered traces, with their mutes. Relative amplitudes are kept only down a trace.
+
+    Notes
+    -----
+    It assumes white reflectivity, and lifts noise outside the signal's band, so filter afterwards.
+
+    Examples
+    --------
+    >>> pulse = sf.Gather([np.pad(sf.signal.ricker("30 Hz", dt="2 ms").samples, 100)], dt="2 ms")
+    >>> sf.signal.deconvolve_zero_phase(
+    ...     pulse
+    ... ).samples.argmax().item() == pulse.samples.argmax().item()
+    True
     """
 
     def flattened(parts: Sequence[Traces]) -> list[Traces]:

@@ -68,6 +68,17 @@ def butterworth(signal: AnySignal, *, band: QuantityLike, order: int = 4) -> Any
     -------
     Gather, Volume or Wavelet
         The filtered signal, of the same kind.
+
+    Notes
+    -----
+    The gain is 1 / √((1 + (low / f)²ⁿ)(1 + (f / high)²ⁿ)), where n is the order, so it is 0.71 at
+    each corner.
+
+    Examples
+    --------
+    >>> tone = sf.Gather([np.cos(2 * np.pi * 40 * 0.002 * np.arange(501))], dt="2 ms")
+    >>> sf.signal.butterworth(tone, band=("0 Hz", "40 Hz")).samples[0, 250].round(2).item()
+    0.71
     """
     low, high = to_si_range(band, FREQUENCY, "band")
     check_below_nyquist(high if np.isfinite(high) else low, seconds_of(signal), "band")

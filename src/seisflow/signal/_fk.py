@@ -66,6 +66,18 @@ def fk_spectrum(gather: Gather, *, along: str = "depth") -> FKSpectrum:
     -------
     FKSpectrum
         The amplitudes against wavenumber and frequency.
+
+    Notes
+    -----
+    An event of apparent velocity v lies along f = k v, and wraps round above the frequency v / (2 x
+    spacing).
+
+    Examples
+    --------
+    >>> found = sf.signal.fk_spectrum(sf.recipes.modelled_vsp().gather)
+    >>> row, column = np.unravel_index(found.amplitude.m.argmax(), found.amplitude.shape)
+    >>> bool(found.wavenumbers[row].m > 0)  # The strongest wave goes down.
+    True
     """
     waves = plane_waves(gather, along)
     count = round(waves.aperture / waves.spacing)
@@ -120,6 +132,13 @@ def fan_filter(
     -------
     Gather
         What was kept, on the same traces.
+
+    Examples
+    --------
+    >>> gather = sf.recipes.modelled_vsp().gather[:30]
+    >>> up = sf.signal.fan_filter(gather, velocities=("0 m/s", "inf m/s"), reject=True)
+    >>> bool(up.samples.std() < 0.3 * gather.samples.std())
+    True
     """
     low, high = to_si_range(velocities, VELOCITY.within(), "velocities")
     fraction = to_si_scalar(taper, FRACTION, "taper")
@@ -162,6 +181,21 @@ def polygon_filter(
     -------
     Gather
         What was kept, on the same traces.
+
+    References
+    ----------
+    Embree, Burg and Backus (1963); Liu and Sacchi (2004).
+
+    Examples
+    --------
+    >>> gather = sf.recipes.modelled_vsp().gather[:30]
+    >>> corners = {
+    ...     "wavenumbers": sf.Quantity([0, 0.05, 0.05, 0], "1/m"),
+    ...     "frequencies": sf.Quantity([0, 0, 120, 120], "Hz"),
+    ... }
+    >>> up = sf.signal.polygon_filter(gather, reject=True, **corners)
+    >>> bool(up.samples.std() < 0.3 * gather.samples.std())
+    True
     """
     across = to_si(wavenumbers, WAVENUMBER, "wavenumbers")
     up = to_si(frequencies, FREQUENCY, "frequencies")

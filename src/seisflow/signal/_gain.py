@@ -109,6 +109,13 @@ def balance(traces: Recorded, *, window: QuantityLike | None = None) -> Recorded
     -------
     Gather, Volume or ThreeComponent
         The scaled traces, without a unit.
+
+    Examples
+    --------
+    >>> sf.signal.balance(sf.Gather([[3.0, -3.0], [0.1, -0.1]], dt="2 ms")).samples.round(
+    ...     6
+    ... ).tolist()
+    [[1.0, -1.0], [1.0, -1.0]]
     """
 
     def balanced(parts: Sequence[Traces]) -> list[Traces]:
@@ -142,6 +149,16 @@ def agc(traces: Recorded, *, length: QuantityLike = "500 ms") -> Recorded:
     -------
     Gather, Volume or ThreeComponent
         The scaled traces, without a unit.
+
+    References
+    ----------
+    Yilmaz (2001).
+
+    Examples
+    --------
+    >>> fading = sf.Gather([(-0.9) ** np.arange(100)], dt="2 ms")
+    >>> sf.signal.agc(fading, length="10 ms").samples[0, [10, 80]].round(2).tolist()
+    [0.98, 0.98]
     """
 
     def levelled(parts: Sequence[Traces]) -> list[Traces]:

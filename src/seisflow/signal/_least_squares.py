@@ -47,6 +47,16 @@ def least_squares(
     LinearFit
         The coefficients, their covariance, and the weight that each point had.
 
+    Notes
+    -----
+    With design X and weights W, the coefficients are (XᵀWX)⁻¹XᵀWd. A robust fit uses Huber's
+    weights and then Tukey's bisquare, and needs eight points more than it has coefficients to tell
+    a run of outliers.
+
+    References
+    ----------
+    Huber (1981); Holland and Welsch (1977).
+
     Examples
     --------
     >>> fit = sf.signal.least_squares([1, 3, 5, 7], design=[[1, 0], [1, 1], [1, 2], [1, 3]])

@@ -35,6 +35,22 @@ def rotate_phase(signal: AnySignal, *, angle: QuantityLike) -> AnySignal:
     -------
     Gather, Volume or Wavelet
         The rotated signal, of the same kind.
+
+    Notes
+    -----
+    The result is cos(angle) times the trace, less sin(angle) times its Hilbert transform.
+
+    References
+    ----------
+    Taner, Koehler and Sheriff (1979).
+
+    Examples
+    --------
+    >>> turned = sf.signal.rotate_phase(
+    ...     sf.signal.ricker("30 Hz", dt="2 ms"), angle="90 deg"
+    ... ).samples
+    >>> bool(turned.argmax() < turned.argmin())
+    True
     """
     axis_kind(signal)
     check_placed(angle, signal, "angle", on_axis=False)
@@ -60,6 +76,19 @@ def envelope(signal: AnySignal) -> AnySignal:
     -------
     Gather, Volume or Wavelet
         The envelope, of the same kind and in the same unit.
+
+    Notes
+    -----
+    It is √(a² + h²), where h is the Hilbert transform of the trace a, and so does not depend on a
+    constant phase.
+
+    Examples
+    --------
+    >>> turned = sf.signal.rotate_phase(
+    ...     sf.signal.ricker("30 Hz", dt="2 ms", length="300 ms"), angle="90 deg"
+    ... )
+    >>> sf.signal.envelope(turned).samples.max().round(2).item()
+    1.0
     """
     axis_kind(signal)
     return keeping_mutes(signal, envelope_samples(signal.samples))

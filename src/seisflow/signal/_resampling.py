@@ -79,6 +79,18 @@ def interpolate(signal: Traces | Wavelet, *, times: QuantityLike) -> Quantity:
     -------
     Quantity
         The amplitudes, in the unit of the traces.
+
+    Notes
+    -----
+    The operator is a 32-point sinc under a Kaiser window, good to about 1e-5 up to 80 % of the
+    Nyquist frequency.
+
+    Examples
+    --------
+    >>> sf.signal.interpolate(sf.signal.ricker("25 Hz", dt="4 ms"), times=["0 ms", "5 ms"]).m.round(
+    ...     3
+    ... ).tolist()
+    [1.0, 0.593]
     """
     kind, batch = axis_kind(signal), signal.samples.shape[:-1]
     at = to_si(times, kind, "times")

@@ -29,6 +29,10 @@ def shift(signal: AnySignal, *, by: QuantityLike) -> AnySignal:
     Gather, Volume or Wavelet
         The moved signal, of the same kind.
 
+    Notes
+    -----
+    The spectrum is multiplied by exp(-iωτ) for a delay τ, and nothing wraps round.
+
     Examples
     --------
     >>> sf.signal.shift(sf.Gather([1.0, 2.0, 3.0], dt="2 ms"), by="2 ms").samples.tolist()

@@ -42,6 +42,15 @@ def taper(
     -------
     Gather, Volume or Wavelet
         The tapered signal, of the same kind.
+
+    References
+    ----------
+    Harris (1978).
+
+    Examples
+    --------
+    >>> sf.signal.taper(sf.Gather(np.ones(7), dt="2 ms"), length="4 ms").samples.round(2).tolist()
+    [[0.0, 0.5, 1.0, 1.0, 1.0, 0.5, 0.0]]
     """
     step, count = interval_of(signal), signal.samples.shape[-1]
     width = (count - 1) / 2
@@ -77,6 +86,13 @@ def mute(
     -------
     Gather, Volume or Wavelet
         The signal with those samples zero.
+
+    Examples
+    --------
+    >>> sf.signal.mute(
+    ...     sf.Gather(np.ones(6), dt="2 ms"), before="4 ms", length="0 ms"
+    ... ).samples.tolist()
+    [[0.0, 0.0, 1.0, 1.0, 1.0, 1.0]]
     """
     kind = axis_kind(traces)
     if before is None and after is None:

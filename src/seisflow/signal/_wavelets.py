@@ -35,6 +35,11 @@ def ricker(
     Wavelet
         The pulse, centred on time zero.
 
+    Notes
+    -----
+    The wavelet is (1 - 2a) exp(-a), where a = (π f t)². It is aliased if f is above a quarter of
+    the sampling rate.
+
     Examples
     --------
     >>> wavelet = sf.signal.ricker("25 Hz", dt="2 ms")
@@ -112,6 +117,17 @@ def klauder(
     -------
     Wavelet
         The pulse, centred on time zero.
+
+    Notes
+    -----
+    For a sweep from f₁ to f₂ over a time T it is c sinc((f₂ - f₁) c t) cos(π (f₁ + f₂) t), where c
+    = 1 - t / T for t ≥ 0, and it is even. The ends are tapered.
+
+    Examples
+    --------
+    >>> pulse = sf.signal.klauder(("10 Hz", "80 Hz"), dt="2 ms")
+    >>> pulse.samples.max().item(), bool(np.allclose(pulse.samples, pulse.samples[::-1]))
+    (1.0, True)
     """
     low, high = to_si_range(band, FREQUENCY, "band")
     step = to_si_scalar(dt, TIME.positive, "dt")

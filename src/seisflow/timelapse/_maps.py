@@ -34,6 +34,15 @@ def delay(shifts: Traces, *, window: Window, reference: Window | None = None) ->
     -------
     Horizon
         The delay at each bin, positive where the monitor is later.
+
+    Examples
+    --------
+    >>> noise = sf.Gather(np.random.default_rng(0).normal(size=250), dt="2 ms")
+    >>> base = sf.signal.bandpass(noise, band=("10 Hz", "50 Hz"))
+    >>> monitor = sf.signal.shift(base, by="3 ms")
+    >>> shifts = sf.timelapse.time_shifts(monitor, base=base, max_shift="10 ms")
+    >>> print(f"{sf.timelapse.delay(shifts, window=('220 ms', '260 ms')).values:.1f}")
+    [[3.0]] millisecond
     """
     lags = shifts_in_samples(shifts)
     mean = known_mean(np.where(in_window(shifts, window), lags, np.nan))
@@ -59,6 +68,15 @@ def amplitude_change(monitor: Traces, *, base: Traces, window: Window) -> Horizo
     -------
     Horizon
         The change at each bin, in per cent.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> base = sf.Gather(pulse, dt="2 ms")
+    >>> monitor = base.with_samples(1.2 * pulse)
+    >>> found = sf.timelapse.amplitude_change(monitor, base=base, window=("100 ms", "400 ms"))
+    >>> print(f"{found.values:.0f}")
+    [[20]] percent
     """
     later, earlier = (known_mean(x**2) for x in windowed_pair(monitor, base, window))
     change = np.sqrt(later / np.where(earlier > 0, earlier, np.nan)) - 1
@@ -91,6 +109,17 @@ def vpvs_change(
     -------
     Horizon
         The change at each bin, in per cent.
+
+    Examples
+    --------
+    >>> pp = sf.Horizon(["500 ms"]), sf.Horizon(["800 ms"])
+    >>> ps = sf.Horizon(["900 ms"], domain="ps_time"), sf.Horizon(["1350 ms"], domain="ps_time")
+    >>> delays = {
+    ...     "pp_delay": sf.Horizon(["0 ms"]),
+    ...     "ps_delay": sf.Horizon(["6 ms"], domain="ps_time"),
+    ... }
+    >>> print(f"{sf.timelapse.vpvs_change(pp=pp, ps=ps, **delays).values:.1f}")
+    [[2.0]] percent
     """
     before = _vpvs(pp, ps)
     after = _vpvs(_delayed(pp, pp_delay, "pp_delay"), _delayed(ps, ps_delay, "ps_delay"))

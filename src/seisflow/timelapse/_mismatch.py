@@ -78,6 +78,15 @@ def mismatch(
     -------
     Mismatch
         The three estimates, with their flags.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> base = sf.Gather(pulse, dt="2 ms")
+    >>> monitor = sf.signal.rotate_phase(sf.signal.shift(base, by="3 ms"), angle="40 deg")
+    >>> found = sf.timelapse.mismatch(monitor, base=base, window=("0 ms", "480 ms"))
+    >>> print(f"{found.static.value:.1f}, {found.phase.value:.0f}")
+    3.0 millisecond, 40 degree
     """
     later, earlier, inside = design_traces(monitor, base, window)
     dt = base.dt_seconds

@@ -39,6 +39,12 @@ def difference(monitor: AnyTraces, *, base: AnyTraces) -> AnyTraces:
     Gather or Volume
         In the unit of the base. So that missing data cannot pass for a change, it is muted where
         either survey is, and NaN where either has a dead trace or a gap.
+
+    Examples
+    --------
+    >>> base = sf.Gather([1.0, -2.0, 1.0], dt="4 ms")
+    >>> sf.timelapse.difference(base.with_samples([1.0, -2.5, 1.0]), base=base).samples.tolist()
+    [[0.0, -0.5, 0.0]]
     """
     later, earlier = paired_samples(monitor, base)
     return keeping_mutes(base, with_mutes(later - earlier, monitor.muted))
@@ -91,6 +97,23 @@ def sliding_nrms(monitor: AnyTraces, *, base: AnyTraces, length: QuantityLike) -
     -------
     Gather or Volume
         The NRMS in per cent, with the layout of the surveys.
+
+    Notes
+    -----
+    NRMS is 200 RMS(monitor - base) / (RMS(monitor) + RMS(base)).
+
+    References
+    ----------
+    Kragh and Christie (2002).
+
+    Examples
+    --------
+    >>> base = sf.Gather(np.sin(np.arange(200) / 2), dt="2 ms")
+    >>> monitor = base.with_samples(base.samples * np.repeat([1, 3], 100))
+    >>> sf.timelapse.sliding_nrms(monitor, base=base, length="60 ms").samples[
+    ...     0, [50, 150]
+    ... ].round().tolist()
+    [0.0, 100.0]
     """
     later, earlier = windowed_pair(monitor, base, None)
     width = to_si_scalar(length, axis_kind(base).positive, "length") / interval_of(base)
@@ -126,6 +149,13 @@ def predictability(
     -------
     Horizon
         The predictability at each bin, in per cent.
+
+    Examples
+    --------
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt="2 ms").samples, 100)
+    >>> base = sf.Gather(pulse, dt="2 ms")
+    >>> print(f"{sf.timelapse.predictability(base.with_samples(3 * pulse), base=base).values:.0f}")
+    [[100]] percent
     """
     later, earlier = windowed_pair(monitor, base, window)
     reach = to_si_scalar(max_shift, axis_kind(base).non_negative, "max_shift") / interval_of(base)

@@ -167,6 +167,12 @@ def time_strain(shifts: AnyTraces, *, length: QuantityLike | None = None) -> Any
     Gather or Volume
         Laid out like the shifts. A strain that no rock could show is warned of. For its error, see
         `measure_shifts`.
+
+    Examples
+    --------
+    >>> shifts = sf.Gather(np.linspace(0, 4, 201), dt="2 ms", unit="ms")  # 4 ms in 400.
+    >>> print(f"{sf.timelapse.time_strain(shifts).samples[0, 100]:.3f}")
+    0.010
     """
     strain = _slope(shifts_in_samples(shifts))
     if length is not None:
@@ -193,6 +199,20 @@ def align(monitor: AnyTraces, *, shifts: Traces) -> AnyTraces:
     Gather or Volume
         The monitor, read with a windowed sinc. Its mutes move with it. It is NaN where the shift
         is, and where that points beyond the end of the trace.
+
+    Examples
+    --------
+    >>> noise = sf.Gather(np.random.default_rng(0).normal(size=250), dt="2 ms")
+    >>> base = sf.signal.bandpass(noise, band=("10 Hz", "50 Hz"))
+    >>> monitor = sf.signal.shift(base, by="3 ms")
+    >>> shifts = sf.timelapse.time_shifts(monitor, base=base, max_shift="10 ms")
+    >>> bool(
+    ...     sf.timelapse.nrms(
+    ...         sf.timelapse.align(monitor, shifts=shifts), base=base, window=("100 ms", "400 ms")
+    ...     ).values
+    ...     < sf.Quantity(1, "%")
+    ... )
+    True
     """
     check_pair(monitor=monitor, shifts=shifts)
     positions = np.arange(monitor.samples.shape[-1]) + shifts_in_samples(shifts)

@@ -168,6 +168,18 @@ def centroid_q(
     -------
     QEstimate
         Q with its error and flags.
+
+    Notes
+    -----
+    The centroid is the sum of f A(f) over that of A(f), across the band. For a Gaussian spectrum of
+    variance s² it falls by π s² t*, where t* is the traveltime over Q.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> print(f"{sf.vsp.centroid_q(down).value:.0f}")
+    60 dimensionless
     """
     decay = measure_decay(gather, band, length, taper)
     frequencies, amplitudes = decay.waves.frequencies, np.exp(decay.log_amplitudes)

@@ -104,6 +104,19 @@ def deconvolve_upgoing(
     -------
     Gather
         The reflections at each level, in recorded time.
+
+    Notes
+    -----
+    The spectrum is W U D* / (D D* + e), for the upgoing wave U, the downgoing wave D, the `wavelet`
+    W and the damping e.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> reflections = sf.vsp.deconvolve_upgoing(sf.vsp.upgoing(picked), down=down)
+    >>> len(reflections) == len(picked)
+    True
     """
     check_choice(sensor, ("geophone", "hydrophone"), "sensor")
     picks, dt = first_breaks(down), down.dt_seconds
@@ -131,6 +144,13 @@ def passband_wavelet(down: Gather) -> Wavelet:
     -------
     Wavelet
         The pulse, on the sampling of the traces.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> wavelet = sf.vsp.passband_wavelet(picked)
+    >>> np.allclose(wavelet.samples, wavelet.samples[::-1])
+    True
     """
     picks, dt = first_breaks(down), down.dt_seconds
     pulses = unit_length(_gated(down, picks, 0.1)[np.isfinite(picks)])
@@ -158,6 +178,17 @@ def to_two_way_time(gather: Gather, *, time_depth: TimeDepth | None = None) -> G
     -------
     Gather
         Longer, so that nothing is lost. ``two_way_time`` takes the place of ``first_break``.
+
+    References
+    ----------
+    Hardage (2000).
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> flat = sf.vsp.to_two_way_time(sf.vsp.upgoing(picked))
+    >>> np.allclose(flat.headers["two_way_time"], 2 * picked.headers["first_break"])
+    True
     """
     picks = first_breaks(gather)
     two_way = 2 * picks
@@ -193,6 +224,21 @@ def corridor_stack(gather: Gather, *, window: QuantityLike = ("10 ms", "100 ms")
     -------
     CorridorStacks
         The outside and inside stacks, and their difference.
+
+    Notes
+    -----
+    Just after the first break, a reflection has had no time to be followed by its interbed
+    multiples. So the outside stack holds primaries, and an event that only the inside stack has is
+    a multiple.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> reflections = sf.vsp.deconvolve_upgoing(sf.vsp.upgoing(picked), down=down)
+    >>> stacks = sf.vsp.corridor_stack(sf.vsp.to_two_way_time(reflections))
+    >>> len(stacks.outside)
+    1
     """
     if "two_way_time" not in getattr(gather, "headers", ()):
         raise NotFoundError("The gather is not in two-way time. Call sf.vsp.to_two_way_time first.")

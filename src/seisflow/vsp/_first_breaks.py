@@ -83,8 +83,10 @@ def pick_first_breaks(
         The same traces with the headers ``first_break`` (NaN without a pick), ``pick_quality``
         (the correlation of the pulse with its neighbours, 0 to 1) and ``dead`` (1 without a pick).
         ``pick_lobe`` is 0 for an onset, 1 for a peak, -1 for a trough and NaN for a pick that was
-        kept. ``pick_error`` is how far the noise ahead of the arrival would move a new pick,
-        and ``pick_drift`` how far the pick has moved within the pulse since the top levels.
+        kept. ``pick_error`` is how far the noise ahead of the arrival would move a new pick
+        against its neighbours; reading the lobe from their stack adds about as much again, which
+        they share. ``pick_drift`` is how far the pick has moved within the pulse since the top
+        levels.
 
     Examples
     --------

@@ -114,6 +114,14 @@ def hodograms(
     References
     ----------
     DiSiena, Gaiser and Corrigan (1984); Zhang (2010), appendix A.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> motion = sf.vsp.hodograms(shot)
+    >>> bool((motion.linearity > 0.9).all())
+    True
     """
     check_choice(wave, ("auto", "P", "S"), "wave")
     vertical = vertical_of(record)

@@ -79,6 +79,22 @@ def correct_moveout(
     -------
     Gather
         The same traces from time zero in that domain, without ``first_break``.
+
+    References
+    ----------
+    Hinds, Anderson and Kuzmiski (1996).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(
+    ...     shot.replace(z=sf.vsp.pick_first_breaks(shot.z, on="peak"))
+    ... )
+    >>> waves = sf.vsp.separate_waves(oriented, layers=field.layers)
+    >>> flat = sf.vsp.correct_moveout(waves.up_s, layers=field.layers, mode="PS", domain="pp_time")
+    >>> flat.domain
+    'pp_time'
     """
     return flatten(gather, layers, mode, domain)[0]
 
@@ -100,6 +116,21 @@ def ps_to_pp_time(gather: AnyTraces, *, layers: Layers) -> AnyTraces:
     -------
     Gather or Volume
         The traces in PP time.
+
+    Notes
+    -----
+    In each layer the PP time is the PS time multiplied by 2 / (1 + Vp/Vs).
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> spike = sf.Gather([np.arange(500) == 300], dt="2 ms", domain="ps_time")
+    >>> squeezed = sf.vsp.ps_to_pp_time(spike, layers=layers)
+    >>> print(f"{squeezed.times[squeezed.samples.argmax()].to('ms'):.0f}")
+    400 millisecond
     """
     same_domain(gather=gather.domain, expected="ps_time")
     earth, dt, times = as_earth(layers), gather.dt_seconds, to_si(gather.times, TIME)
@@ -138,6 +169,18 @@ def vsp_cdp(
     -------
     VspImage
         The section and its fold.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(
+    ...     shot.replace(z=sf.vsp.pick_first_breaks(shot.z, on="peak"))
+    ... )
+    >>> waves = sf.vsp.separate_waves(oriented, layers=field.layers)
+    >>> section = sf.vsp.vsp_cdp(sf.vsp.reflectivity(waves), layers=field.layers, spacing="20 m")
+    >>> section.image.domain
+    'pp_time'
     """
     width = to_si_scalar(spacing, LENGTH.positive, "spacing")
     flat, rays, geometry = flatten(gather, layers, mode, domain)

@@ -72,6 +72,28 @@ def compensate_q(
     -------
     Gather
         The corrected traces.
+
+    Notes
+    -----
+    Each frequency f gains exp(π f t*), up to `max_gain`, where t* is the sum of time over Q along
+    the ray.
+
+    References
+    ----------
+    Kjartansson (1979); Wang (2002).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(
+    ...     shot.replace(z=sf.vsp.pick_first_breaks(shot.z, on="peak"))
+    ... )
+    >>> waves = sf.vsp.separate_waves(oriented, layers=field.layers)
+    >>> lossy = field.layers.replace(qp=80, qs=40)
+    >>> restored = sf.vsp.compensate_q(waves.up_p, layers=lossy, max_gain=20)
+    >>> bool(restored.samples.std() > waves.up_p.samples.std())
+    True
     """
     check_choice(mode, MODES, "mode")
     limit = to_si_scalar(max_gain, RATIO.within(1.0), "max_gain")
@@ -126,6 +148,19 @@ def mode_spectra(
     -------
     ModeSpectra
         The spectra of both modes, as recorded and compensated.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(
+    ...     shot.replace(z=sf.vsp.pick_first_breaks(shot.z, on="peak"))
+    ... )
+    >>> waves = sf.vsp.separate_waves(oriented, layers=field.layers)
+    >>> lossy = field.layers.replace(qp=80, qs=40)
+    >>> spectra = sf.vsp.mode_spectra(waves, layers=lossy)
+    >>> type(spectra.ps_compensated).__name__
+    'Spectrum'
     """
     geometry = Geometry(waves.up_p, layers)
     found = {}

@@ -109,6 +109,15 @@ def offset_velocities(
     -------
     OffsetVelocities
         The fitted layers, their velocities with errors and flags, and the residuals.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> picked = sf.vsp.pick_first_breaks(shot.z, on="peak")
+    >>> fit = sf.vsp.offset_velocities(picked, layers=field.layers)
+    >>> bool(abs(fit.residuals).max() < sf.Quantity(1, "ms"))
+    True
     """
     check_choice(wave, ("P", "S"), "wave")
     picks = first_breaks(gather, least=2)

@@ -51,6 +51,18 @@ def rotate_horizontals(record: ThreeComponent, *, angles: QuantityLike) -> Three
     -------
     ThreeComponent
         The record on the turned axes.
+
+    Notes
+    -----
+    The new axes record x cos a + y sin a, and y cos a - x sin a.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> turned = sf.vsp.rotate_horizontals(shot, angles="90 deg")
+    >>> np.allclose(turned.x.samples, shot.y.samples)
+    True
     """
     x, y = _rotated(record, "xy", _radians(record, angles))
     return record.replace(x=x, y=y)
@@ -73,6 +85,18 @@ def rotate_vertical(record: ThreeComponent, *, angles: QuantityLike) -> ThreeCom
     -------
     ThreeComponent
         The record on the tilted axes.
+
+    Notes
+    -----
+    The new z records z cos a + x sin a, and the new x records x cos a - z sin a.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> tilted = sf.vsp.rotate_vertical(shot, angles="90 deg")
+    >>> np.allclose(tilted.z.samples, shot.x.samples)
+    True
     """
     z, x = _rotated(record, "zx", _radians(record, angles))
     return record.replace(x=x, z=z)
@@ -164,6 +188,18 @@ def rotate_to_direct(
     -------
     ThreeComponent
         With the ray's angle as the header ``inclination``; where that is NaN the trace was left.
+
+    References
+    ----------
+    DiSiena, Gaiser and Corrigan (1984).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> tilted = sf.vsp.rotate_to_direct(sf.vsp.orient_horizontals(shot))
+    >>> print(f"{tilted.headers['inclination'][0].to('deg'):.0f}")
+    32 degree
     """
     check_choice(wave, ("P", "S"), "wave")
     motion = hodograms(record, length=length, wave=wave).motion
@@ -198,6 +234,19 @@ def reflection_angles(
     -------
     Quantity
         The angles, as trace x time.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> level = sf.Gather(
+    ...     np.zeros((1, 200)), dt="2 ms", headers={"depth": ["200 m"], "offset": ["300 m"]}
+    ... )
+    >>> angles = sf.vsp.reflection_angles(level, layers=layers)
+    >>> print(f"{angles[0, 0].to('deg'):.0f}")
+    56 degree
     """
     check_choice(mode, MODES, "mode")
     geometry = Geometry(gather, layers, mode[0])
@@ -227,6 +276,18 @@ def rotate_to_reflections(
     -------
     ThreeComponent
         The record on the tilted axes.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(shot)
+    >>> tilted = sf.vsp.rotate_to_reflections(oriented, layers=field.layers)
+    >>> back = sf.vsp.rotate_vertical(
+    ...     tilted, angles=sf.vsp.reflection_angles(oriented.z, layers=field.layers)
+    ... )
+    >>> np.allclose(back.z.samples, oriented.z.samples, atol=1e-6)
+    True
     """
     angles = reflection_angles(vertical_of(record), layers=layers, mode=mode)
     return rotate_vertical(record, angles=from_si(-to_si(angles, ANGLE), ANGLE))

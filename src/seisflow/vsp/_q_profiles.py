@@ -96,6 +96,20 @@ def cumulative_attenuation(
     -------
     CumulativeAttenuation
         The attenuation and the average Q down to each level that could be used.
+
+    Notes
+    -----
+    The log of a level's spectrum over the first level's falls with frequency at the slope π t / Q,
+    where t is the time between them. That slope, plotted against depth, is the curve: it is
+    straight where Q and velocity are steady, and only noise or interference can make it fall.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> curve = sf.vsp.cumulative_attenuation(down)
+    >>> bool(curve.attenuation.value[-1] > curve.attenuation.value[10])
+    True
     """
     well = _Attenuation(gather, band, length, taper)
     line = well.curve.fit_for_average()
@@ -142,6 +156,19 @@ def interval_q(
     -------
     QProfile
         The Q of each layer, with its top and base.
+
+    Notes
+    -----
+    The average Q down to time T obeys T / Q = Σ t / q, over the times t and factors q of the layers
+    above.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> profile = sf.vsp.interval_q(down, boundaries=["700 m"])
+    >>> print(f"{profile.value:.0f}")
+    [61 58] dimensionless
     """
     well = _Attenuation(gather, band, length, taper)
     times = np.sort(well.curve.times)
@@ -177,6 +204,18 @@ def q_log(
     -------
     QProfile
         The Q of each place of the interval, with its top and base.
+
+    References
+    ----------
+    Hauge (1981).
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> profile = sf.vsp.q_log(down, thickness="400 m")
+    >>> print(f"{np.median(profile.value):.0f}")
+    60 dimensionless
     """
     span = to_si_scalar(thickness, LENGTH.positive, "thickness")
     well = _Attenuation(gather, band, length, taper)
@@ -222,6 +261,25 @@ def apparent_q(
     -------
     AverageQ
         The Q that the layering mimics.
+
+    Notes
+    -----
+    Thin layers delay part of the pulse into a coda, which takes high frequencies from the window as
+    absorption does. The model is only as fine as `layers`, so block the logs at a metre or less.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=sf.Quantity(rng.normal(3000, 300, 400), "m/s"), vs="1.5 km/s", density="2.3 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=sf.Quantity(2 * np.arange(400), "m"), material=rocks)
+    >>> depths = sf.Quantity(np.arange(100, 701, 30), "m")
+    >>> scattering = sf.vsp.apparent_q(
+    ...     layers, depths=depths, wavelet=sf.signal.ricker("50 Hz", dt="1 ms")
+    ... )
+    >>> bool(abs(scattering.value) > 100)
+    True
     """
     tops, levels = to_si(layers.tops, LENGTH), to_si(depths, LENGTH, "depths")
     velocity = to_si(layers.material.vp if wave == "P" else layers.material.vs, VELOCITY)

@@ -66,6 +66,21 @@ def intrinsic_q(measured: QEstimate, *, apparent: QEstimate) -> QEstimate:
     -------
     QEstimate
         With the errors of both, and the flags of the measurement.
+
+    References
+    ----------
+    Spencer, Sonnad and Butler (1982).
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> depths = down.headers["depth"]
+    >>> layering = sf.vsp.apparent_q(
+    ...     sf.recipes.modelled_vsp().layers, depths=depths, wavelet=sf.vsp.downgoing_wavelet(down)
+    ... )
+    >>> print(f"{sf.vsp.intrinsic_q(sf.vsp.average_q(down), apparent=layering).value:.0f}")
+    62 dimensionless
     """
     total, layering = measured.inverse, apparent.inverse
     error = np.hypot(total.error.magnitude, layering.error.magnitude)
@@ -119,6 +134,20 @@ def interval_to_average_q(q: RatioLike, *, times: QuantityLike) -> Quantity:
     -------
     Quantity
         The average Q down to each time.
+
+    Notes
+    -----
+    The average down to time T is T / Σ (t / q), over the times t and factors q of the intervals
+    above.
+
+    References
+    ----------
+    Bale and Stewart (2002).
+
+    Examples
+    --------
+    >>> print(f"{sf.vsp.interval_to_average_q([20, 80], times=['0.1 s', '0.2 s']):.0f}")
+    [20 32] dimensionless
     """
     factors, seconds = _q_and_times(q, times)
     with np.errstate(divide="ignore"):

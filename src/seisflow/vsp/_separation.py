@@ -62,6 +62,13 @@ def downgoing(
     References
     ----------
     Hardage (2000); Solano (2004).
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked, traces=9)
+    >>> print(f"{sf.vsp.average_q(down).value:.0f}")
+    60 dimensionless
     """
     edited, suspect = suspect_levels(gather)
     direct = _direct_waves(edited)
@@ -94,6 +101,14 @@ def upgoing(
     -------
     Gather
         What the downgoing waves leave of the traces.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> up = sf.vsp.upgoing(picked)
+    >>> np.allclose(up.samples + down.samples, picked.samples, atol=1e-6)
+    True
     """
     down = _downgoing_samples(*suspect_levels(gather), traces, method)
     return _with_wavefield(gather, gather.samples - down)

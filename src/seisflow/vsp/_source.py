@@ -153,6 +153,18 @@ def correct_source(
     References
     ----------
     Hardage (2000).
+
+    Examples
+    --------
+    >>> gather = sf.recipes.modelled_vsp().gather
+    >>> strengths = np.linspace(0.8, 1.2, len(gather))[:, None]
+    >>> pulse = np.pad(sf.signal.ricker("40 Hz", dt=gather.dt).samples, 100)
+    >>> monitor = sf.Gather(strengths * pulse, dt=gather.dt)
+    >>> steady = sf.vsp.correct_source(
+    ...     gather.with_samples(strengths * gather.samples), monitor=monitor
+    ... )
+    >>> np.allclose(steady.samples, gather.samples, atol=0.01 * abs(gather.samples).max())
+    True
     """
     if not math.isclose(gather.dt_seconds, monitor.dt_seconds, rel_tol=1e-6):
         raise InputError(
@@ -214,6 +226,13 @@ def downgoing_wavelet(gather: Gather, *, length: QuantityLike | None = None) -> 
     References
     ----------
     Solano (2004), section 1.3.4.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> wavelet = sf.vsp.downgoing_wavelet(picked)
+    >>> print(f"{abs(wavelet.samples).max():.1f}")
+    1.0
     """
     seconds, dt = first_breaks(gather), gather.dt_seconds
     gather, suspect = suspect_levels(gather)

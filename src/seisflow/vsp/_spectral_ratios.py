@@ -123,6 +123,18 @@ def spectral_ratio(
     -------
     SpectralRatio
         Q with its error and flags, and the ratio and line behind it.
+
+    Notes
+    -----
+    The line is ln(A₂ / A₁) = c - π f t / Q, for spectra A₁ and A₂ at levels that are a time t
+    apart. Spreading, transmission and gain change only c.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> print(f"{sf.vsp.spectral_ratio(down, depths=('300 m', '900 m')).value:.0f}")
+    61 dimensionless
     """
     decay = retimed(measure_decay(gather, band, length, taper), gather, traveltime)
     levels = level_depths(gather)[decay.waves.rows]
@@ -174,6 +186,13 @@ def all_pairs_q(
     -------
     AllPairsQ
         The combined Q, and each pair's own.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> print(f"{sf.vsp.all_pairs_q(down).value:.0f}")
+    60 dimensionless
     """
     least = to_si_scalar(min_correlation, FRACTION, "min_correlation")
     decay = retimed(measure_decay(gather, band, length, taper), gather, traveltime)
@@ -233,6 +252,19 @@ def phase_velocity(
     -------
     PhaseVelocity
         The velocity at each frequency of the band. It is flagged if either level is mistimed.
+
+    Notes
+    -----
+    The velocity at frequency f is 2π f Δz / Δφ, for levels Δz apart whose phases differ by Δφ.
+    Under a constant Q it rises by the share ln(f₂ / f₁) / (π Q) from f₁ to f₂.
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> down = sf.vsp.downgoing(picked)
+    >>> dispersion = sf.vsp.phase_velocity(down, depths=("300 m", "900 m"))
+    >>> bool(dispersion.value[-1] > dispersion.value[0])
+    True
     """
     decay = measure_decay(gather, band, length, taper)
     waves = decay.waves

@@ -106,6 +106,17 @@ def vertical_times(
     -------
     Gather
         With the header ``vertical_time``.
+
+    Notes
+    -----
+    The vertical time is t z / √(z² + x²), for a pick t at a level z below the source and x from it.
+
+    Examples
+    --------
+    >>> headers = {"depth": ["400 m"], "offset": ["50 m"], "first_break": ["200 ms"]}
+    >>> picked = sf.Gather(np.ones((1, 500)), dt="1 ms", headers=headers)
+    >>> print(f"{sf.vsp.vertical_times(picked).headers['vertical_time'].to('ms'):.1f}")
+    [198.5] millisecond
     """
     picks, place = first_breaks(gather), placement(gather)
     below, offset = place.below, place.offset
@@ -173,6 +184,14 @@ def velocities(
     Velocities
         The velocities of the vertical path, with their errors, resolution and flags. Where a hole
         runs level or climbs, only the levels that reach new depths are used.
+
+    Examples
+    --------
+    >>> depths = sf.Quantity(np.arange(100, 1001, 20), "m")
+    >>> headers = {"depth": depths, "first_break": depths / sf.Quantity(2513, "m/s")}
+    >>> picked = sf.Gather(np.ones((46, 500)), dt="1 ms", headers=headers)
+    >>> print(f"{sf.vsp.velocities(picked, pick_error='0.2 ms').interval.value[20]:.0f}")
+    2513 meter / second
     """
     picks = first_breaks(gather, least=3)
     datum = to_si(gather.headers["datum"], LENGTH)[:1] if "datum" in gather.headers else np.zeros(1)

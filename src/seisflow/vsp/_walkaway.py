@@ -108,6 +108,22 @@ def reflectivity(
     -------
     Gather
         The reflection coefficients at each level.
+
+    References
+    ----------
+    Coulombe, Stewart and Jones (1996).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(
+    ...     shot.replace(z=sf.vsp.pick_first_breaks(shot.z, on="peak"))
+    ... )
+    >>> waves = sf.vsp.separate_waves(oriented, layers=field.layers)
+    >>> coefficients = sf.vsp.reflectivity(waves, mode="PS")
+    >>> bool(abs(coefficients.samples).max() < 1)
+    True
     """
     check_choice(mode, REFLECTIONS, "mode")
     down = waves.down_p
@@ -153,6 +169,18 @@ def avo_gather(
     -------
     AvoGather
         A measured and a synthetic trace for each shot, with their angles.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(
+    ...     shot.replace(z=sf.vsp.pick_first_breaks(shot.z, on="peak"))
+    ... )
+    >>> waves = sf.vsp.separate_waves(oriented, layers=field.layers)
+    >>> avo = sf.vsp.avo_gather(waves, layers=field.layers)
+    >>> len(avo.measured)
+    1
     """
     opens, closes = to_si_range(window, TIME, "window")
     wavelet = passband_wavelet(waves.down_p) if wavelet is None else wavelet
@@ -216,6 +244,13 @@ def sort_by_angle(avo: AvoGather, *, angles: QuantityLike) -> Gather:
     -------
     Gather
         A trace for each angle.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> done = sf.recipes.walkaway_avo(layers=field.layers, on="peak")(field.vsp.record[42:70])
+    >>> len(sf.vsp.sort_by_angle(done.pp, angles=["10 deg", "12 deg", "14 deg"]))
+    3
     """
     wanted, known = np.ravel(to_si(angles, ANGLE, "angles")), to_si(avo.angles, ANGLE)
     samples = np.full((wanted.size, known.shape[1]), np.nan, dtype=avo.measured.samples.dtype)
@@ -243,6 +278,13 @@ def avo_curve(avo: AvoGather, *, reflector: QuantityLike) -> AvoCurve:
     -------
     AvoCurve
         Both amplitudes against the angle of incidence.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> done = sf.recipes.walkaway_avo(layers=field.layers, on="peak")(field.vsp.record[42:70])
+    >>> sf.vsp.avo_curve(done.pp, reflector="1140 m").measured.round(2).tolist()
+    [0.08, 0.06]
     """
     depth, earth = np.array([to_si_scalar(reflector, LENGTH, "reflector")]), as_earth(avo.layers)
     position = two_way_time(earth, "PP", depth) / avo.measured.dt_seconds

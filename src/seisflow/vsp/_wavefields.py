@@ -86,6 +86,17 @@ def separate_waves(
     References
     ----------
     Blias (2007); Leaney (1990); Hinds, Anderson and Kuzmiski (1996).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_offset_vsp(survey="walkaway")
+    >>> shot = field.vsp.record[56:70]  # The shot at 558 m.
+    >>> oriented = sf.vsp.orient_horizontals(
+    ...     shot.replace(z=sf.vsp.pick_first_breaks(shot.z, on="peak"))
+    ... )
+    >>> waves = sf.vsp.separate_waves(oriented, layers=field.layers)
+    >>> bool(waves.down_p.samples.std() > waves.up_p.samples.std())
+    True
     """
     check_choice(method, ("least_squares", "median", "fk"), "method")
     count = check_count(traces, "traces", least=3, odd=True)

@@ -91,6 +91,19 @@ def shuey_terms(upper: Material, lower: Material) -> ShueyTerms:
     -------
     ShueyTerms
         The three terms of each interface.
+
+    Notes
+    -----
+    The intercept is (ΔVp / Vp + Δd / d) / 2, the curvature ΔVp / (2 Vp), and the gradient is the
+    curvature less 2 (Vs / Vp)² (Δd / d + 2 ΔVs / Vs), where d is the density.
+
+    Examples
+    --------
+    >>> upper = sf.Material.from_velocities(vp="3 km/s", vs="1.5 km/s", density="2.3 g/cm**3")
+    >>> lower = sf.Material.from_velocities(vp="3.3 km/s", vs="1.8 km/s", density="2.4 g/cm**3")
+    >>> terms = sf.waves.shuey_terms(upper, lower)
+    >>> print(f"{terms.intercept:.3f}, {terms.gradient:.3f}")
+    0.069, -0.175
     """
     above, below, _ = incidence(upper, lower, "0 deg")
     intercept, gradient, curvature = _shuey_terms(above, below)
@@ -121,6 +134,17 @@ def shuey(
     -------
     ndarray
         The coefficients, as interface x angle.
+
+    Notes
+    -----
+    R = A + B sin² θ + C (tan² θ - sin² θ), with the terms of `shuey_terms`.
+
+    Examples
+    --------
+    >>> upper = sf.Material.from_velocities(vp="3 km/s", vs="1.5 km/s", density="2.3 g/cm**3")
+    >>> lower = sf.Material.from_velocities(vp="3.3 km/s", vs="1.8 km/s", density="2.4 g/cm**3")
+    >>> sf.waves.shuey(upper, lower, angles=sf.Quantity([0, 15, 30], "deg")).round(3)
+    array([0.069, 0.057, 0.029])
     """
     above, below, radians = _checked(upper, lower, angles, terms)
     basis = shuey_basis(radians)
@@ -152,6 +176,18 @@ def fatti(
     -------
     ndarray
         The coefficients, as interface x angle.
+
+    Notes
+    -----
+    R = (1 + tan² θ) ΔIp / (2 Ip) - 8 g sin² θ ΔIs / (2 Is) - (tan² θ / 2 - 2 g sin² θ) Δd / d, for
+    the impedances Ip and Is, the density d, and g = (Vs / Vp)².
+
+    Examples
+    --------
+    >>> upper = sf.Material.from_velocities(vp="3 km/s", vs="1.5 km/s", density="2.3 g/cm**3")
+    >>> lower = sf.Material.from_velocities(vp="3.3 km/s", vs="1.8 km/s", density="2.4 g/cm**3")
+    >>> sf.waves.fatti(upper, lower, angles=sf.Quantity([0, 15, 30], "deg")).round(3)
+    array([0.069, 0.057, 0.029])
     """
     above, below, radians = _checked(upper, lower, angles, terms)
     impedances = (
@@ -188,6 +224,11 @@ def ps_to_ss(reflectivity: RatioLike, *, angles: QuantityLike, vpvs: RatioLike) 
     References
     ----------
     Stewart and Bland (1997).
+
+    Examples
+    --------
+    >>> print(f"{sf.waves.ps_to_ss(0.02, angles='10 deg', vpvs=2):.3f}")
+    0.058 dimensionless
     """
     converted, radians = (
         to_si(reflectivity, RATIO, "reflectivity"),

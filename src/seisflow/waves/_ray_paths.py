@@ -43,6 +43,16 @@ def ray_paths(rays: Rays) -> RayPaths:
     -------
     RayPaths
         The corners of each ray.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> path = sf.waves.ray_paths(sf.waves.direct_rays(layers, offsets="300 m", depths="400 m"))
+    >>> print(f"{path.lengths.sum():.0f}")
+    500 meter
     """
     earth = as_earth(rays.layers)
     start, turn, end, offset, first_reach = (

@@ -106,6 +106,25 @@ def direct_rays(
     -------
     Rays
         The time, ray parameter, angles and spreading of each ray.
+
+    Notes
+    -----
+    The ray parameter p is the one for which the offset equals Σ h p v / √(1 - p² v²), over the
+    thicknesses h and velocities v that the ray crosses.
+
+    References
+    ----------
+    Červený (2001).
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> ray = sf.waves.direct_rays(layers, offsets="300 m", depths="400 m")
+    >>> print(f"{ray.time.to('ms'):.0f}")
+    250 millisecond
     """
     check_choice(wave, ("P", "S"), "wave")
     return _rays(layers, wave, offsets, source_depth, depths, depths)
@@ -178,6 +197,19 @@ def time_depth(
     -------
     TimeDepth
         The table of depths and times.
+
+    Notes
+    -----
+    Each layer of thickness h adds 2 h / Vp to PP time, and h / Vp + h / Vs to PS time.
+
+    Examples
+    --------
+    >>> rocks = sf.Material.from_velocities(
+    ...     vp=["2 km/s", "3 km/s"], vs=["1 km/s", "1.5 km/s"], density="2.2 g/cm**3"
+    ... )
+    >>> layers = sf.Layers(tops=["0 m", "500 m"], material=rocks)
+    >>> print(f"{sf.waves.time_depth(layers, mode='PS').time_at('500 m').to('ms'):.0f}")
+    750 millisecond
     """
     check_choice(mode, MODE_DOMAINS, "mode")
     earth = as_earth(layers)

@@ -80,9 +80,18 @@ def fresnel_radius(
     Quantity
         The radius.
 
+    Notes
+    -----
+    For PP the radius is √(z v / (2 f)), at the depth z, velocity v and frequency f.
+
     References
     ----------
     Sheriff (1980); Eaton, Stewart and Harrison (1991) for PS.
+
+    Examples
+    --------
+    >>> print(f"{sf.waves.fresnel_radius('2 km', velocity='3 km/s', frequency='30 Hz'):.0f}")
+    316 meter
     """
     down, up, hertz = _speeds_and_frequency(velocity, vs, frequency)
     metres = to_si(depth, LENGTH.non_negative, "depth")

@@ -75,9 +75,27 @@ def rueger_hti(
     ndarray
         The coefficient for each interface and direction.
 
+    Notes
+    -----
+    The gradient is B_iso + B_ani cos² φ, at the azimuth φ from the symmetry axis, where B_ani =
+    (Δdelta_v + 2 (2 Vs / Vp)² Δgamma) / 2. It holds for weak contrasts and weak anisotropy.
+
     References
     ----------
     Rüger (1998).
+
+    Examples
+    --------
+    >>> upper = sf.Material.from_velocities(vp="3 km/s", vs="1.5 km/s", density="2.3 g/cm**3")
+    >>> lower = sf.Material.from_velocities(vp="3.3 km/s", vs="1.8 km/s", density="2.4 g/cm**3")
+    >>> cracked = sf.rock.from_rueger(vp0=lower.vp, vs0=lower.vs, density=lower.density, gamma=0.08)
+    >>> sf.waves.rueger_hti(
+    ...     sf.rock.isotropic_tensor(upper),
+    ...     cracked,
+    ...     angles="25 deg",
+    ...     azimuths=sf.Quantity([0, 90], "deg"),
+    ... ).round(3)
+    array([0.055, 0.04 ])
     """
     given, turn = _about(upper, lower, angles, azimuths, axis_azimuth)
     jump = _jumps(*(rueger(side, azimuth=from_si(turn, ANGLE)) for side in given[:2]))
@@ -118,6 +136,21 @@ def rueger_orthorhombic(
     References
     ----------
     Rüger (1998) in the mirror planes; Vavryčuk and Pšenčík (1998) between them.
+
+    Examples
+    --------
+    >>> upper = sf.Material.from_velocities(vp="3 km/s", vs="1.5 km/s", density="2.3 g/cm**3")
+    >>> lower = sf.Material.from_velocities(vp="3.3 km/s", vs="1.8 km/s", density="2.4 g/cm**3")
+    >>> cracked = sf.rock.from_tsvankin(
+    ...     vp0=lower.vp, vs0=lower.vs, density=lower.density, delta2=-0.1
+    ... )
+    >>> sf.waves.rueger_orthorhombic(
+    ...     sf.rock.isotropic_tensor(upper),
+    ...     cracked,
+    ...     angles="25 deg",
+    ...     azimuths=sf.Quantity([0, 90], "deg"),
+    ... ).round(3)
+    array([0.031, 0.04 ])
     """
     given, turn = _about(upper, lower, angles, azimuths, axis_azimuth)
     above, below = (tsvankin(side, azimuth=from_si(turn, ANGLE)) for side in given[:2])

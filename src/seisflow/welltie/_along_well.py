@@ -51,6 +51,13 @@ def trace_along_well(
     -------
     Gather
         One trace, NaN at times when no live trace is within reach, and muted where they all are.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> trace = sf.welltie.trace_along_well(field.stacks[0].seismic, well=field.wells[0])
+    >>> len(trace)
+    1
     """
     from scipy.spatial import KDTree
 

@@ -71,6 +71,13 @@ def edit_logs(
     Well
         With the edited curves in place of the old, and empty samples through any interval that
         its index jumped.
+
+    Examples
+    --------
+    >>> slowness = sf.Quantity([300, 305, 302, 450, 301, 298, 303], "us/m")
+    >>> sonic = sf.Log("DT", index=sf.Quantity(1000 + np.arange(7) / 2, "m"), values=slowness)
+    >>> print(f"{sf.welltie.edit_logs(sf.Well('A-1', logs=[sonic]))['DT'].values[3]:.0f}")
+    302 microsecond / meter
     """
     if well.domain.endswith("time"):
         raise DomainError(f"Well {well.name!r} is in {well.domain}. Use its logs in depth.")

@@ -76,6 +76,18 @@ def least_squares_wavelet(
     -------
     WaveletFit
         The wavelet and its scores, with the flags of the ties.
+
+    Notes
+    -----
+    The wavelet w minimises |r * w - s|² plus the damping, for the reflectivity r and the trace s.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> tied = sf.welltie.tie(field.well, field.trace, time_depth=field.checkshots)
+    >>> fit = sf.welltie.least_squares_wavelet([tied], length="120 ms")
+    >>> bool(fit.correlations[0] > 0.9)
+    True
     """
     wells = [ties] if isinstance(ties, Tie) else list(ties)
     dt = _shared_interval(wells)

@@ -95,6 +95,23 @@ def synthetic(
     -------
     Gather
         One trace, or one for each angle with an ``angle`` header.
+
+    Notes
+    -----
+    At normal incidence each coefficient is (I₂ - I₁) / (I₂ + I₁), for the impedances above and
+    below, so an increase of impedance is a peak. Multiples and losses in transmission are left out.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> gather = sf.welltie.synthetic(
+    ...     sf.welltie.edit_logs(field.well),
+    ...     time_depth=field.time_depth,
+    ...     wavelet=field.wavelet,
+    ...     angles=["0 deg", "20 deg"],
+    ... )
+    >>> len(gather)
+    2
     """
     well, table = well.with_gaps(), well.on_axis(time_depth)
     rock = column(well, table, shear=angles is not None)

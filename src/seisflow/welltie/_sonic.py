@@ -150,6 +150,18 @@ def ps_time_depth(well: Well, *, time_depth: TimeDepth, vpvs: RatioLike | None =
     -------
     TimeDepth
         In PS time, down to the end of the shear log.
+
+    References
+    ----------
+    Garotta (1987).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> tied = sf.welltie.tie(field.well, field.trace, time_depth=field.checkshots)
+    >>> converted = sf.welltie.ps_time_depth(tied.well, time_depth=tied.time_depth, vpvs=2.7)
+    >>> print(f"{(converted.time_at('900 m') / tied.time_depth.time_at('900 m')):.1f}")
+    1.8 dimensionless
     """
     if time_depth.time_domain != "pp_time":
         raise DomainError(f"time_depth is in {time_depth.time_domain}. Give one in pp_time.")

@@ -43,6 +43,16 @@ def statistical_wavelet(
     -------
     Wavelet
         At the sampling of the traces, and centred on time zero.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> noise = sf.Gather(rng.normal(size=(20, 500)), dt="2 ms")
+    >>> wavelet = sf.welltie.statistical_wavelet(
+    ...     sf.signal.bandpass(noise, band=("10 Hz", "50 Hz")), length="120 ms"
+    ... )
+    >>> len(wavelet.samples), round(float(wavelet.samples.max()), 3)
+    (61, 1.0)
     """
     if isinstance(traces, Gather | Volume):
         sound, flags = edited(_balanced(traces), ("spiked", "humming", "noisy", "clipped"))

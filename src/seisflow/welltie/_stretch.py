@@ -77,6 +77,14 @@ def stretch(
     -------
     Tie
         With the new times, and flagged if a bound held over a quarter of the window.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> tied = sf.welltie.tie(field.well, field.trace, time_depth=field.checkshots)
+    >>> stretched = sf.welltie.stretch(tied, max_stretch="5 %")
+    >>> bool(stretched.correlation > 0.9)
+    True
     """
     bound = to_si_scalar(max_stretch, FRACTION.within(0.0, 0.9), "max_stretch")
     flags = tie.flags

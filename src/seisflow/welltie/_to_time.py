@@ -112,6 +112,13 @@ def tops_in_time(well: Well, *, time_depth: TimeDepth) -> FrozenMap[Quantity]:
     -------
     FrozenMap of Quantity
         Each top's time by its name; NaN for one beyond the table.
+
+    Examples
+    --------
+    >>> well = sf.recipes.modelled_well().well.with_tops({"Sand": "900 m"})
+    >>> table = sf.TimeDepth(depth=["0 m", "1500 m"], time=["0 s", "1.2 s"])
+    >>> print(f"{sf.welltie.tops_in_time(well, time_depth=table)['Sand'].to('ms'):.0f}")
+    720 millisecond
     """
     if well.domain.endswith("time"):
         raise DomainError(f"Well {well.name!r} is in {well.domain} already. Use well.tops.")

@@ -75,6 +75,13 @@ def check_vpvs(
     -------
     VpVsCheck
         Flagged if any interval is more than three standard errors out.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_well()
+    >>> check = sf.welltie.check_vpvs(field.well, pp=field.time_depth, ps=field.ps_time_depth)
+    >>> bool(np.all(check.consistent))
+    True
     """
     if (pp.time_domain, ps.time_domain) != ("pp_time", "ps_time"):
         raise DomainError(

@@ -108,6 +108,12 @@ def to_time(
     -------
     Horizon, Volume or Gather
         In the time that the velocity model converts; in milliseconds, or the unit of `step`.
+
+    Examples
+    --------
+    >>> top = sf.Horizon(["1000 m", "1250 m"])
+    >>> print(f"{sf.horizons.to_time(top, velocity='2500 m/s').values:.0f}")
+    [[800 1000]] millisecond
     """
     relation = _relation(velocity, data)
     own = surface_domain(data, "data") if isinstance(data, Horizon) else data.domain

@@ -163,6 +163,17 @@ def tie_depths(
     DepthTie
         Flagged if a top disagrees with the others, or if misties are too large for a velocity's
         error.
+
+    References
+    ----------
+    Etris, Crabtree and Dewar (2001).
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> tie = sf.horizons.tie_depths(field.horizons, velocity=field.velocity, wells=field.wells)
+    >>> list(tie.depths)
+    ['Top', 'Base']
     """
     if not horizons:
         raise InputError("There is no horizon to tie. Give them by name, as in {'Top': horizon}.")

@@ -72,6 +72,20 @@ def fit_variogram(
     -------
     VariogramFit
         Flagged if the points are too few to say much.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> east, north = rng.uniform(0, 3000, (2, 60))
+    >>> apart = np.hypot(east - east[:, None], north - north[:, None])
+    >>> depths = 2000 + 10 * np.linalg.cholesky(np.exp(-apart / 300)) @ rng.normal(size=60)
+    >>> tops = sf.horizons.scattered(
+    ...     sf.Quantity(depths, "m"),
+    ...     easting=sf.Quantity(east, "m"),
+    ...     northing=sf.Quantity(north, "m"),
+    ... )
+    >>> print(f"{np.sqrt(sf.horizons.fit_variogram(tops, model='exponential').variogram.sill):.0f}")
+    11 meter
     """
     return fitted(Sample.of(points, drift, None), model)
 

@@ -84,6 +84,13 @@ def well_thickness(wells: Sequence[Well], *, top: str, base: str) -> tuple[Pick,
     -------
     tuple of Pick
         Midway between the two places, under the name of each well. `krige` maps them.
+
+    Examples
+    --------
+    >>> field = sf.recipes.modelled_prospect(lines=9)
+    >>> picks = sf.horizons.well_thickness(field.wells, top="Top", base="Base")
+    >>> print(picks[0].name, f"{picks[0].value:.0f}")
+    W1 50 meter
     """
     found = []
     for well in wells:

@@ -172,6 +172,17 @@ def calibrate_porosity(porosity: Log, *, core: Log) -> PorosityCalibration:
     PorosityCalibration
         Its held-out error comes from leaving out each tenth of the cored interval in turn. It is
         flagged if it does not improve on the log, or if the log hardly follows the plugs.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> logged = sf.Log(
+    ...     "PHIT", index=sf.Quantity(2000 + np.arange(80), "m"), values=rng.uniform(0.1, 0.3, 80)
+    ... )
+    >>> plugs = logged.with_values(logged.values - rng.normal(0.03, 0.005, 80), name="CPOR")
+    >>> calibration = sf.petro.calibrate_porosity(logged, core=plugs)
+    >>> print(f"{calibration(0.2):.2f}")
+    0.17 dimensionless
     """
     index, read, measured = _paired(
         core.with_values(to_si(core, FRACTION, "core")),

@@ -110,6 +110,18 @@ def rank_models(
     -------
     ModelRanking
         Two models are tied unless one is the better by two standard errors over ten runs of depth.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> rng = np.random.default_rng(0)
+    >>> logged = {"porosity": rng.uniform(0.15, 0.3, 100), "fluid": brine, "pressure": "20 MPa"}
+    >>> sand = sf.rock.RockModel("soft_sand", parameters={"coordination": 12}).predict(**logged)
+    >>> noisy = sand.replace(bulk=sand.bulk * rng.lognormal(0, 0.01, 100))
+    >>> well = noisy.as_well(sf.Quantity(2000 + np.arange(100), "m"))
+    >>> ranking = sf.rock.rank_models(well, models=["soft_sand", "stiff_sand"], **logged)
+    >>> ranking.best.name
+    'soft_sand'
     """
     samples = samples_of(
         well,
@@ -257,6 +269,19 @@ def fit_by_facies(
     -------
     ModelsByFacies
         A label with too few samples is left out, with a flag.
+
+    Examples
+    --------
+    >>> brine = sf.Material(bulk="2.5 GPa", density="1030 kg/m**3")
+    >>> rng = np.random.default_rng(0)
+    >>> logged = {"porosity": rng.uniform(0.15, 0.3, 100), "fluid": brine, "pressure": "20 MPa"}
+    >>> sand = sf.rock.RockModel("soft_sand", parameters={"coordination": 12}).predict(**logged)
+    >>> noisy = sand.replace(bulk=sand.bulk * rng.lognormal(0, 0.01, 100))
+    >>> well = noisy.as_well(sf.Quantity(2000 + np.arange(100), "m"))
+    >>> zones = {"upper": ("2000 m", "2049 m"), "lower": ("2050 m", "2099 m")}
+    >>> models = sf.rock.fit_by_facies(well, labels=zones, model="soft_sand", **logged)
+    >>> sorted(models.fits)
+    ['lower', 'upper']
     """
     names = labels_of(well, labels)
     samples: Samples = samples_of(

@@ -88,6 +88,15 @@ def bubble_point(
     -------
     Quantity
         In MPa.
+
+    References
+    ----------
+    Standing (1947); Batzle and Wang (1992).
+
+    Examples
+    --------
+    >>> print(f"{sf.rock.bubble_point(100, temperature='80 degC', api=35, gas_gravity=0.7):.1f}")
+    16.9 megapascal
     """
     t, p, ratio, gravity, g = conditions(
         temperature,
@@ -116,6 +125,17 @@ def oil_volume_factor(
     Quantity
         Bo, by Standing's fit, as `sf.petro.recoverable_volume` takes it. It falls by about 0.15 %
         for each MPa above the bubble point, which is left out.
+
+    Notes
+    -----
+    Bo = 0.972 + 0.00038 (2.4 R √(G / d) + T + 17.8)^1.175, for the gas-oil ratio R, the gas gravity
+    G, the oil's density d in g/cm³, and the temperature T in °C.
+
+    Examples
+    --------
+    >>> found = sf.rock.oil_volume_factor(100, temperature="80 degC", api=35, gas_gravity=0.7)
+    >>> print(f"{found:.2f}")
+    1.30 dimensionless
     """
     t, _, ratio, gravity, g = conditions(
         temperature,
@@ -142,6 +162,15 @@ def gas_volume_factor(
     -------
     Quantity
         Bg, as `sf.petro.recoverable_volume` takes it. Some tables give its inverse.
+
+    Notes
+    -----
+    Bg = Z (T / T₀) (P₀ / P), where Z is the gas's deviation factor and T the absolute temperature.
+
+    Examples
+    --------
+    >>> print(f"{sf.rock.gas_volume_factor('25 MPa', temperature='80 degC', gravity=0.6):.4f}")
+    0.0046 dimensionless
     """
     density = gas(temperature=temperature, pressure=pressure, gravity=gravity).si()[2]
     with held_warnings():

@@ -157,6 +157,21 @@ def fit_stress_sensitivity(dry: Material, *, pressure: QuantityLike) -> StressSe
     StressSensitivity
         With errors that take the measurements as independent. It is flagged if the pressures do
         not span the bend of the curve, or the law misses a modulus by over 3 %.
+
+    Notes
+    -----
+    Each modulus is M∞ / (1 + E exp(-P / P₀)) at the effective pressure P, and has its own M∞, E and
+    P₀.
+
+    Examples
+    --------
+    >>> frame = sf.Material(bulk="10 GPa", shear="9 GPa", density="2 g/cm**3")
+    >>> loads = sf.Quantity([3, 5, 8, 12, 16, 20, 30, 40], "MPa")
+    >>> plug = sf.rock.macbeth(
+    ...     frame, pressure=loads, reference="20 MPa", sensitivity=sf.rock.StressSensitivity()
+    ... )
+    >>> print(f"{sf.rock.fit_stress_sensitivity(plug, pressure=loads).bulk_pressure:.1f}")
+    7.0 megapascal
     """
     (load,) = aligned(pressure=(pressure, EFFECTIVE_PRESSURE))
     bulk, shear, _ = dry.si()

@@ -152,6 +152,13 @@ def stretch(
     -------
     Well
         With its sonics and density changed, and the curves that follow from them.
+
+    Examples
+    --------
+    >>> shale = sf.Material.from_velocities(vp="3 km/s", vs="1.5 km/s", density="2.4 g/cm**3")
+    >>> well = shale.as_well(sf.Quantity(2000 + np.arange(50), "m"))
+    >>> print(f"{sf.timelapse.stretch(well, strain=0.001)['VP'].at('2020 m'):.0f}")
+    2982 meter / second
     """
     return _stretched(Zone.of(well, window), strain, r_factor)
 

@@ -87,6 +87,29 @@ def sweep(
     -------
     Sweep
         It is flagged if the two effects are under 15° apart, or if samples fit no frame.
+
+    Examples
+    --------
+    >>> fluids = sf.rock.PoreFluids(
+    ...     temperature="80 degC", pressure="25 MPa", salinity="60 g/l", api=35
+    ... )
+    >>> quartz = sf.rock.mineral("quartz")
+    >>> sand = sf.rock.RockModel("stiff_sand").predict(
+    ...     porosity=np.full(101, 0.25), fluid=fluids.hydrocarbon(), pressure="20 MPa"
+    ... )
+    >>> well = sand.as_well(sf.Quantity(2000 + np.arange(101), "m"))
+    >>> reservoir = sf.timelapse.Reservoir(
+    ...     window=("2030 m", "2070 m"),
+    ...     porosity=0.25,
+    ...     saturation=0.0,
+    ...     mineral=quartz,
+    ...     fluids=fluids,
+    ...     effective_pressure="20 MPa",
+    ...     sensitivity=sf.rock.StressSensitivity(),
+    ... )
+    >>> changes = {"saturation_changes": [0, 0.6], "pressure_changes": ["0 MPa", "5 MPa"]}
+    >>> print(f"{sf.timelapse.sweep(well, reservoir=reservoir, **changes).p_impedance_change:.1f}")
+    [[0.0 -3.6] [2.3 -1.2]] percent
     """
     saturations = np.unique(one_row(saturation_changes, SATURATION_CHANGE, "saturation_changes"))  # type: ignore[arg-type]
     pressures = np.unique(one_row(pressure_changes, PRESSURE, "pressure_changes"))

@@ -54,6 +54,21 @@ def reject_tube_wave(
     -------
     Gather
         The same traces without the tube wave.
+
+    References
+    ----------
+    Hardage (1981).
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt=picked.dt).samples, (0, 2000))
+    >>> tube = picked.with_samples([pulse[: picked.samples.shape[1]]] * len(picked))
+    >>> tube = sf.signal.shift(tube, by=picked.headers["depth"] / sf.Quantity(1400, "m/s"))
+    >>> noisy = picked.with_samples(picked.samples + tube.samples)
+    >>> cleaned = sf.vsp.reject_tube_wave(noisy)
+    >>> bool((cleaned.samples - picked.samples).std() < 0.2 * tube.samples.std())
+    True
     """
     count = check_count(traces, "traces", least=3, odd=True)
     if velocity is None:
@@ -83,6 +98,25 @@ def tube_velocity(gather: Gather) -> Quantity:
     Quantity
         Negative for a wave that comes up. There is always a best one, so a warning says when it
         does not stand out, or lies at the end of the range.
+
+    Notes
+    -----
+    A tube wave travels at 1 / √(rho (1 / K + 1 / μ)) in an open hole, for a fluid of density rho
+    and modulus K, and rock of shear modulus μ.
+
+    References
+    ----------
+    White (1983).
+
+    Examples
+    --------
+    >>> picked = sf.vsp.pick_first_breaks(sf.recipes.modelled_vsp().gather, on="peak")
+    >>> pulse = np.pad(sf.signal.ricker("25 Hz", dt=picked.dt).samples, (0, 2000))
+    >>> tube = picked.with_samples([pulse[: picked.samples.shape[1]]] * len(picked))
+    >>> tube = sf.signal.shift(tube, by=picked.headers["depth"] / sf.Quantity(1400, "m/s"))
+    >>> noisy = picked.with_samples(picked.samples + tube.samples)
+    >>> print(f"{sf.vsp.tube_velocity(noisy).to('km/s'):.2f}")
+    1.40 kilometer / second
     """
     speed, found = _best_velocity(gather)
     if found:
