@@ -47,6 +47,16 @@ def sliding_delay(
     -------
     SlidingDelay
         The delay in each window, with its error and the flags of `sf.signal.lag`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> noise = sf.Gather(rng.normal(size=(1, 500)), dt="2 ms")
+    >>> fast = sf.signal.bandpass(noise, band=sf.Quantity([5, 10, 50, 60], "Hz"))
+    >>> slow = sf.signal.shift(fast, by="6 ms")
+    >>> delays = sf.vsp.sliding_delay(slow, reference=fast, length="300 ms")
+    >>> print(f"{np.median(delays.value).to('ms'):.1f}")
+    6.0 millisecond
     """
     for stack in (trace, reference):
         check_gather(stack)
@@ -64,7 +74,9 @@ def sliding_delay(
     flags = [Flag(f"{stuck} of {len(lags)} delays are at max_shift", "at_limit")] if stuck else []
     others = {flag.code: flag for found in lags for flag in found.flags if flag.code != "at_limit"}
     for code, flag in others.items():
-        flags += flag_where([code in found for found in codes], flag, code)
+        # Each window counted only its own trace.
+        text = flag.removeprefix("1 of 1 ")
+        flags += flag_where([code in found for found in codes], text, code)
     unit = trace.dt.units
     return SlidingDelay(
         value=Quantity(np.ravel([found.value.m_as(unit) for found in lags]), unit),
