@@ -4,6 +4,9 @@ import ast
 import functools
 import importlib
 
+# A cached function is hidden too: only the first test that needs it is seen to run it.
+HIDDEN = {"kernel", "inlined", "cache", "functools.cache"}
+
 
 def ways_in(mutant, source):
     """Give the kernels that hold a mutant or call it, and the lines of Python that call those."""
@@ -42,7 +45,7 @@ def _index(source):
         for function in ast.walk(ast.parse(path.read_text("utf-8"))):
             if not isinstance(function, ast.FunctionDef):
                 continue
-            if {"kernel", "inlined"} & set(map(ast.unparse, function.decorator_list)):
+            if HIDDEN & set(map(ast.unparse, function.decorator_list)):
                 compiled.add((str(path), function.name))
             for node in ast.walk(function):
                 if name := getattr(node, "id", None) or getattr(node, "attr", None):
