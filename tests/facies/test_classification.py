@@ -255,3 +255,63 @@ def test_bad_input_names_its_remedy():
         classify(cubes | {"IP": cubes["IP"].replace(domain="ps_time")}, model=MODEL)
     with pytest.raises(NotFoundError, match="'IP'"):
         classify({"VPVS": cubes["VPVS"]}, model=MODEL)
+
+
+def test_training_samples_and_added_rocks_keep_the_units_of_the_logs():
+    logged = well(0)
+    logged = logged.with_logs(logged["IP"].to("km/s*g/cm**3"))
+    model = fit(logged, **NAMES)
+    assert model.training("sand")["IP"].m.mean() == pytest.approx(6.0, abs=0.05)
+    speeds = Q(np.append(np.linspace(2400, 2600, 50), np.nan), "m/s")
+    rocks = sf.Material.from_velocities(vp=speeds, vs=speeds / 1.6, density="2 g/cm**3")
+    added = add_class(model, label="gas", rocks=rocks, prior=0.1).training("gas")["IP"]
+    assert (added.size, added.m.mean()) == pytest.approx((50, 5.0))
+
+
+def test_an_added_class_takes_its_prior_from_the_others_in_every_zone():
+    model = fit(well(0).with_tops({"Middle": "1500 m"}), zones=["Middle"], **NAMES)
+    speeds = Q(np.linspace(2400, 2600, 50), "m/s")
+    rocks = sf.Material.from_velocities(vp=speeds, vs="1.5 km/s", density="2 g/cm**3")
+    shares = add_class(model, label="gas", rocks=rocks, prior=0.1).zone_shares
+    np.testing.assert_allclose(shares, [[0.27, 0.63, 0.1]] * 2, atol=1e-3)
+
+
+def test_a_class_without_a_whole_sample_is_dropped_and_the_others_keep_their_names():
+    logged = well(0)
+    coal = np.arange(2000) < 30
+    logged = logged.replace(text_logs={"LITH": np.where(coal, "coal", logged.text_logs["LITH"])})
+    model = fit(logged.with_logs(logged["IP"].keep(~coal)), **NAMES)
+    assert model.labels == ("sand", "shale")
+    assert model.prior["sand"] == pytest.approx(570 / 1970)
+    assert [flag.code for flag in model.flags] == ["left_out"]
+
+
+def test_a_well_is_apart_only_if_every_class_is():
+    moved = well(1, name="B")
+    for shift, flagged in ((np.where(moved["FACIES"].values.m == 1, -0.8, 0), False), (0.7, True)):
+        model = fit(
+            [well(0), moved.with_logs(moved["VPVS"].with_values(moved["VPVS"].values + shift))],
+            **NAMES,
+        )
+        assert any(flag.code == "inconsistent" for flag in model.flags) == flagged
+
+
+def test_validation_of_a_property_gives_its_misfit_its_spread_and_an_honest_coverage():
+    wells = [well(0), well(1, name="B")]
+    wells[0] = wells[0].with_logs(wells[0]["PHIE"].keep(np.arange(2000) >= 200))
+    checked = validate(fit(wells, properties=["PHIE"], **NAMES))
+    assert checked.spread["PHIE"].m == pytest.approx(wells[1]["PHIE"].values.m.std(), rel=0.02)
+    assert checked.misfit["PHIE"] < 0.75 * checked.spread["PHIE"]
+    assert 0.9 < checked.coverage["PHIE"] < 0.99
+
+
+def test_a_thickness_in_depth_needs_no_velocity_and_a_hole_in_its_top_stays():
+    model = fit(well(0), **NAMES)
+
+    def cube(value):
+        return sf.Volume(value * np.ones((1, 3, 40)), dt="2 m", start="1000 m", domain="depth")
+
+    found = classify({"IP": cube(Q(5.2e6, UNIT)), "VPVS": cube(1.7)}, model=model)
+    top = sf.Horizon(Q([[1010, 1029.5, np.nan]], "m"), domain="depth")
+    net = net_thickness(found, labels="sand", top=top, base="1030 m")
+    np.testing.assert_allclose(net.value.values.m_as("m"), [[20, 0.5, np.nan]], rtol=0.01)
