@@ -110,3 +110,9 @@ def test_a_band_that_fills_most_of_the_spectrum_is_not_taken_for_the_floor():
     power = np.repeat([2.0, 1.0, 0.0], [10, 60, 31])
     centre = np.average(np.arange(101) / 200, weights=power**2)
     assert period_of_spectrum(power, 200) == pytest.approx(1 / centre)
+
+
+@pytest.mark.parametrize("zeros", [0, 60, 200, 900])
+def test_a_pulse_between_long_mutes_is_not_taken_for_a_tone(zeros):
+    pulse = np.pad(ricker(np.arange(-40.0, 41), 20), zeros)
+    assert dominant_period(pulse[None]) == pytest.approx(20 / 1.03, rel=0.01)

@@ -203,8 +203,9 @@ def _without_lines(rows: Floats, heard: np.typing.NDArray[np.bool_]) -> Floats:
         sizes = np.vecdot(waves, part[:, None]) / np.maximum(np.vecdot(waves, waves), 1e-9)
         rest = part - np.einsum("nk,nkt->nt", sizes, waves)
         before, after = np.vecdot(part, part), np.vecdot(rest, rest)
-        # A tone lasts many cycles and explains much of a trace, but not all of it.
-        tone = (position > 32) & (after < 0.75 * before) & (after > 1e-4 * before)
+        # A tone lasts many cycles of what was heard, and explains much of that, but not all.
+        cycles = position / 4 * heard[active].mean(axis=-1)
+        tone = (cycles > 8) & (after < 0.75 * before) & (after > 1e-4 * before)
         active = active[tone]
         rows[active] = rest[tone]
         if not active.size:
