@@ -236,7 +236,7 @@ class TestStretch:
         )
         # Four periods at the centroid of this wavelet's power, 26.6 Hz, are 150 ms.
         for length, seconds in ((0.2, 0.2), (None, 0.15)):
-            old, new = _automatic(unrelated, 0.1, 0.02, length, True)
+            old, new, _ = _automatic(unrelated, 0.1, 0.02, length, True)
             assert_allclose(old[[0, -1]], exact.window.m_as("s"))
             bends = old[1:-1][np.abs(np.diff(new, 2)) > 1e-9]
             assert np.diff(bends).min() == pytest.approx(seconds, rel=0.15)

@@ -91,13 +91,9 @@ def stretch(
     if anchors is None:
         reach = to_si_scalar(max_shift, TIME.positive, "max_shift")
         spacing = None if length is None else to_si_scalar(length, TIME.positive, "length")
-        old, new = _automatic(tie, bound, reach, spacing, hold_phase)
-        held = np.abs(new - old) > reach - _LAG_STEP / 2
-        held[1:] |= np.abs(np.diff(new - old)) > 0.95 * bound * np.diff(old)
-        if held.mean() > _OFTEN:
-            text = (
-                f"the stretch is at max_stretch or max_shift over {held.mean():.0%} of the window"
-            )
+        old, new, held = _automatic(tie, bound, reach, spacing, hold_phase)
+        if held > _OFTEN:
+            text = f"the stretch is at max_stretch or max_shift over {held:.0%} of the window"
             flags += (Flag(text, "at_limit"),)
     else:
         old, new = _anchored(tie, anchors, bound)
@@ -157,8 +153,11 @@ def _anchored(tie: Tie, anchors: Mapping[str, QuantityLike], bound: float) -> tu
 
 def _automatic(
     tie: Tie, bound: float, reach: float, spacing: float | None, hold_phase: bool
-) -> tuple[Floats, Floats]:
-    """Warp the synthetic onto the trace at several phases, and keep the best path."""
+) -> tuple[Floats, Floats, float]:
+    """Warp the synthetic onto the trace at several phases, and keep the best path.
+
+    Give the old and the new times, and the share of them that a bound held.
+    """
     dt, start = tie.trace.dt_seconds, to_si_scalar(tie.trace.start, TIME)
     first, last = np.flatnonzero(tie.scored)[[0, -1]]
     margin = math.ceil(reach / dt)
@@ -181,18 +180,17 @@ def _automatic(
     check_size(2 * steps * trials.size, "The search")
     lags = np.linspace(-reach, reach, 2 * steps + 1) / dt
     errors = alignment_errors(trials[:, first : last + 1], trace, first + lags)
-    paths = smooth_warp(
-        errors,
-        lags,
-        slopes=(-bound, bound),
-        spacing=max(2, round(_PERIODS * period if spacing is None else spacing / dt)),
-        stiffness=_STIFFNESS,
-    )
+    apart = max(2, round(_PERIODS * period if spacing is None else spacing / dt))
+    paths = smooth_warp(errors, lags, slopes=(-bound, bound), spacing=apart, stiffness=_STIFFNESS)
     columns = np.rint((paths - lags[0]) / (lags[1] - lags[0])).astype(int)
     left = np.nanmean(np.take_along_axis(errors, columns[..., None], -1), axis=(1, 2))
     best = paths[(left + _STIFFNESS * np.mean(np.diff(paths) ** 2, axis=1)).argmin()]
     old = start + dt * np.arange(first, last + 1)
-    return old, old + dt * best
+    # A segment rises by whole lags, so the steepest may fall well short of a tight bound.
+    steep = min(0.95 * bound, bound - (lags[1] - lags[0]) / apart)
+    held = dt * np.abs(best) > reach - _LAG_STEP / 2
+    held[1:] |= np.abs(np.diff(best)) > max(steep, 1e-9)
+    return old, old + dt * best, float(held.mean())
 
 
 def _moved(table: TimeDepth, old: Floats, new: Floats) -> TimeDepth:
