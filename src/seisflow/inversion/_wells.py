@@ -141,8 +141,8 @@ def _ps_against_pp(pp: Tie, ps: Tie) -> Log:
         )
     depths = pp.time_depth.depth_at(pp.trace.times)
     # Above the logs both curves are guesses, and their bulk shifts leave a step at the datum.
-    depths = np.where(depths >= ps.impedance.trim().index[0], 1.0, np.nan) * depths
-    times = ps.time_depth.time_at(depths)
+    logged = np.where(depths >= ps.impedance.trim().index[0], 1.0, np.nan)
+    times = ps.time_depth.time_at(depths * logged)
     return Log("PS_TIME", index=pp.trace.times, values=times, domain="pp_time").trim()
 
 
