@@ -25,6 +25,16 @@ def ways_in(mutant, source):
     return kernels, lines + [(mutant.path, line) for line in mutant.lines]
 
 
+def calling_by_name(kernels, tests, root):
+    """Give the tests that call one of these kernels themselves, by way of no line of the source."""
+    uses = _index(root / "tests")[0]
+    callers = {(path, function) for name in kernels for path, function, _ in uses.get(name, ())}
+    places = {test: test.partition("[")[0].split("::") for test in tests} if callers else {}
+    return {
+        test for test, (path, *names) in places.items() if (str(root / path), names[-1]) in callers
+    }
+
+
 def compile_afresh(kernels):
     """Keep these kernels out of the disk cache, which holds their code as it was before."""
     if not kernels:

@@ -20,7 +20,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from kernels import compile_afresh, ways_in
+from kernels import calling_by_name, compile_afresh, ways_in
 from mutants import mutants_of, mutated_code
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -122,11 +122,13 @@ def record_baseline(part, parts):
 
 def tests_for(mutant, baselines):
     """Choose among the tests that reach a mutant: its package's, then those that call it."""
-    places = ways_in(mutant, SOURCE)[1] or [(mutant.path, line) for line in mutant.lines]
+    kernels, places = ways_in(mutant, SOURCE)
+    places = places or [(mutant.path, line) for line in mutant.lines]
     seconds, direct = {}, set()
     for baseline in baselines:
         reach, users, passed = baseline["reach"], baseline["users"], baseline["seconds"]
         labels = {label for path, n in places for label in reach.get(path, {}).get(str(n), ())}
+        labels |= calling_by_name(kernels, passed, ROOT)
         tests = {test for label in labels for test in users.get(label, [label])}
         seconds |= {test: passed[test] for test in tests & passed.keys()}
         direct |= labels
