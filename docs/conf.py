@@ -19,7 +19,9 @@ def show_captions(_, page):
     for image in list(page.findall(nodes.image)):
         if isinstance(image.parent, nodes.paragraph) and len(image.parent) == 1:
             caption = nodes.caption(text=image["alt"])
-            image.parent.replace_self(nodes.figure("", image.deepcopy(), caption))
+            figure = nodes.figure("", image.deepcopy(), caption)
+            page.set_id(figure)
+            image.parent.replace_self(figure)
 
 
 def setup(app):
