@@ -79,7 +79,7 @@ def least_squares_wavelet(
 
     Notes
     -----
-    The wavelet w minimises |r * w - s|² plus the damping, for the reflectivity r and the trace s.
+    The wavelet w minimises ‖r * w - s‖² plus the damping, for the reflectivity r and the trace s.
 
     Examples
     --------
